@@ -1,0 +1,127 @@
+"""The front end: checks, then bounded batches of the compiled loop."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ralg.kernels.state import RUNNING, State, new_state
+from ralg.kernels.vectors import Array
+from ralg.options import Options, as_scaling, as_vector, check_count, check_positive
+from ralg.oracles import CompiledOracle, Function, batch_runner
+from ralg.result import Progress, Result, Status
+from ralg.threads import helpers, threads_that_pay
+
+_ENTRIES_PER_BATCH = 300_000_000  # of B: some tens of milliseconds
+_LONGEST_BATCH = 2000
+
+
+def minimize(
+    fun: Function | CompiledOracle,
+    x0: ArrayLike,
+    *,
+    alpha: float = Options.alpha,
+    h0: float = Options.h0,
+    q1: float = Options.q1,
+    q2: float = Options.q2,
+    n_h: int = Options.n_h,
+    eps_x: float = Options.eps_x,
+    eps_g: float = Options.eps_g,
+    max_iterations: int = Options.max_iterations,
+    callback: Callable[[Progress], object] | None = None,
+    B0: ArrayLike | None = None,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    batch_size: int | None = None,
+) -> Result:
+    """Minimise a convex function with Shor's r-algorithm (ralgb5).
+
+    fun: `fun(x)` returns `(f, subgradient)`; plain Python, Numba-compiled or a CompiledOracle.
+    x0: the start, n numbers.
+    alpha: the space dilation per iteration, above 1.
+    h0: the first step; about the distance to the minimum.
+    q1: multiplies the step after a line search of one step.
+    q2, n_h: the step grows by q2 after every n_h steps of one line search.
+    eps_x: stop when an iteration travels less than this.
+    eps_g: stop when the subgradient's norm is less than this.
+    callback: gets a Progress after each batch; returning True stops the solve.
+    B0: n positive numbers, the diagonal of the first B: each variable's scale.
+    threads: the most threads to use; by default every available core, where that pays.
+    time_limit: seconds, checked between batches.
+    batch_size: the most iterations between those checks; 1 by default with a callback.
+
+    Neither threads nor batch_size changes a bit of the result. Ctrl-C returns the best point
+    with Status.INTERRUPTED. An exception from fun propagates, and carries the Result so far as
+    its `partial_result`. Bad arguments raise ValueError.
+    """
+    options = Options(alpha, h0, q1, q2, n_h, eps_x, eps_g, max_iterations)
+    start = as_vector("x0", x0)
+    n = len(start)
+    scaling = 1.0 if B0 is None else as_scaling(B0, n)
+    if threads is not None:
+        check_count("threads", threads, 1)
+    if time_limit is not None:
+        check_positive("time_limit", time_limit)
+    if callback is not None and not callable(callback):
+        raise ValueError(f"callback must be a function, not {callback!r}")
+    if batch_size is None:
+        batch_size = _LONGEST_BATCH if isinstance(fun, CompiledOracle) and not callback else 1
+    check_count("batch_size", batch_size, 1)
+
+    batch_size = max(1, min(batch_size, _LONGEST_BATCH, _ENTRIES_PER_BATCH // n**2))
+    state = new_state(start, scaling, threads_that_pay(n, threads), batch_size)
+    _configure(state, options)
+    run_batch = batch_runner(fun, state)
+    with helpers(state.matrix):
+        return _run(state, run_batch, callback, time_limit or math.inf)
+
+
+def _configure(state: State, options: Options) -> None:
+    scalars = state.scalars[0]
+    scalars["beta"], scalars["h"], scalars["best_f"] = 1 / options.alpha, options.h0, math.nan
+    for name in ("q1", "q2", "n_h", "eps_x", "eps_g", "max_iterations"):
+        scalars[name] = getattr(options, name)
+
+
+def _run(
+    state: State,
+    run_batch: Callable[[], None],
+    callback: Callable[[Progress], object] | None,
+    time_limit: float,
+) -> Result:
+    scalars = state.scalars[0]
+    deadline = time.perf_counter() + time_limit
+    traces: list[Array] = []
+
+    def finish(status: Status) -> Result:
+        trace = np.concatenate([*traces, state.trace[: scalars["traced"]]])
+        return Result(*_record(state), status, state.matrix.threads, trace)
+
+    try:
+        while True:
+            try:
+                run_batch()
+            except Exception as error:
+                error.partial_result = finish(Status.ORACLE_ERROR)  # type: ignore[attr-defined]
+                raise
+            stop_asked = callback is not None and callback(Progress(*_record(state)))
+            if scalars["status"] != RUNNING:
+                return finish(Status(scalars["status"]))
+            if isinstance(stop_asked, bool | np.bool_) and stop_asked:
+                return finish(Status.CALLBACK)
+            if time.perf_counter() > deadline:
+                return finish(Status.TIME_LIMIT)
+            scalars["traced"] = 0
+            traces.append(state.trace.copy())
+    except KeyboardInterrupt:
+        return finish(Status.INTERRUPTED)
+
+
+def _record(state: State) -> tuple[Array, float, float, int, int]:
+    scalars: Any = state.scalars[0]
+    x = state.best_x[: scalars["n"]].copy()
+    best, last = float(scalars["best_f"]), float(scalars["last_f"])
+    return x, best, last, int(scalars["iterations"]), int(scalars["calls"])

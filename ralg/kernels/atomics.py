@@ -1,0 +1,91 @@
+"""Atomic access to int64 arrays, and ways for a waiting thread to give way."""
+
+import platform
+import sys
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+_INT32 = ir.IntType(32)
+_WINDOWS = sys.platform == "win32"
+_X86 = platform.machine().lower() in ("x86_64", "amd64")
+
+
+def _cell(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.gep(data, [args[1]])
+
+
+def _call(builder: Any, name: str, result: Any, *args: Any) -> None:
+    signature = ir.FunctionType(result, [arg.type for arg in args])
+    builder.call(cgutils.get_or_insert_function(builder.module, signature, name), args)
+
+
+@intrinsic
+def read(typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        cell = _cell(context, builder, signature, args)
+        return builder.load_atomic(cell, "acquire", 8, typ=ir.IntType(64))
+
+    return types.int64(array, types.intp), emit
+
+
+@intrinsic
+def increment(typing: Any, array: Any, index: Any) -> Any:
+    """Add one, and return the new value."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        one = ir.IntType(64)(1)
+        cell = _cell(context, builder, signature, args)
+        return builder.add(builder.atomic_rmw("add", cell, one, "acq_rel"), one)
+
+    return types.int64(array, types.intp), emit
+
+
+@intrinsic
+def replace(typing: Any, array: Any, index: Any, old: Any, new: Any) -> Any:
+    """Write `new` if the cell holds `old`, and say whether it did."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        cell = _cell(context, builder, signature, args)
+        outcome = builder.cmpxchg(cell, args[2], args[3], "acq_rel", "acquire")
+        return builder.extract_value(outcome, 1)
+
+    return types.boolean(array, types.intp, types.int64, types.int64), emit
+
+
+@intrinsic
+def spin(typing: Any) -> Any:
+    """Tell the CPU that this is a waiting loop."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        if _X86:
+            _call(builder, "llvm.x86.sse2.pause", ir.VoidType())
+
+    return types.void(), emit
+
+
+@intrinsic
+def give_way(typing: Any) -> Any:
+    """Offer the core to any other thread that wants it."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        _call(builder, "SwitchToThread" if _WINDOWS else "sched_yield", _INT32)
+
+    return types.void(), emit
+
+
+@intrinsic
+def nap(typing: Any) -> Any:
+    """Sleep for a millisecond."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        if _WINDOWS:
+            _call(builder, "Sleep", ir.VoidType(), _INT32(1))
+        else:
+            _call(builder, "usleep", _INT32, _INT32(1000))
+
+    return types.void(), emit

@@ -1,0 +1,96 @@
+"""The one pass over B per iteration: u = B'g and v = B u. docs/method.md derives it.
+
+Rank-one updates are held back, so most sweeps only read the stored matrix and correct the
+result with a few vectors. When the store of held updates is full, the sweep applies them all.
+"""
+
+from ralg.kernels import team
+from ralg.kernels.jit import kernel
+from ralg.kernels.state import Matrix
+from ralg.kernels.vectors import (
+    LANES,
+    Array,
+    add_scaled,
+    clear,
+    column_totals,
+    dot,
+    load,
+    load_tile,
+    row_totals,
+    spread,
+    store,
+    zero_tile,
+)
+
+
+@kernel
+def sweep(b: Matrix) -> None:
+    """Set b.u and b.v from b.g."""
+    corrections = 0 if b.held[0] == len(b.held_w) else b.held[0]
+    clear(b.u)
+    for k in range(corrections):
+        add_scaled(b.u, b.u, dot(b.held_w[k], b.g), b.held_eta[k])
+
+    this_round = team.open_round(b.board)
+    _take_chunks(b, 0, this_round)
+    team.await_chunks(b.board, this_round, len(b.chunk_v))
+
+    clear(b.v)
+    for chunk in range(len(b.chunk_v)):
+        add_scaled(b.v, b.v, 1.0, b.chunk_v[chunk])
+    for k in range(corrections):
+        add_scaled(b.v, b.v, dot(b.held_eta[k], b.u), b.held_w[k])
+    b.held[0] = corrections
+
+
+@kernel
+def assist(b: Matrix, member: int) -> None:
+    """A helper thread's whole life."""
+    this_round = team.await_round(b.board, 0)
+    while this_round != team.NO_ROUND:
+        _take_chunks(b, member, this_round)
+        this_round = team.await_round(b.board, this_round)
+
+
+@kernel
+def _take_chunks(b: Matrix, member: int, this_round: int) -> None:
+    chunks = len(b.chunk_v)
+    backwards = this_round % 2 == 0  # start on the columns that the last sweep left in cache
+    for turn in range(chunks):
+        chunk = team.chunk_for(turn, member, b.threads, chunks, backwards)
+        if team.claim(b.board, this_round, chunk):
+            _sweep_chunk(b, chunk, backwards)
+            team.finish_chunk(b.board)
+
+
+@kernel
+def _sweep_chunk(b: Matrix, chunk: int, backwards: bool) -> None:
+    chunks = len(b.chunk_v)
+    first, end = chunk * len(b.panels) // chunks, (chunk + 1) * len(b.panels) // chunks
+    full = b.held[0] == len(b.held_w)
+    v = b.chunk_v[chunk]
+    clear(v)
+    for turn in range(end - first):
+        index = end - 1 - turn if backwards else first + turn
+        panel, j = b.panels[index], index * LANES
+        if full:
+            _apply_held(panel, j, b.held_w, b.held_eta)
+
+        sums = zero_tile()
+        for i in range(0, len(v), LANES):
+            sums += load_tile(panel, i * LANES) * load(b.g, i)
+        store(b.u, j, load(b.u, j) + column_totals(sums))
+
+        weights = spread(b.u, j)
+        for i in range(len(v) - LANES, -1, -LANES):  # the panel's end is still in the nearest cache
+            store(v, i, load(v, i) + row_totals(load_tile(panel, i * LANES) * weights))
+
+
+@kernel
+def _apply_held(panel: Array, j: int, held_w: Array, held_eta: Array) -> None:
+    """Add every held update, oldest first, to the panel that starts at column j."""
+    for i in range(0, held_w.shape[1], LANES):
+        tile = load_tile(panel, i * LANES)
+        for k in range(len(held_w)):
+            tile += spread(held_eta[k], j) * load(held_w[k], i)
+        store(panel, i * LANES, tile)

@@ -1,0 +1,241 @@
+"""Vector primitives: vectors of eight doubles, tiles of eight vectors, and array operations.
+
+The width is eight on every CPU. LLVM splits it into the registers that exist, which changes no
+rounding, and multiply and add stay separate instructions. Sums run lane by lane and are folded
+in one fixed order, so results do not depend on the instruction set or on alignment.
+
+Arrays are contiguous, and nothing is bounds-checked. Whole-array operations need a length that
+is a multiple of LANES.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
+
+from ralg.kernels.jit import kernel
+
+Array = NDArray[np.float64]
+
+LANES = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_INT32 = ir.IntType(32)
+
+
+def padded(length: int) -> int:
+    """The next multiple of LANES."""
+    return -(-length // LANES) * LANES
+
+
+def aligned_zeros(*shape: int) -> Array:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    size = int(np.prod(shape))
+    buffer = np.zeros(size + LANES)
+    start = -buffer.ctypes.data % (8 * LANES) // 8
+    return buffer[start : start + size].reshape(shape)
+
+
+class _Registers(types.Type):
+    """A Numba type for a value that lives in vector registers."""
+
+    def __init__(self, name: str, llvm_type: Any) -> None:
+        super().__init__(name=name)
+        self.llvm_type = llvm_type
+
+
+@register_model(_Registers)
+class _RegistersModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: _Registers) -> None:
+        super().__init__(manager, numba_type, numba_type.llvm_type)
+
+
+_lanes = _Registers("Lanes", _VECTOR)
+_tile = _Registers("Tile", ir.ArrayType(_VECTOR, LANES))
+
+
+def _columns(builder: Any, value: Any) -> list[Any]:
+    """A tile's columns. A single vector stands for eight equal ones."""
+    if value.type == _VECTOR:
+        return [value] * LANES
+    return [builder.extract_value(value, k) for k in range(LANES)]
+
+
+def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
+    @type_callable(symbol)
+    def result_type(context: Any) -> Any:
+        return lambda left, right: (
+            left if left in (_lanes, _tile) and right in (left, _lanes) else None
+        )
+
+    @lower_builtin(symbol, _Registers, _Registers)
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        operation = getattr(builder, instruction)
+        if signature.return_type == _lanes:
+            return operation(*args)
+        left, right = (_columns(builder, arg) for arg in args)
+        return cgutils.pack_array(builder, list(map(operation, left, right)))
+
+
+_define_operator(operator.add, "fadd")
+_define_operator(operator.iadd, "fadd")
+_define_operator(operator.mul, "fmul")
+
+
+def _element(context: Any, builder: Any, signature: Any, args: Any, offset: int = 0) -> Any:
+    """The address of args[0][args[1] + offset]."""
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.gep(data, [builder.add(args[1], args[1].type(offset))])
+
+
+def _load(builder: Any, address: Any) -> Any:
+    return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=8, typ=_VECTOR)
+
+
+def _store(builder: Any, address: Any, vector: Any) -> None:
+    builder.store(vector, builder.bitcast(address, _VECTOR.as_pointer()), align=8)
+
+
+def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INT32, LANES), order))
+
+
+def _splat(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(ir.Constant(_VECTOR, None), number, _INT32(0))
+    return _shuffle(builder, first, [0] * LANES)
+
+
+def _total(builder: Any, vector: Any) -> Any:
+    for distance in (4, 2, 1):
+        partners = [lane ^ distance for lane in range(LANES)]
+        vector = builder.fadd(vector, _shuffle(builder, vector, partners))
+    return builder.extract_element(vector, _INT32(0))
+
+
+@intrinsic
+def load(typing: Any, array: Any, start: Any) -> Any:
+    """array[start : start + LANES]"""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _load(builder, _element(context, builder, signature, args))
+
+    return _lanes(array, types.intp), emit
+
+
+@intrinsic
+def load_tile(typing: Any, array: Any, start: Any) -> Any:
+    """array[start : start + LANES**2], as LANES columns."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        starts = [_element(context, builder, signature, args, k * LANES) for k in range(LANES)]
+        return cgutils.pack_array(builder, [_load(builder, address) for address in starts])
+
+    return _tile(array, types.intp), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, start: Any, value: Any) -> Any:
+    """Write a vector or a tile to array[start:]."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        for k, vector in enumerate([args[2]] if value == _lanes else _columns(builder, args[2])):
+            _store(builder, _element(context, builder, signature, args, k * LANES), vector)
+
+    return types.void(array, types.intp, value), emit
+
+
+@intrinsic
+def splat(typing: Any, value: Any) -> Any:
+    """One number in every lane."""
+    return _lanes(types.float64), lambda context, builder, _, args: _splat(builder, args[0])
+
+
+@intrinsic
+def zero_tile(typing: Any) -> Any:
+    return _tile(), lambda *_: ir.Constant(_tile.llvm_type, None)
+
+
+@intrinsic
+def spread(typing: Any, array: Any, start: Any) -> Any:
+    """The tile whose column k is filled with array[start + k]."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        addresses = [_element(context, builder, signature, args, k) for k in range(LANES)]
+        return cgutils.pack_array(builder, [_splat(builder, builder.load(a)) for a in addresses])
+
+    return _tile(array, types.intp), emit
+
+
+@intrinsic
+def total(typing: Any, vector: Any) -> Any:
+    """((v0 + v4) + (v2 + v6)) + ((v1 + v5) + (v3 + v7))"""
+    return types.float64(_lanes), lambda context, builder, _, args: _total(builder, args[0])
+
+
+@intrinsic
+def column_totals(typing: Any, tile: Any) -> Any:
+    """The vector whose lane k is the total of column k."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        totals = ir.Constant(_VECTOR, None)
+        for k, column in enumerate(_columns(builder, args[0])):
+            totals = builder.insert_element(totals, _total(builder, column), _INT32(k))
+        return totals
+
+    return _lanes(_tile), emit
+
+
+@intrinsic
+def row_totals(typing: Any, tile: Any) -> Any:
+    """The sum of the columns: ((c0 + c1) + (c2 + c3)) + ((c4 + c5) + (c6 + c7))"""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        terms = _columns(builder, args[0])
+        while len(terms) > 1:
+            terms = list(map(builder.fadd, terms[::2], terms[1::2]))
+        return terms[0]
+
+    return _lanes(_tile), emit
+
+
+@kernel
+def dot(x: Array, y: Array) -> float:
+    sums = splat(0.0)
+    for i in range(0, len(x), LANES):
+        sums += load(x, i) * load(y, i)
+    return total(sums)
+
+
+@kernel
+def array_sum(x: Array) -> float:
+    sums = splat(0.0)
+    for i in range(0, len(x), LANES):
+        sums += load(x, i)
+    return total(sums)
+
+
+@kernel
+def add_scaled(out: Array, x: Array, factor: float, y: Array) -> None:
+    """out = x + factor * y; out may be x or y."""
+    factors = splat(factor)
+    for i in range(0, len(out), LANES):
+        store(out, i, load(x, i) + factors * load(y, i))
+
+
+@kernel
+def scale(out: Array, factor: float, x: Array) -> None:
+    """out = factor * x; out may be x."""
+    factors = splat(factor)
+    for i in range(0, len(out), LANES):
+        store(out, i, factors * load(x, i))
+
+
+@kernel
+def clear(out: Array) -> None:
+    for i in range(0, len(out), LANES):
+        store(out, i, splat(0.0))

@@ -1,0 +1,72 @@
+"""The method's parameters, and the checks on everything that a caller passes in."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ralg.kernels.vectors import Array
+
+
+@dataclass(frozen=True)
+class Options:
+    """ralgb5's parameters. The defaults follow the paper's advice for nonsmooth functions."""
+
+    alpha: float = 3.0
+    h0: float = 1.0
+    q1: float = 1.0
+    q2: float = 1.1
+    n_h: int = 3
+    eps_x: float = 1e-6
+    eps_g: float = 1e-6
+    max_iterations: int = 100_000
+
+    def __post_init__(self) -> None:
+        check_real("alpha", self.alpha, "above 1", lambda value: value > 1)
+        check_real("q1", self.q1, "above 0 and at most 1", lambda value: 0 < value <= 1)
+        check_real("q2", self.q2, "of at least 1", lambda value: value >= 1)
+        for name in ("h0", "eps_x", "eps_g"):
+            check_positive(name, getattr(self, name))
+        check_count("n_h", self.n_h, 1)
+        check_count("max_iterations", self.max_iterations, 0)
+
+
+def check_real(name: str, value: Any, allowed: str, test: Callable[[Any], bool]) -> None:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and math.isfinite(value) and test(value)):
+        raise ValueError(f"{name} must be a finite number {allowed}, not {value!r}")
+
+
+def check_positive(name: str, value: Any) -> None:
+    check_real(name, value, "above 0", lambda number: number > 0)
+
+
+def check_count(name: str, value: Any, least: int) -> None:
+    is_whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not (is_whole and least <= int(value) < 2**63):
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def as_vector(name: str, values: ArrayLike) -> Array:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("it is complex")
+        vector = np.array(values, dtype=np.float64, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be a vector of real numbers: {error}") from None
+    if vector.ndim != 1 or vector.size == 0:
+        raise ValueError(f"{name} must be a non-empty vector, not of shape {vector.shape}")
+    if not np.isfinite(vector).all():
+        raise ValueError(f"{name}[{np.argmin(np.isfinite(vector))}] is not finite")
+    return vector
+
+
+def as_scaling(b0: ArrayLike, n: int) -> Array:
+    diagonal = as_vector("B0 (the diagonal)", b0)
+    if len(diagonal) != n or diagonal.min() <= 0:
+        raise ValueError(f"B0 must be {n} positive numbers: the diagonal of the first matrix")
+    return diagonal

@@ -1,0 +1,46 @@
+"""Starting and ending the helper threads of a solve."""
+
+import contextlib
+import functools
+import os
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+import numba
+
+from ralg.kernels import sweep, team
+from ralg.kernels.state import Matrix, chunk_count, sample_state
+
+_MIN_CHUNKS_PER_THREAD = 2
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def threads_that_pay(n: int, allowed: int | None) -> int:
+    return max(1, min(allowed or available_cores(), chunk_count(n) // _MIN_CHUNKS_PER_THREAD))
+
+
+@functools.cache
+def compiled_helper() -> Any:
+    """Compiled by the caller, so that no helper is still compiling when the solve ends."""
+    return sweep.assist.compile((numba.typeof(sample_state().matrix), numba.int64))
+
+
+@contextlib.contextmanager
+def helpers(matrix: Matrix) -> Iterator[None]:
+    started: list[threading.Thread] = []
+    try:
+        for member in range(1, matrix.threads):
+            thread = threading.Thread(target=compiled_helper(), args=(matrix, member), daemon=True)
+            thread.start()
+            started.append(thread)
+        yield
+    finally:
+        team.dismiss(matrix.board)
+        for thread in started:
+            thread.join()

@@ -1,0 +1,148 @@
+"""Nonsmooth test problems from Luksan and Vlcek: (function, start, f at the start, least f)."""
+
+import numpy as np
+
+
+def largest(pieces):
+    """The maximum of (value, gradient) pieces."""
+
+    def fun(x):
+        value, gradient = max(pieces(*x), key=lambda piece: piece[0])
+        return value, np.array(gradient, dtype=float)
+
+    return fun
+
+
+def _cb_tail(x, y):
+    e = 2 * np.exp(y - x)
+    return [((2 - x) ** 2 + (2 - y) ** 2, [2 * x - 4, 2 * y - 4]), (e, [-e, e])]
+
+
+def _ql(x, y):
+    s = x * x + y * y
+    return [
+        (s, [2 * x, 2 * y]),
+        (s + 10 * (4 - 4 * x - y), [2 * x - 40, 2 * y - 10]),
+        (s + 10 * (6 - x - 2 * y), [2 * x - 10, 2 * y - 20]),
+    ]
+
+
+def _outside_circle(p, q, weight):
+    return largest(
+        lambda x, y: [
+            (p * x + q * y + w * (x * x + y * y - 1), [p + 2 * w * x, q + 2 * w * y])
+            for w in (0, weight)
+        ]
+    )
+
+
+def wolfe(point):
+    x, y = point
+    if x > abs(y):
+        root = np.sqrt(9 * x * x + 16 * y * y)
+        return 5 * root, np.array([45 * x, 80 * y]) / root
+    tail = min(x, 0)
+    return 9 * x + 16 * abs(y) - tail**9, np.array([9 - 9 * tail**8, 16 * np.sign(y)])
+
+
+def _rosen_suzuki(*x):
+    x = np.array(x)
+    squares = np.array([[0, 0, 0, 0], [1, 1, 1, 1], [1, 2, 1, 2], [1, 1, 1, 0]])
+    slopes = np.array([[0, 0, 0, 0], [1, -1, 1, -1], [-1, 0, 0, -1], [2, -1, 0, -1]])
+    squares, slopes = 10 * squares + [1, 1, 2, 1], 10 * slopes + [-5, -5, -21, 7]
+    terms = zip(squares, slopes, (0, -80, -100, -50), strict=True)
+    return [(a @ x**2 + b @ x + c, 2 * a * x + b) for a, b, c in terms]
+
+
+def _shor(*x):
+    centres = [
+        "00000",
+        "21113",
+        "12112",
+        "14122",
+        "32101",
+        "02101",
+        "11111",
+        "10121",
+        "00210",
+        "11200",
+    ]
+    offsets = np.array(x) - [list(map(int, centre)) for centre in centres]
+    weights = (1, 5, 10, 2, 4, 3, 1.7, 2.5, 6, 3.5)
+    return [(w * d @ d, 2 * w * d) for w, d in zip(weights, offsets, strict=True)]
+
+
+def _maxquad_terms():
+    i = np.arange(1, 11)
+    for k in range(1, 6):
+        upper = np.triu(np.exp(i[:, None] / i) * np.cos(np.outer(i, i)) * np.sin(k), 1)
+        a = upper + upper.T
+        yield (
+            a + np.diag(i / 10 * abs(np.sin(k)) + abs(a).sum(axis=1)),
+            np.exp(i / k) * np.sin(i * k),
+        )
+
+
+_MAXQUAD = list(_maxquad_terms())
+maxquad = largest(lambda *x: [(x @ a @ x - b @ x, 2 * a @ x - b) for a, b in _MAXQUAD])
+
+
+def _max_abs(matrix, power=1):
+    def fun(x):
+        y = matrix @ x
+        k = np.argmax(abs(y))
+        return abs(y[k]) ** power, power * abs(y[k]) ** (power - 1) * np.sign(y[k]) * matrix[k]
+
+    return fun
+
+
+def goffin(x):
+    return 50 * x.max() - x.sum(), 50.0 * (np.arange(50) == x.argmax()) - 1
+
+
+_HILBERT = 1 / (np.add.outer(np.arange(50), np.arange(50)) + 1)
+_SPLIT = np.r_[1:11, -11:-21:-1]
+
+PROBLEMS = {
+    "CB2": (
+        largest(lambda x, y: [(x**2 + y**4, [2 * x, 4 * y**3]), *_cb_tail(x, y)]),
+        [1, -0.1],
+        5.41,
+        1.9522245,
+    ),
+    "CB3": (
+        largest(lambda x, y: [(x**4 + y**2, [4 * x**3, 2 * y]), *_cb_tail(x, y)]),
+        [2, 2],
+        20,
+        2,
+    ),
+    "DEM": (
+        largest(
+            lambda x, y: [
+                (5 * x + y, [5, 1]),
+                (-5 * x + y, [-5, 1]),
+                (x * x + y * y + 4 * y, [2 * x, 2 * y + 4]),
+            ]
+        ),
+        [1, 1],
+        6,
+        -3,
+    ),
+    "QL": (largest(_ql), [-1, 5], 56, 7.2),
+    "LQ": (_outside_circle(-1, -1, 1), [-0.5, -0.5], 1, -(2**0.5)),
+    "Mifflin1": (_outside_circle(-1, 0, 20), [0.8, 0.6], -0.8, -1),
+    "Wolfe": (wolfe, [3, 2], 5 * 145**0.5, -8),
+    "Rosen-Suzuki": (largest(_rosen_suzuki), [0, 0, 0, 0], 0, -44),
+    "Shor": (largest(_shor), [0, 0, 0, 0, 1], 80, 22.600162),
+    "Maxquad": (maxquad, np.ones(10), 5337.0664293, -0.841408334596),
+    "Maxq": (_max_abs(np.eye(20), 2), _SPLIT, 400, 0),
+    "Maxl": (_max_abs(np.eye(20)), _SPLIT, 20, 0),
+    "Goffin": (goffin, np.arange(1, 51) - 25.5, 1225, 0),
+    "MXHILB": (_max_abs(_HILBERT), np.ones(50), 4.499205338, 0),
+    "L1HILB": (
+        lambda x: (abs(_HILBERT @ x).sum(), _HILBERT @ np.sign(_HILBERT @ x)),
+        np.ones(50),
+        68.81721793,
+        0,
+    ),
+}
