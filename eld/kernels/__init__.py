@@ -1,0 +1,1 @@
+"""Compiled code. Internal; see ralg.kernels for the rules on caching and arithmetic."""

@@ -1,0 +1,75 @@
+"""One unit's best outputs over time, exactly, under its limits and ramps.
+
+Minimise the sum over t of curvature x_t^2 / 2 + slopes[t] x_t. The derivative of the least cost
+of reaching x in period t is a rising polyline. It is kept as knots (xs, ys); two knots at one x
+are a jump, and a zero curvature is allowed. docs/dual.md has the derivation.
+"""
+
+from ralg.kernels.jit import kernel
+from ralg.kernels.vectors import Array
+
+# Columns of a unit's row. Ramps are finite: one that is wider than the range never binds.
+LOW, HIGH, FIRST_LOW, FIRST_HIGH, UP, DOWN = range(6)
+
+
+def knot_room(periods: int) -> tuple[int, int]:
+    """The shape of the scratch array: each period adds at most two knots."""
+    return 4, 2 * periods + 8
+
+
+@kernel
+def solve_chain(unit: Array, curvature: float, slopes: Array, x: Array, knots: Array) -> None:
+    xs, ys, wide_xs, wide_ys = knots[0], knots[1], knots[2], knots[3]
+    up, down = unit[UP], unit[DOWN]
+    xs[0], xs[1], ys[0], ys[1] = unit[FIRST_LOW], unit[FIRST_HIGH], 0.0, 0.0
+    count = 2
+    for t in range(len(x)):
+        falling = 0
+        for k in range(count):
+            ys[k] += curvature * xs[k] + slopes[t]
+            falling += ys[k] < 0
+        if falling == 0:
+            x[t] = xs[0]
+        elif falling == count:
+            x[t] = xs[count - 1]
+        else:
+            x[t] = _between(ys[falling - 1], xs[falling - 1], ys[falling], xs[falling], 0.0)
+
+        # Within a ramp of the minimiser the next period pays nothing extra.
+        for k in range(falling):
+            wide_xs[k], wide_ys[k] = xs[k] - down, ys[k]
+        wide_xs[falling], wide_ys[falling] = x[t] - down, 0.0
+        wide_xs[falling + 1], wide_ys[falling + 1] = x[t] + up, 0.0
+        for k in range(falling, count):
+            wide_xs[k + 2], wide_ys[k + 2] = xs[k] + up, ys[k]
+        count = _clip(wide_xs, wide_ys, count + 2, unit[LOW], unit[HIGH], xs, ys)
+
+    for t in range(len(x) - 2, -1, -1):
+        x[t] = min(max(x[t], x[t + 1] - up), x[t + 1] + down)
+
+
+@kernel
+def _clip(
+    xs: Array, ys: Array, count: int, low: float, high: float, to_x: Array, to_y: Array
+) -> int:
+    """Copy the part of a polyline from low to high, and return its number of knots."""
+    first, last = 0, count - 1
+    while first + 1 < last and xs[first + 1] <= low:
+        first += 1
+    while first + 1 < last and xs[last - 1] >= high:
+        last -= 1
+    end = last - first
+    for k in range(end + 1):
+        to_x[k], to_y[k] = xs[first + k], ys[first + k]
+    if to_x[0] < low:
+        to_x[0], to_y[0] = low, _between(to_x[0], to_y[0], to_x[1], to_y[1], low)
+    if to_x[end] > high:
+        to_y[end] = _between(to_x[end - 1], to_y[end - 1], to_x[end], to_y[end], high)
+        to_x[end] = high
+    return end + 1
+
+
+@kernel
+def _between(u0: float, v0: float, u1: float, v1: float, u: float) -> float:
+    """v at u on a rising segment, never past its end."""
+    return v1 if u >= u1 else min(v1, v0 + (v1 - v0) * ((u - u0) / (u1 - u0)))

@@ -1,0 +1,1 @@
+"""The methods. None of them sees the reference optimum."""

@@ -1,0 +1,78 @@
+"""What every solver takes and returns."""
+
+import math
+import random
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from eld.errors import DataError
+from eld.model import Array, System
+from eld.verification import Verdict
+from ralg.options import check_count, check_positive
+
+MAX_MATRIX_VARIABLES = 20_000  # a matrix of 3.2 GB
+
+
+@dataclass(frozen=True)
+class Controls:
+    """How one solve is run, whatever the method."""
+
+    eps_x: float = 1e-6
+    threads: int | None = None
+    time_limit: float | None = None  # seconds
+    start: int = 0  # above 0, seeds a change in the last bits of the starting point
+    # Gets the iterations so far and the best value. Returning True interrupts the solve.
+    progress: Callable[[int, float], bool] | None = None
+
+    def __post_init__(self) -> None:
+        check_positive("eps_x", self.eps_x)
+        check_count("start", self.start, 0)
+        if self.threads is not None:
+            check_count("threads", self.threads, 1)
+        if self.time_limit is not None:
+            check_positive("time_limit", self.time_limit)
+
+    def perturb(self, x: Array) -> Array:
+        if self.start == 0:
+            return x
+        draw = random.Random(self.start).random  # Python keeps this stream the same for ever
+        ulps = np.array([math.floor(9 * draw()) - 4 for _ in range(len(x))])
+        return x + ulps * np.spacing(x)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A solver's answer, not yet verified."""
+
+    dispatch: Array  # (periods, units), MW
+    status: str
+    message: str
+    iterations: int
+    calls: int
+    threads: int
+    trace: Array  # (iterations, 2); calls and the best objective value after each
+    prices: Array | None = None  # (periods,), cost of one more MW of demand
+
+
+class Solver(ABC):
+    uses_eps_x: ClassVar[bool] = True
+
+    @abstractmethod
+    def run(self, system: System, controls: Controls) -> Outcome: ...
+
+    @abstractmethod
+    def remedy(self, outcome: Outcome, verdict: Verdict) -> str:
+        """Why a run that ended by its own rule is not verified, and what to try."""
+
+    def check_size(self, units: int, periods: int) -> None:
+        n = units * periods
+        if n > MAX_MATRIX_VARIABLES:
+            raise DataError(
+                f"{units} units x {periods} periods is {n} variables, and the n x n matrix would "
+                f"take {8 * n * n / 1e9:.1f} GB; this solver's limit is {MAX_MATRIX_VARIABLES} "
+                "variables. Use solver=dual, which needs no such matrix"
+            )

@@ -1,0 +1,157 @@
+"""The r-algorithm on the penalty, set up from the data. docs/method.md explains each choice."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+import ralg
+from eld.merit_order import FLAT, is_linear, outputs_at, pull_for, ramp_free_prices
+from eld.model import Array, System
+from eld.penalty import penalty_oracle
+from eld.solvers.base import Controls, Outcome, Solver
+from eld.solvers.session import Session
+from eld.verification import Verdict
+from ralg.options import Options, check_positive
+
+_RAMP_WEIGHT, _LIMIT_WEIGHT = 1.5, 2.0  # in balance penalties
+_PENALTY_GROWTH = 4
+_CAUTION = 20  # a raised penalty brings plateaus that pass for a stall, so the test tightens
+_FEASIBLE = 1e-5  # MW
+_PENALTY_SHARE = 1e-8  # of the value; the most that is left at a stall
+_LEAST_STEP = 1e-3  # MW
+_WINDOW = 5  # batches
+_SETTLED = 0.05  # infeasible for good when values swing by this share of what the excess is worth
+_MAX_RUNS = 20
+
+
+@dataclass(frozen=True)
+class Tuned(Solver):
+    """`penalty` is in typical prices, `first_step` in distances of the start from feasibility.
+
+    The solve has stalled when recent values are within `stall` of the record, relatively.
+    """
+
+    alpha: float = 6.0
+    q1: float = 1.0
+    q2: float = 1.03
+    n_h: int = 3
+    penalty: float = 0.7
+    first_step: float = 0.3
+    stall: float = 3e-9
+    max_iterations: int = 300_000
+
+    uses_eps_x = False
+
+    def __post_init__(self) -> None:
+        Options(
+            self.alpha, q1=self.q1, q2=self.q2, n_h=self.n_h, max_iterations=self.max_iterations
+        )
+        for name in ("penalty", "first_step", "stall"):
+            check_positive(name, getattr(self, name))
+
+    def run(self, system: System, controls: Controls) -> Outcome:
+        session = Session(controls, self.max_iterations)
+        start = _Start(system, controls)
+        x, raises, previous = start.x, 0, math.inf
+        for _ in range(_MAX_RUNS):
+            weight = self.penalty * start.price * _PENALTY_GROWTH**raises
+            stall = self.stall / _CAUTION ** min(raises, 2)
+            watch = _Watch(system, stall, _SETTLED * start.price / (1 + raises))
+            result = session.minimize(
+                start.oracle(weight),
+                x,
+                stop=watch.should_stop,
+                B0=start.scaling,
+                h0=self.first_step * max(_norm(_excesses(system, x)), _LEAST_STEP),
+                alpha=self.alpha,
+                q1=self.q1,
+                q2=self.q2,
+                n_h=self.n_h,
+                eps_x=1e-12,
+                eps_g=1e-12 * start.price,
+                batch_size=max(4, system.n // 32),
+            )
+            x = result.x
+            # Any stop but the watch's may be false: it counts once a restart finds nothing better.
+            no_gain = previous - result.fun <= self.stall * (abs(result.fun) + 1)
+            settled, previous = watch.settled or no_gain, result.fun
+            done = settled and _excesses(system, x).max() <= _FEASIBLE
+            if done or session.cut_short:
+                break
+            if settled:
+                raises, previous = raises + 1, math.inf
+
+        dispatch = x.reshape(system.periods, system.units)
+        if done:
+            return session.outcome(dispatch, "stalled", "The record stopped improving.")
+        return session.outcome(dispatch, "restart_limit", f"{_MAX_RUNS} runs did not settle.")
+
+    def remedy(self, outcome: Outcome, verdict: Verdict) -> str:
+        return "The method stopped early. Lower solver.stall, or use solver=dual."
+
+
+class _Start:
+    """What the merit order says about the start, the penalties and each variable's scale."""
+
+    def __init__(self, system: System, controls: Controls) -> None:
+        self._system = system
+        self.price = system.typical_price()
+        pull = is_linear(system) * pull_for(system, FLAT * self.price)
+        self._prices = ramp_free_prices(system, pull)
+        outputs = outputs_at(system, pull, self._prices)
+        inside = (system.p_min < outputs) & (outputs < system.p_max)
+        self.x = np.where(inside.ravel(), controls.perturb(outputs.ravel()), outputs.ravel())
+
+        # What a MW beyond each limit would gain at these prices.
+        self._below = np.maximum(0, 2 * system.a * system.p_min + system.b - self._prices[:, None])
+        self._above = np.maximum(0, self._prices[:, None] - 2 * system.a * system.p_max - system.b)
+        span = system.p_max - system.p_min
+        stiffness = 1 + (self._below + self._above + 2 * system.a * span) / self.price
+        size = np.where(span > 0, span / (span.max() or 1), 1.0)
+        self.scaling = (np.sqrt(size) / stiffness).ravel()
+
+    def oracle(self, weight: float) -> ralg.CompiledOracle:
+        below, above = (gain + _LIMIT_WEIGHT * weight for gain in (self._below, self._above))
+        return penalty_oracle(
+            self._system, weight, _RAMP_WEIGHT * weight, below, above, self._prices, resting=True
+        )
+
+
+class _Watch:
+    """Ends a run when it stalls, or when it settles on an infeasible point."""
+
+    def __init__(self, system: System, stall: float, settled_per_mw: float) -> None:
+        self._system, self._stall, self._settled_per_mw = system, stall, settled_per_mw
+        self._recent: deque[float] = deque(maxlen=_WINDOW)
+        self.settled = False
+
+    def should_stop(self, progress: ralg.Progress) -> bool:
+        self._recent.append(progress.last_fun)
+        if len(self._recent) < _WINDOW:
+            return False
+        swing = max(self._recent) - progress.fun
+        excess = _excesses(self._system, progress.x).max()
+        if excess > _FEASIBLE:
+            self.settled = bool(swing < self._settled_per_mw * excess)
+        elif swing < self._stall * (size := abs(progress.fun) + 1):
+            cost = self._system.cost(progress.x.reshape(-1, self._system.units))
+            self.settled = abs(cost - progress.fun) < _PENALTY_SHARE * size
+        return self.settled
+
+
+def _excesses(system: System, x: Array) -> Array:
+    """By how many MW each constraint is broken."""
+    dispatch = x.reshape(system.periods, system.units)
+    rise = dispatch - np.vstack([system.initial, dispatch[:-1]])
+    surplus = (
+        dispatch.cumsum(axis=1)[:, -1] - system.demand
+    )  # cumsum has a fixed order; sum has not
+    ramps = np.maximum(rise - system.ramp_up, -rise - system.ramp_down)
+    limits = np.maximum(dispatch - system.p_max, system.p_min - dispatch)
+    return np.fmax(0, np.concatenate([np.abs(surplus), ramps.ravel(), limits.ravel()]))
+
+
+def _norm(values: Array) -> float:
+    return math.sqrt(math.fsum((values * values).data))

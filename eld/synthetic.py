@@ -1,0 +1,101 @@
+"""Seeded synthetic systems. They model no real fleet.
+
+Only `random.Random.random` and plain arithmetic are used, so a seed gives the same bits on
+every platform and version.
+"""
+
+import math
+import random
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eld.loading import bundled
+from eld.model import Array, System
+
+
+class _Draws:
+    def __init__(self, seed: int) -> None:
+        self.unit = random.Random(seed).random
+
+    def between(self, low: float, high: float, count: int) -> Array:
+        return low + (high - low) * np.array([self.unit() for _ in range(count)])
+
+    def chance(self, probability: float, count: int) -> NDArray[np.bool_]:
+        return np.asarray(self.between(0, 1, count) < probability)
+
+    def pick(self, *options: float) -> float:
+        return options[int(self.unit() * len(options))]
+
+
+def scaled_fleet(
+    n_units: int, seed: int = 0, periods: int = 24, linear_share: float = 0.0
+) -> System:
+    """n40's units over and over, with a and b each moved by up to 10%.
+
+    The demand is n40's day, repeated, at the same place between the fleet's least and greatest
+    output. A share of the units is made linear at its mid-range marginal cost.
+    """
+    base, draws = bundled("n40"), _Draws(seed)
+    copies = np.arange(n_units) % base.units
+    p_min, p_max = base.p_min[copies], base.p_max[copies]
+    a = base.a[copies] * draws.between(0.9, 1.1, n_units)
+    b = base.b[copies] * draws.between(0.9, 1.1, n_units)
+    linear = draws.chance(linear_share, n_units)
+    load = (base.demand - math.fsum(base.p_min)) / math.fsum(base.p_max - base.p_min)
+    return System(
+        a=np.where(linear, 0.0, a),
+        b=np.where(linear, b + a * (p_min + p_max), b),
+        c=base.c[copies],
+        p_min=p_min,
+        p_max=p_max,
+        ramp_up=base.ramp_up[copies],
+        ramp_down=base.ramp_down[copies],
+        demand=math.fsum(p_min) + np.resize(load, periods) * math.fsum(p_max - p_min),
+        cost_order="quadratic_first",
+    )
+
+
+def random_system(seed: int) -> System:
+    """A feasible system meant to be awkward, for testing solvers.
+
+    It has 1 to 30 units and 1 to 48 periods, costs scaled by 1e-3 to 1e5, and any mix of tight,
+    unequal and missing ramps, initial outputs, and linear, fixed and identical units.
+    """
+    draws = _Draws(seed)
+    units, periods = 1 + int(30 * draws.unit()), 1 + int(48 * draws.unit())
+    currency = draws.pick(1e-3, 1e-2, 1e-1, 1, 1e1, 1e2, 1e3, 1e4, 1e5)
+    p_min = draws.between(0, 150, units) * draws.chance(0.8, units)
+    span = draws.between(10, 450, units) * draws.chance(0.95, units)
+    spread = draws.between(0, 1, units)
+    a = (1e-4 + 0.05 * spread * spread * spread) * ~draws.chance(draws.pick(0, 0, 0.3, 1), units)
+    b, c = draws.between(5, 40, units), draws.between(0, 1000, units)
+    tightness = draws.pick(0.05, 0.15, 0.4, 1)
+    up, down = (
+        np.where(draws.chance(0.1, units), np.inf, span * tightness * draws.between(0.2, 1, units))
+        for _ in range(2)
+    )
+    twins = np.where(draws.chance(draws.pick(0, 0, 0.5), units), 0, np.arange(units))
+    a, b, c, p_min, span, up, down = (v[twins] for v in (a, b, c, p_min, span, up, down))
+
+    # Demand is the output of a walk that keeps every limit, at times with no room to spare.
+    initial = output = p_min + span * draws.between(0, 1, units)
+    effort, trend, demand = draws.pick(0.5, 0.9, 1), 0.0, []
+    for _ in range(periods):
+        trend = 0.6 * trend + 1.6 * (draws.unit() - 0.5)
+        push = effort * np.clip(trend + draws.between(-0.4, 0.4, units), -1, 1)
+        step = push * np.minimum(np.where(push > 0, up, down), span)
+        output = np.clip(output + step, p_min, p_min + span)
+        demand.append(math.fsum(output))
+    return System(
+        a=a * currency,
+        b=b * currency,
+        c=c * currency,
+        p_min=p_min,
+        p_max=p_min + span,
+        ramp_up=up,
+        ramp_down=down,
+        initial=initial if draws.unit() < 0.3 else None,
+        demand=demand,
+        cost_order="quadratic_first",
+    )
