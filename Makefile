@@ -1,0 +1,39 @@
+# Each target creates the environment that it needs, in .venv.
+PYTHON ?= python3
+ARGS ?= problem=n40 eps_x=1e-4
+
+BIN := .venv/bin
+# Two makes at once, from cron say, must not install over each other.
+LOCK := $(shell command -v flock >/dev/null && echo flock .venv.lock)
+PIP := $(LOCK) $(BIN)/python -m pip install --quiet
+
+.PHONY: run test lint peers nightly clean
+
+run: .venv/has-core
+	$(BIN)/python run.py $(ARGS)
+
+test: .venv/has-test
+	$(BIN)/python -m pytest -n 2 --dist worksteal
+
+lint: .venv/has-test .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+peers: .venv/has-peers
+	$(BIN)/python run.py task=peers
+
+nightly: .venv/has-asv
+	$(BIN)/python -m eldbench.nightly $(NIGHTLY_ARGS)
+
+clean:
+	rm -rf .venv .venv.lock .asv dist ralg/kernels/__pycache__ eld/kernels/__pycache__
+
+.venv/has-core: pyproject.toml
+	$(LOCK) $(PYTHON) -m venv .venv
+	$(PIP) --editable .
+	touch $@
+
+.venv/has-%: .venv/has-core
+	$(PIP) --editable '.[$*]'
+	touch $@

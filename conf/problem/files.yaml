@@ -1,0 +1,9 @@
+# Your own system: see docs/your-data.md.
+kind: files
+name: files
+note: ""
+units: null       # CSV, TSV, xlsx or a MATPOWER case
+demand: null      # optional beside a MATPOWER case
+cost_order: null  # quadratic_first or constant_first
+encoding: null    # utf-8, cp1251, cp1252, ...
+decimal: null     # point or comma

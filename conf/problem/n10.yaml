@@ -1,0 +1,3 @@
+kind: bundled
+name: n10
+note: Public stand-in data; the cost is not comparable with the paper's.

@@ -1,0 +1,3 @@
+kind: bundled
+name: n40
+note: Public stand-in data; the cost is not comparable with the paper's.

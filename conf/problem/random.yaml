@@ -1,0 +1,4 @@
+kind: random
+name: random
+note: A synthetic system, drawn at random to test solvers.
+seed: 0

@@ -1,0 +1,3 @@
+kind: bundled
+name: soroudi4
+note: A public test system that the paper does not use.

@@ -1,0 +1,3 @@
+kind: bundled
+name: wood3
+note: A public test system that the paper does not use.

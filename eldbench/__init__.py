@@ -1,0 +1,13 @@
+"""The harness. Its public interface is the command line, and the two loaders here."""
+
+from typing import Any
+
+__all__ = ["load_history", "load_records"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from eldbench import frames  # late: a plain solve has no need of pandas
+
+    return getattr(frames, name)

@@ -1,0 +1,46 @@
+"""The command line: hands it to Hydra, and turns whatever comes back into an exit status."""
+
+import gc
+import os
+import secrets
+import sys
+
+from eldbench import exits, terminal
+
+
+def main() -> int:
+    try:
+        return _run()
+    except KeyboardInterrupt:
+        terminal.note("Interrupted.")
+        return exits.INTERRUPTED
+    finally:
+        gc.freeze()  # spares the exit a search through Numba's many objects
+
+
+def _run() -> int:
+    import hydra
+
+    from eldbench import sweeps
+    from eldbench.composing import HYDRA_ERRORS, explain, quote_paths
+    from eldbench.jobs import run_job
+    from eldbench.paths import CONF
+
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # makes Hydra raise, where it would print and exit with 1
+    os.environ["ELDBENCH_LAUNCH"] = secrets.token_hex(4)  # part of a sweep folder's name
+    sys.argv[1:] = quote_paths(sys.argv[1:])
+    try:
+        hydra.main(str(CONF), "config", version_base="1.3")(run_job)()
+    except SystemExit as done:
+        return int(done.code or exits.OK)
+    except HYDRA_ERRORS as error:
+        return terminal.refuse(explain(error))
+    except (exits.UsageError, OSError) as error:  # from setting a sweep up
+        return terminal.refuse(error)
+    except Exception as error:
+        if sweeps.SweepWatcher.folder is None:
+            raise
+        terminal.note(f"error: the launcher lost a job; the same command resumes. {error}")
+        return max(exits.NOT_VERIFIED, sweeps.conclude(sweeps.SweepWatcher.folder))
+    folder = sweeps.SweepWatcher.folder
+    return exits.OK if folder is None else sweeps.conclude(folder)

@@ -1,0 +1,54 @@
+"""What Hydra calls for each job. Launchers pickle it by name, so it cannot live in a script."""
+
+import importlib
+import warnings
+from dataclasses import replace
+from typing import Any
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from omegaconf import DictConfig
+
+from eldbench import exits, running, sweeps, terminal
+from eldbench.composing import resolve
+from eldbench.config import Config, parse
+from eldbench.records import exit_status
+from eldbench.summary import one_line
+
+
+def run_job(composed: DictConfig) -> None:
+    warnings.showwarning = lambda message, *_, **__: terminal.warn(message)
+    try:
+        raw = resolve(composed)
+        if HydraConfig.get().mode != RunMode.MULTIRUN:
+            raise SystemExit(_run_task(parse(raw)))
+    except (*running.INPUT_ERRORS, OSError) as error:  # Hydra would add a line of its own
+        raise SystemExit(terminal.refuse(error)) from None
+    with sweeps.share_of_the_cores():
+        _run_in_sweep(raw)
+
+
+def _run_task(config: Config) -> int:
+    # Imported by name, so that a plain solve loads no other task's libraries.
+    return int(importlib.import_module(f"eldbench.tasks.{config.task}").run(config))
+
+
+def _run_in_sweep(raw: dict[str, Any]) -> None:
+    try:
+        config = parse(raw)
+        if limit := sweeps.threads_for_job():
+            config = replace(config, threads=min(limit, config.threads or limit))
+        if config.task != "solve":
+            if sweeps.is_concurrent():
+                raise exits.UsageError(
+                    f"task={config.task} needs the computer to itself: sweep serially"
+                )
+            status = _run_task(config)
+            sweeps.note_ending(status, f"ended with status {status}", None)
+            return
+        record = running.run(config, resume=config.resume, concurrent=sweeps.is_concurrent())
+    except Exception as error:  # whatever went wrong, the other jobs go on
+        record = running.store_failure(raw, error)
+    sweeps.note_ending(exit_status(record), one_line(record), record)
+    if exit_status(record) == exits.INTERRUPTED:
+        raise KeyboardInterrupt

@@ -1,0 +1,97 @@
+"""The kinds of problem that a config can name, and how each is loaded."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from pathlib import Path
+
+import eld
+from eld.solvers.base import Solver
+from eld.synthetic import random_system, scaled_fleet
+from ralg.options import check_count, check_real
+
+
+@dataclass(frozen=True)
+class Problem(ABC):
+    kind: str
+    name: str
+    note: str  # shown beside every result
+
+    def load_for(self, solver: Solver) -> eld.System:
+        system = self._load()
+        solver.check_size(system.units, system.periods)
+        return system
+
+    def files(self) -> dict[str, Path]:
+        """The user's files, by their role."""
+        return {}
+
+    @abstractmethod
+    def _load(self) -> eld.System: ...
+
+
+@dataclass(frozen=True)
+class Bundled(Problem):
+    def _load(self) -> eld.System:
+        return eld.bundled(self.name)
+
+
+@dataclass(frozen=True)
+class Files(Problem):
+    units: str | None = None
+    demand: str | None = None
+    cost_order: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if not self.units:
+            raise ValueError("units is needed: the path of a CSV, TSV, xlsx or MATPOWER file")
+
+    def files(self) -> dict[str, Path]:
+        given = {"units": self.units, "demand": self.demand}
+        return {role: Path(path).expanduser() for role, path in given.items() if path}
+
+    def _load(self) -> eld.System:
+        return eld.from_files(
+            **self.files(), cost_order=self.cost_order, encoding=self.encoding, decimal=self.decimal
+        )
+
+
+@dataclass(frozen=True)
+class Scaled(Problem):
+    n_units: int
+    seed: int
+    periods: int
+    linear_share: float
+
+    def __post_init__(self) -> None:
+        check_count("n_units", self.n_units, 1)
+        check_count("seed", self.seed, 0)
+        check_count("periods", self.periods, 1)
+        check_real("linear_share", self.linear_share, "from 0 to 1", lambda share: 0 <= share <= 1)
+
+    def load_for(self, solver: Solver) -> eld.System:
+        solver.check_size(self.n_units, self.periods)  # before the fleet takes any memory
+        return self._load()
+
+    def _load(self) -> eld.System:
+        return scaled_fleet(self.n_units, self.seed, self.periods, self.linear_share)
+
+
+@dataclass(frozen=True)
+class Random(Problem):
+    seed: int
+
+    def __post_init__(self) -> None:
+        check_count("seed", self.seed, 0)
+
+    def _load(self) -> eld.System:
+        return random_system(self.seed)
+
+
+KINDS: dict[str, type[Problem]] = {
+    "bundled": Bundled,
+    "files": Files,
+    "scaled": Scaled,
+    "random": Random,
+}
