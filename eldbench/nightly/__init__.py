@@ -1,0 +1,1 @@
+"""`make nightly`: measure new commits with asv, publish, and report regressions."""
