@@ -4,6 +4,8 @@ Rank-one updates are held back, so most sweeps only read the stored matrix and c
 result with a few vectors. When the store of held updates is full, the sweep applies them all.
 """
 
+from typing import Any
+
 from ralg.kernels import team
 from ralg.kernels.jit import kernel
 from ralg.kernels.state import Matrix
@@ -46,10 +48,10 @@ def sweep(b: Matrix) -> None:
 @kernel
 def assist(b: Matrix, member: int) -> None:
     """A helper thread's whole life."""
-    this_round = team.await_round(b.board, 0)
+    this_round, crowding = team.await_round(b.board, 0, 0.0)
     while this_round != team.NO_ROUND:
         _take_chunks(b, member, this_round)
-        this_round = team.await_round(b.board, this_round)
+        this_round, crowding = team.await_round(b.board, this_round, crowding)
 
 
 @kernel
@@ -73,13 +75,8 @@ def _sweep_chunk(b: Matrix, chunk: int, backwards: bool) -> None:
     for turn in range(end - first):
         index = end - 1 - turn if backwards else first + turn
         panel, j = b.panels[index], index * LANES
-        if full:
-            _apply_held(panel, j, b.held_w, b.held_eta)
-
-        sums = zero_tile()
-        for i in range(0, len(v), LANES):
-            sums += load_tile(panel, i * LANES) * load(b.g, i)
-        store(b.u, j, load(b.u, j) + column_totals(sums))
+        dots = _updated_dots(panel, b.g, j, b.held_w, b.held_eta) if full else _dots(panel, b.g)
+        store(b.u, j, load(b.u, j) + dots)
 
         weights = spread(b.u, j)
         for i in range(len(v) - LANES, -1, -LANES):  # the panel's end is still in the nearest cache
@@ -87,10 +84,22 @@ def _sweep_chunk(b: Matrix, chunk: int, backwards: bool) -> None:
 
 
 @kernel
-def _apply_held(panel: Array, j: int, held_w: Array, held_eta: Array) -> None:
-    """Add every held update, oldest first, to the panel that starts at column j."""
-    for i in range(0, held_w.shape[1], LANES):
+def _dots(panel: Array, g: Array) -> Any:
+    """Each of the panel's columns times g."""
+    sums = zero_tile()
+    for i in range(0, len(g), LANES):
+        sums += load_tile(panel, i * LANES) * load(g, i)
+    return column_totals(sums)
+
+
+@kernel
+def _updated_dots(panel: Array, g: Array, j: int, held_w: Array, held_eta: Array) -> Any:
+    """The same, while adding every held update, oldest first, to the panel at column j."""
+    sums = zero_tile()
+    for i in range(0, len(g), LANES):
         tile = load_tile(panel, i * LANES)
         for k in range(len(held_w)):
             tile += spread(held_eta[k], j) * load(held_w[k], i)
         store(panel, i * LANES, tile)
+        sums += tile * load(g, i)
+    return column_totals(sums)

@@ -17,6 +17,9 @@ _SPACING = 16  # cells; keeps each counter on cache lines of its own
 _ROUND, _DISMISSED, _FINISHED, _CLAIMS = (k * _SPACING for k in range(4))
 _SPINS_BEFORE_GIVING_WAY = 2000
 _IDLE_TURNS_BEFORE_NAPS = 20_000
+_MISSED_ROUNDS = 4
+_CALMING = 0.99  # for each round that is met in time
+_MOST_CROWDING = 100.0
 NO_ROUND = -1
 
 
@@ -34,18 +37,27 @@ def open_round(board: Board) -> int:
 
 
 @kernel
-def await_round(board: Board, last_round: int) -> int:
-    """The next round after `last_round`, or NO_ROUND once the team is dismissed."""
+def await_round(board: Board, last_round: int, crowding: float) -> tuple[int, float]:
+    """The next round after `last_round`, or NO_ROUND once the team is dismissed.
+
+    `crowding` grows while a helper keeps missing rounds, which means that its core is wanted by
+    others. It then sleeps for that many milliseconds: contending would slow the leader down.
+    """
     turns = 0
-    while not read(board, _DISMISSED):
-        # On a contested core this hands over the time slice now, while no chunk is held.
-        give_way()
-        if read(board, _ROUND) != last_round:
-            return read(board, _ROUND)
+    while read(board, _ROUND) == last_round or turns == 0:
+        if read(board, _DISMISSED):
+            return NO_ROUND, crowding
+        give_way()  # on a contested core, hand over the time slice now, while no chunk is held
         turns += 1
         if turns > _IDLE_TURNS_BEFORE_NAPS:
             nap()
-    return NO_ROUND
+
+    if read(board, _ROUND) <= last_round + _MISSED_ROUNDS:
+        return read(board, _ROUND), crowding * _CALMING
+    for _ in range(int(crowding)):
+        if not read(board, _DISMISSED):
+            nap()
+    return read(board, _ROUND), min(2 * crowding + 1, _MOST_CROWDING)
 
 
 @kernel
