@@ -9,6 +9,7 @@ from eldbench import exits, terminal
 
 
 def main() -> int:
+    gc.set_threshold(200_000)  # importing Numba would set off hundreds of fruitless collections
     try:
         return _run()
     except KeyboardInterrupt:
