@@ -93,6 +93,8 @@ def _by_shape(grid: Grid) -> tuple[list[Cell], list[Cell], str]:
         return columns[0], columns[1], ""
     for lines in (columns, rows):
         if len(lines) == 1:
+            if len(lines[0]) > 2 and _counts_periods(lines[0]):
+                raise DataError(f"{grid.source}: it numbers the periods, but has no 'demand'")
             return [], lines[0], ""
     fitting = [lines for lines in (columns, rows) if len(lines) == 2 and _counts_periods(lines[0])]
     if len(fitting) == 1:

@@ -20,7 +20,7 @@ HEAD_ROWS = 50  # how far down a header is looked for
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060"))
+_SPACES = str.maketrans("\u00a0\u202f", "  ", "\u200b\u200e\u200f\u2060")  # unbreakable, unseen
 
 
 class Cell(NamedTuple):
@@ -94,7 +94,7 @@ def _too_long(source: str) -> DataError:
 def _trim(value: Any) -> str | float:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    return "" if value is None else str(value).translate(_INVISIBLE).strip()
+    return "" if value is None else str(value).translate(_SPACES).strip()
 
 
 def _delimited(text: str, source: str, score: Callable[[Grid], int]) -> Grid:

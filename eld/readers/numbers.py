@@ -22,7 +22,7 @@ def readings(cell: Cell) -> dict[str, float]:
     """The cell's value under each decimal mark that it fits. Empty if it is no number."""
     if not isinstance(cell.value, str):
         return dict.fromkeys(".,", cell.value)
-    text = cell.value.translate(_SIGNS).removeprefix("'")
+    text = cell.value.translate(_SIGNS).removeprefix("'").removesuffix("MW").rstrip()
     if _SPACED_THOUSANDS.fullmatch(text):
         text = re.sub(r"[\s'\u2019]", "", text)
     return {

@@ -38,6 +38,7 @@ def rows_below(grid: Grid, header_index: int) -> list[list[Cell]]:
     if rows and is_words(rows[0]) and any(_is_measure(cell.text) for cell in rows[0]):
         for cell in rows.pop(0):
             check_unit_of_measure(grid, cell)
+        warn(grid.source, f"row {cell.row} is taken for units of measure, and is ignored")
     is_wide = sum(cell.value != "" for cell in header) > 1
     while rows:
         label, *others = [cell for cell in rows[-1] if cell.value != ""]
@@ -50,4 +51,4 @@ def rows_below(grid: Grid, header_index: int) -> list[list[Cell]]:
 
 
 def _is_measure(text: str) -> bool:
-    return text.strip("()[]").casefold() in ("mw", "kw", "gw", "mwh", "мвт", "квт")
+    return text.strip("()[]").casefold() in ("-", "mw", "kw", "gw", "mwh", "мвт", "квт")

@@ -62,6 +62,7 @@ SAVED_AS = {
         "1020", '"1,020"'
     ),
     "spaced thousands": lambda text: text.replace("1200", "1\u202f200").replace("1020", "1 020"),
+    "units in cells": lambda text: text.replace("400", "400 MW").replace("990", "990MW"),
     "xlsx": lambda text: workbook(data="My title\n" + text),
 }
 
@@ -172,6 +173,7 @@ def test_optional_columns(read):
         ("2,1020", "2,", r"row 3, column 2 \(demand\): the cell is empty"),
         ("850.5", "850,5", "more values than headings"),
         (DEMAND, "850,5\n1020,5\n990,5", "cannot tell which"),
+        (DEMAND, "period\n1\n2\n3", "has no 'demand'"),
         (DEMAND, "", "empty"),
         (DEMAND, "\x01\x00\x00\x00" + 99 * "x", "not a text file"),
         (DEMAND, "PK\x03\x04", "not a readable xlsx"),
