@@ -25,6 +25,7 @@ _FIRST_PULL, _LAST_PULL = 1e-1, 1e-7
 _LEAST_DAMPING = 1e-13  # of the fleet's full response; keeps the factorisation above rounding
 _MAX_ROUNDS = 60
 _MAX_ATTEMPTS = 6
+_FIRST_BUDGET = 12  # iterations of ralg before Newton first tries to finish
 _NEWTON_STEPS = 50
 
 
@@ -119,7 +120,7 @@ class _Search:
         """Find the prices at which supply meets demand. The dual's last call is at the result."""
         point = self._evaluate(prices)
         response = self.dual.full_response()
-        budget = self.system.periods // 2 + 1 if self.settings.newton else math.inf
+        budget = _FIRST_BUDGET if self.settings.newton else math.inf
         for attempt in range(_MAX_ATTEMPTS):
             if self._is_done(point):
                 break
