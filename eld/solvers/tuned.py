@@ -21,7 +21,7 @@ _CAUTION = 20  # a raised penalty brings plateaus that pass for a stall, so the 
 _FEASIBLE = 1e-5  # MW
 _PENALTY_SHARE = 1e-8  # of the value; the most that is left at a stall
 _LEAST_STEP = 1e-3  # MW
-_WINDOW = 5  # batches
+_WINDOW = 5  # looks at the value
 _SETTLED = 0.05  # infeasible for good when values swing by this share of what the excess is worth
 _MAX_RUNS = 20
 
@@ -71,7 +71,7 @@ class Tuned(Solver):
                 n_h=self.n_h,
                 eps_x=1e-12,
                 eps_g=1e-12 * start.price,
-                batch_size=max(4, system.n // 32),
+                batch_size=watch.stride,
             )
             x = result.x
             # Any stop but the watch's may be false: it counts once a restart finds nothing better.
@@ -125,9 +125,13 @@ class _Watch:
     def __init__(self, system: System, stall: float, settled_per_mw: float) -> None:
         self._system, self._stall, self._settled_per_mw = system, stall, settled_per_mw
         self._recent: deque[float] = deque(maxlen=_WINDOW)
+        self.stride = self._next_look = max(4, system.n // 32)  # iterations
         self.settled = False
 
     def should_stop(self, progress: ralg.Progress) -> bool:
+        if progress.iterations < self._next_look:  # ralg shortens the batches of a large system
+            return False
+        self._next_look = progress.iterations + self.stride
         self._recent.append(progress.last_fun)
         if len(self._recent) < _WINDOW:
             return False
