@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from eldbench.cases import Case, fleet
+
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
@@ -17,10 +19,16 @@ def attributes(**values: object) -> Callable[[_Method], _Method]:
 
 
 class Timed:
-    """One call for each sample. Set-up compiles, so asv needs no warm-up of its own."""
+    """One call for each sample. Set-up loads the kernels, so asv needs no warm-up of its own."""
 
     timeout = 600
     number = 1
     rounds = 1
     repeat: int | tuple[int, int, float] = 5
     warmup_time = 0
+
+    @attributes(timeout=600)
+    def setup_cache(self) -> None:
+        """Compile in a process of its own, so that the compiler is in no benchmark's peak memory."""
+        for solver in ("ralgb5", "tuned", "dual"):
+            Case(fleet(1, solver))

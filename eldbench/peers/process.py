@@ -5,6 +5,7 @@ import os
 import signal
 import statistics
 import time
+import warnings
 from dataclasses import replace
 from multiprocessing.connection import Connection
 
@@ -59,6 +60,7 @@ class PeerProcess:
 def _serve(peer: Peer, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends this process
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # some solvers print whatever their settings
+    warnings.simplefilter("ignore")  # the verifier judges the answer
     while True:
         try:
             request = pipe.recv()
