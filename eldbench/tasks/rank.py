@@ -14,7 +14,7 @@ from eldbench.tables import Table, number
 from eldbench.tasks import present
 
 _BASELINE_EPS_X = 1e-6
-_PAPER = {"method": "ralgb5", "name": "ralgb5", **vars(Ralgb5())}
+_PAPER = {"method": "ralgb5", "name": "ralgb5", **vars(Ralgb5()), "max_iterations": None}
 
 Runs = dict[tuple[str, int], Record]  # by data and start
 
@@ -26,7 +26,8 @@ def run(config: Config) -> int:
         if ran_to_its_end(record) and record["environment"]["source_id"] == provenance.source_id():
             case = record["data_sha256"], record["config"]["start"]
             settings[_label(record)][case] = record
-            is_paper = record["config"]["solver"] == _PAPER and record["eps_x"] == _BASELINE_EPS_X
+            settings_match = record["config"]["solver"] | {"max_iterations": None} == _PAPER
+            is_paper = settings_match and record["eps_x"] == _BASELINE_EPS_X
             # A baseline that failed, or never stopped by itself, has no count to beat.
             if is_paper and record["verified"] and record["status"] != "max_iterations":
                 baseline[case] = record
