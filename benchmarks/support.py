@@ -29,6 +29,6 @@ class Timed:
 
     @attributes(timeout=600)
     def setup_cache(self) -> None:
-        """Compile in a process of its own, so that the compiler is in no benchmark's peak memory."""
+        """Compile in a process of its own, so that the compiler is in no peak of memory."""
         for solver in ("ralgb5", "tuned", "dual"):
             Case(fleet(1, solver))

@@ -23,13 +23,14 @@ def _run() -> int:
     import hydra
 
     from eldbench import sweeps
-    from eldbench.composing import HYDRA_ERRORS, explain, quote_paths
+    from eldbench.composing import HYDRA_ERRORS, SWEEP_FLAGS, explain, quote_paths
     from eldbench.jobs import run_job
     from eldbench.paths import CONF
 
     os.environ["HYDRA_FULL_ERROR"] = "1"  # makes Hydra raise, where it would print and exit with 1
     os.environ["ELDBENCH_LAUNCH"] = secrets.token_hex(4)  # part of a sweep folder's name
-    sys.argv[1:] = quote_paths(sys.argv[1:])
+    # Hydra's parser refuses overrides on both sides of a flag, so -m goes first.
+    sys.argv[1:] = sorted(quote_paths(sys.argv[1:]), key=lambda word: word not in SWEEP_FLAGS)
     try:
         hydra.main(str(CONF), "config", version_base="1.3")(run_job)()
     except SystemExit as done:

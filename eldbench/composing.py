@@ -15,6 +15,7 @@ from eldbench.exits import UsageError
 from eldbench.paths import CONF
 
 HYDRA_ERRORS = (HydraException, OmegaConfBaseException)
+SWEEP_FLAGS = {"-m", "--multirun"}
 
 _PATH_KEYS = ("problem.units", "problem.demand", "results_dir", "record")
 
@@ -46,7 +47,7 @@ def quote_paths(arguments: list[str]) -> list[str]:
 
     In a sweep, commas still separate the values. A value that is quoted already is left alone.
     """
-    sweeping = bool({"-m", "--multirun"} & set(arguments))
+    sweeping = bool(SWEEP_FLAGS & set(arguments))
     quoted = []
     for argument in arguments:
         key, _, value = argument.partition("=")

@@ -43,7 +43,7 @@ def test_a_failed_job_is_stored_and_stops_no_other(cli, launcher):
 
 
 def test_a_killed_sweep_resumes(cli):
-    sweep = ("-m", "problem=n10", "start=range(8)", "format=json")
+    sweep = ("problem=n10", "-m", "start=range(8)", "format=json")
     process = cli.start(*sweep)
     wait_until(lambda: len(cli.records()) >= 2)
     process.kill()
