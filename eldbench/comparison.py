@@ -71,7 +71,7 @@ class Comparison:
     def _legend(self) -> Table:
         header = ["column", "host", "CPU", "profile", "ISA", "threads", "timed by"]
         rows = [[name, *map(str, setup)] for setup, name in self.columns.items()]
-        return Table("Machines", header, rows, text_columns=len(header))
+        return Table("Columns", header, rows, text_columns=len(header))
 
     def _grid(
         self,

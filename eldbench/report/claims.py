@@ -67,7 +67,7 @@ def judge_claims(groups: Groups, traces: dict[str, tuple[Record, Array]]) -> lis
         ),
         _claim(
             "Accuracy improves three- to five-fold every n iterations.",
-            "The mean gain per n iterations, down to a gap of 1e-9, is from 3 to 5.",
+            "The gain per n iterations, fitted down to a gap of 1e-9, is from 3 to 5.",
             {
                 name: gain_per_n(record, trace)
                 for name, (record, trace) in traces.items()
@@ -108,9 +108,11 @@ def relative_errors(record: Record, trace: Array) -> Array:
 
 
 def gain_per_n(record: Record, trace: Array) -> float:
-    errors = relative_errors(record, trace)
-    last = max(1, int((errors > _ROUNDING_LEVEL).sum()) - 1)
-    return float((errors[0] / errors[last]) ** (record["n"] / (trace[last, 0] - trace[0, 0])))
+    """From a fitted line, since the end points alone would overweigh the first few steps."""
+    errors = np.maximum(relative_errors(record, trace), _ROUNDING_LEVEL)
+    count = max(2, int((errors > _ROUNDING_LEVEL).sum()))
+    slope = np.polyfit(trace[:count, 0], np.log(errors[:count]), 1)[0]
+    return float(np.exp(-slope * record["n"]))
 
 
 def _savings(groups: Groups, problems: tuple[str, ...]) -> dict[str, float]:
