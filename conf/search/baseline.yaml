@@ -12,4 +12,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      problem.seed: range(1000,1040)
+      problem.seed: range(1000,1024)

@@ -12,7 +12,7 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      problem.seed: range(1000,1040)
+      problem.seed: range(1000,1024)
       solver.alpha: 3,6,12
       solver.q1: 1,0.98
       solver.penalty: 0.7,5
