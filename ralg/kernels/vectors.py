@@ -101,19 +101,19 @@ def _store(builder: Any, address: Any, vector: Any) -> None:
     builder.store(vector, builder.bitcast(address, _VECTOR.as_pointer()), align=8)
 
 
-def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INT32, LANES), order))
+def _shuffle(builder: Any, order: list[int], first: Any, second: Any) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INT32, LANES), order))
 
 
 def _splat(builder: Any, number: Any) -> Any:
     first = builder.insert_element(ir.Constant(_VECTOR, None), number, _INT32(0))
-    return _shuffle(builder, first, [0] * LANES)
+    return _shuffle(builder, [0] * LANES, first, first)
 
 
 def _total(builder: Any, vector: Any) -> Any:
     for distance in (4, 2, 1):
         partners = [lane ^ distance for lane in range(LANES)]
-        vector = builder.fadd(vector, _shuffle(builder, vector, partners))
+        vector = builder.fadd(vector, _shuffle(builder, partners, vector, vector))
     return builder.extract_element(vector, _INT32(0))
 
 
@@ -182,10 +182,16 @@ def column_totals(typing: Any, tile: Any) -> Any:
     """The vector whose lane k is the total of column k."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        totals = ir.Constant(_VECTOR, None)
-        for k, column in enumerate(_columns(builder, args[0])):
-            totals = builder.insert_element(totals, _total(builder, column), _INT32(k))
-        return totals
+        # As `total`, but each step halves two vectors and packs them into one.
+        vectors = _columns(builder, args[0])
+        for distance in (4, 2, 1):
+            near = [lane for lane in range(2 * LANES) if not lane & distance]
+            far = [lane + distance for lane in near]
+            vectors = [
+                builder.fadd(_shuffle(builder, near, *pair), _shuffle(builder, far, *pair))
+                for pair in zip(vectors[::2], vectors[1::2], strict=True)
+            ]
+        return vectors[0]
 
     return _lanes(_tile), emit
 
