@@ -129,5 +129,5 @@ def warm_up(solver: Any) -> None:
         ramp_up=[10, 40, 100],
         demand=[50, 150, 190],
     )
-    replace(solver, max_iterations=10).run(ramp_bound, Controls())
+    replace(solver, max_iterations=50).run(ramp_bound, Controls())
     compiled_helper()

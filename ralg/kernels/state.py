@@ -71,7 +71,7 @@ def new_state(x0: Array, scaling: Array | float, threads: int, batch_size: int) 
     held_w, held_eta, chunk_v = rows[8 : 8 + hold], rows[8 + hold : -chunks], rows[-chunks:]
     x[:n] = best_x[:n] = x0
     held = np.zeros(1, np.int64)
-    matrix = Matrix(panels, held_w, held_eta, held, g, u, v, chunk_v, new_board(chunks), threads)
+    matrix = Matrix(panels, held_w, held_eta, held, g, u, v, chunk_v, new_board(threads), threads)
     scalars = np.zeros(1, _SCALARS)
     scalars["n"] = n
     return State(scalars, matrix, x, best_x, t, big_d, d, np.zeros((batch_size, 2)))

@@ -34,8 +34,9 @@ def sweep(b: Matrix) -> None:
         add_scaled(b.u, b.u, dot(b.held_w[k], b.g), b.held_eta[k])
 
     this_round = team.open_round(b.board)
-    _take_chunks(b, 0, this_round)
-    team.await_chunks(b.board, this_round, len(b.chunk_v))
+    for share in range(b.threads):
+        _take_share(b, share, this_round)
+    team.await_shares(b.board, this_round, b.threads)
 
     clear(b.v)
     for chunk in range(len(b.chunk_v)):
@@ -50,19 +51,19 @@ def assist(b: Matrix, member: int) -> None:
     """A helper thread's whole life."""
     this_round, crowding = team.await_round(b.board, 0, 0.0)
     while this_round != team.NO_ROUND:
-        _take_chunks(b, member, this_round)
+        _take_share(b, member, this_round)
         this_round, crowding = team.await_round(b.board, this_round, crowding)
 
 
 @kernel
-def _take_chunks(b: Matrix, member: int, this_round: int) -> None:
-    chunks = len(b.chunk_v)
-    backwards = this_round % 2 == 0  # start on the columns that the last sweep left in cache
-    for turn in range(chunks):
-        chunk = team.chunk_for(turn, member, b.threads, chunks, backwards)
-        if team.claim(b.board, this_round, chunk):
-            _sweep_chunk(b, chunk, backwards)
-            team.finish_chunk(b.board)
+def _take_share(b: Matrix, share: int, this_round: int) -> None:
+    if team.claim(b.board, this_round, share):
+        chunks = len(b.chunk_v)
+        first, end = share * chunks // b.threads, (share + 1) * chunks // b.threads
+        backwards = this_round % 2 == 0  # start on the columns that the last sweep left in cache
+        for turn in range(end - first):
+            _sweep_chunk(b, end - 1 - turn if backwards else first + turn, backwards)
+        team.finish_share(b.board)
 
 
 @kernel

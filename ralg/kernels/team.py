@@ -1,8 +1,9 @@
 """Sharing rounds of work among threads, through one int64 array: the board.
 
-The leader opens a round, and every thread claims chunks until none is left. The leader waits
-only for chunks that were claimed, never for a helper to turn up, so a helper that has lost its
-core costs little. Which thread does a chunk has no effect on the result.
+The leader opens a round, and each thread claims its own share, which stays in its core's cache.
+The leader then takes any share that is still unclaimed, so it never waits for a helper to turn up,
+and a helper that has lost its core costs little. Finer work stealing is slower: moving part of a
+share to another cache delays its owner, which invites the next theft.
 """
 
 import numpy as np
@@ -23,8 +24,8 @@ _MOST_CROWDING = 100.0
 NO_ROUND = -1
 
 
-def new_board(chunks: int) -> Board:
-    return np.zeros(_CLAIMS + chunks * _SPACING, dtype=np.int64)
+def new_board(shares: int) -> Board:
+    return np.zeros(_CLAIMS + shares * _SPACING, dtype=np.int64)
 
 
 def dismiss(board: Board) -> None:
@@ -47,7 +48,7 @@ def await_round(board: Board, last_round: int, crowding: float) -> tuple[int, fl
     while read(board, _ROUND) == last_round or turns == 0:
         if read(board, _DISMISSED):
             return NO_ROUND, crowding
-        give_way()  # on a contested core, hand over the time slice now, while no chunk is held
+        give_way()  # on a contested core, hand over the time slice now, while no share is held
         turns += 1
         if turns > _IDLE_TURNS_BEFORE_NAPS:
             nap()
@@ -61,34 +62,20 @@ def await_round(board: Board, last_round: int, crowding: float) -> tuple[int, fl
 
 
 @kernel
-def chunk_for(turn: int, member: int, members: int, chunks: int, backwards: bool) -> int:
-    """The chunk that a member tries at its `turn`: its own share first, then the others'.
-
-    Keeping to one share keeps it in that core's cache. Others' chunks are taken from the end
-    that their owner reaches last.
-    """
-    first, end = member * chunks // members, (member + 1) * chunks // members
-    own = end - first
-    if turn < own:
-        return end - 1 - turn if backwards else first + turn
-    return (first + turn) % chunks if backwards else (first - 1 - (turn - own)) % chunks
-
-
-@kernel
-def claim(board: Board, this_round: int, chunk: int) -> bool:
-    cell = _CLAIMS + chunk * _SPACING
+def claim(board: Board, this_round: int, share: int) -> bool:
+    cell = _CLAIMS + share * _SPACING
     return read(board, cell) < this_round and replace(board, cell, this_round - 1, this_round)
 
 
 @kernel
-def finish_chunk(board: Board) -> None:
+def finish_share(board: Board) -> None:
     increment(board, _FINISHED)
 
 
 @kernel
-def await_chunks(board: Board, this_round: int, chunks: int) -> None:
+def await_shares(board: Board, this_round: int, shares: int) -> None:
     turns = 0
-    while read(board, _FINISHED) < this_round * chunks:
+    while read(board, _FINISHED) < this_round * shares:
         turns += 1
         if turns < _SPINS_BEFORE_GIVING_WAY:
             spin()

@@ -68,3 +68,22 @@ def test_a_read_only_install_uses_the_users_cache_or_none(copy, locked):
     assert python(READ_ONLY.format(locked) + PENALTY, copy, **environment) == "6.0\n"
     used = {path.relative_to(copy).parts[0] for path in copy.rglob("*.nbc")}
     assert used == {"user-cache"} - set(locked)
+
+
+@pytest.mark.parametrize(
+    "solver", ["Ralgb5(max_iterations=9)", "Tuned(max_iterations=99)", "Dual()"]
+)
+def test_warming_up_leaves_nothing_to_compile_or_load_in_a_timing(solver):
+    code = f"""
+import eld
+from numba.core.dispatcher import Dispatcher
+from eld.solvers.base import Controls
+from eld.solving import warm_up
+from eld.synthetic import scaled_fleet
+solver = eld.{solver}
+warm_up(solver)
+Dispatcher.compile = None
+for system in (eld.bundled("n40"), eld.bundled("wood3"), scaled_fleet(30, linear_share=0.5)):
+    print(solver.run(system, Controls(threads=2)).calls > 0)
+"""
+    assert python(code).split() == ["True"] * 3
