@@ -29,7 +29,7 @@ class Comparison:
             {setup: _pooled(case[setup]) for setup in sorted(case, key=_setup_order)}
             for case in groups.values()
         ]
-        self.cases.sort(key=lambda case: (-len(case), not _first(case).paper, _first(case).label))
+        self.cases.sort(key=_case_order)
         self._label_counts = Counter(_first(case).label for case in self.cases)
 
     def rows(self) -> list[dict[str, Any]]:
@@ -152,6 +152,11 @@ def _pooled(group: list[Measurement]) -> Measurement:
         noisy=any(found.noisy for found in same_code),
         answer=group[-1].answer if len({found.answer for found in same_code}) == 1 else _MIXED,
     )
+
+
+def _case_order(case: Case) -> tuple[Any, ...]:
+    first = _first(case)
+    return first.start, -len(case), not first.paper, first.label
 
 
 def _setup_order(setup: Setup) -> tuple[Any, ...]:

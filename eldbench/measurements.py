@@ -28,6 +28,7 @@ class Measurement:
     setup: Setup
     case_id: str
     label: str
+    start: int
     paper: published.Row | None
     source_id: str
     answer: str
@@ -55,6 +56,7 @@ def from_records(records: Iterable[Record]) -> Iterator[Measurement]:
             ),
             record["case_id"],
             label + (f" start {config['start']}" if config["start"] else ""),
+            config["start"],
             published.row_for(record) if record["solver"] == "ralgb5" else None,
             here["source_id"],
             record["x_sha256"][:ID_DIGITS],
@@ -88,6 +90,7 @@ def from_history(rows: Iterable[Row]) -> Iterator[Measurement]:
             Setup(host, cpu, "local", "host", int(series["threads"]["value"]), "asv"),
             ids["case"],
             case,
+            0,
             published.rows().get((problem, float(eps_x))) if solver == "ralgb5" else None,
             ids["source"],
             ids["answer"],

@@ -100,10 +100,10 @@ def iteration_times(records: list[Record], history: list[Row], contests: list[Re
     for contest in contests:
         for result in contest["results"]:
             if (
-                result["peer"] in ("floor", "intvalpy", "octave")
+                result["peer"] in ("ralgb5", "floor", "intvalpy", "octave")
                 and result["seconds_per_iteration"]
             ):
-                label = f"{result['peer']} on {contest['environment']['host']}"
+                label = f"{result['peer']}, peers on {contest['environment']['host']}"
                 curves[label][contest["n"]] = 1e6 * result["seconds_per_iteration"]
     for (_, eps_x), paper in published.rows().items():
         for column, cpu in published.CPUS.items():

@@ -42,7 +42,8 @@ def render(groups: claims.Groups, records: list[Record], results_dir: Path) -> s
     history, contests = all_history(results_dir), stored.newest_contests(results_dir)
     traces = _traces(rows)
     spreads = [group for group in groups.values() if len(group) > 1]
-    comparison = Comparison([*from_records(records), *from_history(history)])
+    usual_starts = (found for found in from_records(records) if found.start == 0)
+    comparison = Comparison([*usual_starts, *from_history(history)])
     sections = {
         "The table": [
             paper_table.table(rows).html(),
