@@ -1,0 +1,46 @@
+"""The docs' examples, and the direction of imports."""
+
+import ast
+import doctest
+import re
+import shutil
+import sys
+
+import pytest
+from support import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if ">>>" in p.read_text()], ids=lambda p: p.name)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "eld" / "data" / "wood3", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text().replace("```", "")
+    examples = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
+    assert doctest.DocTestRunner().run(examples).failed == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def imports_of(paths):
+    nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_text()))]
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
+    return {name.split(".")[0] for name in names} - sys.stdlib_module_names
+
+
+def test_imports_point_one_way():
+    algorithm = [path for path in (ROOT / "ralg").rglob("*.py") if path.name != "scipy_adapter.py"]
+    assert imports_of(algorithm) == {"ralg", "numpy", "numba", "llvmlite"}
+    assert not imports_of((ROOT / "eld").rglob("*.py")) & {
+        "eldbench",
+        "hydra",
+        "omegaconf",
+        "pandas",
+    }
+    assert imports_of((ROOT / "benchmarks").rglob("*.py")) == {"eldbench"}
