@@ -19,7 +19,11 @@ def test_each_peer_reaches_the_published_optimum(name):
     peer = roster.PEERS[name]
     need(roster.reason_to_skip(peer, 1) is None, name)
     # intvalpy multiplies by q2 on a search's first step, so the paper's q1 lets its step run away.
-    request = replace(REQUEST, paper=eld.Ralgb5(q1=0.85)) if name == "intvalpy" else REQUEST
+    request = (
+        replace(REQUEST, paper=eld.Ralgb5(q1=0.85, max_iterations=5000))
+        if name == "intvalpy"
+        else REQUEST
+    )
     x = peer.solve(request).x.reshape(24, 4)
     assert REQUEST.system.cost(x) == pytest.approx(OPTIMA["soroudi4"], rel=1e-7)
 
