@@ -68,10 +68,10 @@ class Table:
         stacks = [r"\\".join(map(_latex, heading.split())) for heading in self.header]
         columns = "l" * self.text_columns + "r" * (len(self.header) - self.text_columns)
         lines = [
-            r"\begin{table}\centering\scriptsize\setlength{\tabcolsep}{3pt}",
-            rf"\caption{{{_latex(self.title)}}}",
-            rf"\begin{{tabular}}{{{columns}}}\hline",
-            line([rf"\shortstack{{{stack}}}" for stack in stacks]) + r" \hline",
+            r"\begin{table}\centering\scriptsize\setlength{\tabcolsep}{1.7pt}",
+            rf"\caption{{{_latex(self.title)}}}\smallskip",
+            rf"\begin{{tabular}}{{{columns}}}\hline\noalign{{\smallskip}}",
+            line([rf"\shortstack{{{stack}}}" for stack in stacks]) + r" \hline\noalign{\smallskip}",
             *(line(list(map(_latex, row))) for row in self.rows),
             r"\hline\end{tabular}",
             *(rf"\par\smallskip\raggedright {_latex(note)}" for note in self.notes),
