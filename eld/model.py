@@ -5,7 +5,7 @@ A dispatch is a (periods, units) array in MW. Every unit is on in every period.
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -83,7 +83,7 @@ class System:
 
     def cost(self, dispatch: Array) -> float:
         """Equation (5). The sum is rounded once, so it is the same everywhere."""
-        return math.fsum(((self.a * dispatch + self.b) * dispatch + self.c).ravel().data)
+        return exact_sum(((self.a * dispatch + self.b) * dispatch + self.c).ravel().data)
 
     def typical_price(self) -> float:
         """The median size of a marginal cost: a positive scale for the currency."""
@@ -126,6 +126,14 @@ class System:
 
     def __repr__(self) -> str:
         return f"<System of {self.units} units and {self.periods} periods>"
+
+
+def exact_sum(values: Iterable[float]) -> float:
+    """Rounded once. NaN where it overflows, as after a run that diverged."""
+    try:
+        return math.fsum(values)
+    except (OverflowError, ValueError):
+        return math.nan
 
 
 def _column(field: str, values: Any, count: int, absent: float | None = None) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eld.model import Array, System
+from eld.model import Array, System, exact_sum
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def violations(system: System, dispatch: Array) -> dict[str, float]:
     first_rise = np.where(has_initial, dispatch[0] - system.initial, 0.0)
     rise = np.vstack([first_rise, rise])
     excesses = {
-        "balance": np.abs([math.fsum(row) for row in dispatch.tolist()] - system.demand),
+        "balance": np.abs([exact_sum(row) for row in dispatch.tolist()] - system.demand),
         "ramp_up": rise - system.ramp_up,
         "ramp_down": -rise - system.ramp_down,
         "p_min": system.p_min - dispatch,
@@ -48,6 +48,7 @@ def violations(system: System, dispatch: Array) -> dict[str, float]:
     return {kind: float(np.max(excess, initial=0.0)) for kind, excess in excesses.items()}
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def verify(
     system: System, dispatch: Array, optimum: float | None, tolerances: Tolerances
 ) -> Verdict:

@@ -1,5 +1,6 @@
 """Rank solver settings by their iterations, against the paper's method on the same data."""
 
+import math
 import statistics
 from collections import defaultdict
 from typing import Any
@@ -35,7 +36,7 @@ def run(config: Config) -> int:
         raise UsageError(f"No run of the present code is stored below {config.results}.")
 
     rows = [_score(label, runs, baseline) for label, runs in settings.items()]
-    rows.sort(key=lambda row: (row["verified"] < row["runs"], row["ratio"] or float("inf")))
+    rows.sort(key=lambda row: (row["verified"] < row["runs"], row["ratio"] or math.inf))
     styles = {"settings": "", "runs": "d", "verified": "d", "worst_gap": ".1e", "paired": "d"}
     styles |= {"ratio": ".3f", "median_ratio": ".3f", "worst_ratio": ".2f"}
     cells = [[number(row[key], style) for key, style in styles.items()] for row in rows]
@@ -66,7 +67,7 @@ def _score(label: str, runs: Runs, baseline: Runs) -> dict[str, Any]:
         "settings": label,
         "runs": len(runs),
         "verified": sum(record["verified"] for record in runs.values()),
-        "worst_gap": max((r["gap"] for r in runs.values() if r["gap"] is not None), default=None),
+        "worst_gap": max(math.inf if r["gap"] is None else r["gap"] for r in runs.values()),
         "paired": len(ratios),
         "ratio": statistics.geometric_mean(ratios) if ratios else None,
         "median_ratio": statistics.median(ratios) if ratios else None,

@@ -103,6 +103,12 @@ def test_the_papers_penalty_is_too_weak_for_a_small_currency_and_tuned_is_not():
     assert eld.solve(system, "tuned").cost == pytest.approx(400 * OPTIMA["n10"], rel=1e-7)
 
 
+def test_a_run_that_diverges_to_overflow_is_reported_not_raised():
+    diverged = eld.solve(random_system(14), eld.Ralgb5(max_iterations=30_000))
+    assert (diverged.verified, diverged.status) == (False, "non_finite")
+    assert "too weak" in diverged.message
+
+
 def test_an_early_stop_is_told_apart():
     early = eld.solve(eld.bundled("n10"), "ralgb5", eps_x=10)
     assert not early.verified
