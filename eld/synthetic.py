@@ -14,7 +14,7 @@ from eld.loading import bundled
 from eld.model import Array, System
 
 
-class _Draws:
+class Draws:
     def __init__(self, seed: int) -> None:
         self.unit = random.Random(seed).random
 
@@ -36,7 +36,7 @@ def scaled_fleet(
     The demand is n40's day, repeated, at the same place between the fleet's least and greatest
     output. A share of the units is made linear at its mid-range marginal cost.
     """
-    base, draws = bundled("n40"), _Draws(seed)
+    base, draws = bundled("n40"), Draws(seed)
     copies = np.arange(n_units) % base.units
     p_min, p_max = base.p_min[copies], base.p_max[copies]
     a = base.a[copies] * draws.between(0.9, 1.1, n_units)
@@ -62,7 +62,7 @@ def random_system(seed: int) -> System:
     It has 1 to 30 units and 1 to 48 periods, costs scaled by 1e-3 to 1e5, and any mix of tight,
     unequal and missing ramps, initial outputs, and linear, fixed and identical units.
     """
-    draws = _Draws(seed)
+    draws = Draws(seed)
     units, periods = 1 + int(30 * draws.unit()), 1 + int(48 * draws.unit())
     currency = draws.pick(1e-3, 1e-2, 1e-1, 1, 1e1, 1e2, 1e3, 1e4, 1e5)
     p_min = draws.between(0, 150, units) * draws.chance(0.8, units)
