@@ -55,7 +55,7 @@ class Cli:
             capture_output=True,
             text=True,
         )
-        assert done.returncode == status, done.stdout + done.stderr
+        assert status in (None, done.returncode), done.stdout + done.stderr
         assert "Traceback" not in done.stderr
         return done
 

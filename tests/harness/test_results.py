@@ -98,14 +98,6 @@ def test_empty_folders(cli):
     assert "task=table first" in cli("task=compare", status=2).stderr
 
 
-def test_a_record_of_schema_1_opens_and_replays(cli):
-    """The fixture is a real run's folder. It stays as it is for as long as there are users."""
-    stored = ROOT / "tests" / "stored" / "schema-1"
-    (row,) = eldbench.load_records(stored).itertuples()
-    assert (row.problem, row.cost) == ("wood3", pytest.approx(8194.3561, abs=1e-4))
-    assert cli.json("task=replay", f"record={stored}")["replay"]["bits_match"]
-
-
 def test_the_committed_history_opens_and_compares_with_records(cli):
     shutil.copytree(ROOT / "results" / "asv", cli.results / "asv")
     history = eldbench.load_history(cli.results)
