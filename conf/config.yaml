@@ -47,4 +47,4 @@ hydra:
     subdir: ${hydra.job.num}
   callbacks:
     sweep:
-      _target_: eldbench.sweeps.SweepWatcher
+      _target_: eldbench.running.sweeps.SweepWatcher

@@ -8,6 +8,6 @@ __all__ = ["load_history", "load_records"]
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from eldbench import frames  # late: a plain solve has no need of pandas
+    from eldbench.store import frames  # late: a plain solve has no need of pandas
 
     return getattr(frames, name)

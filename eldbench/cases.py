@@ -11,12 +11,12 @@ from eld.penalty import evaluate
 from eld.solvers.base import Controls, Outcome
 from eld.solvers.ralgb5 import Ralgb5, midpoint
 from eld.solving import Judge, warm_up
-from eldbench import provenance
-from eldbench.composing import compose
-from eldbench.config import Config
-from eldbench.measurements import ID_DIGITS
-from eldbench.measuring import answer_hash
-from eldbench.paper_table import row_configs
+from eldbench.analysis.measurements import ID_DIGITS
+from eldbench.config.composing import compose
+from eldbench.config.schema import Config
+from eldbench.output.paper_table import row_configs
+from eldbench.running import provenance
+from eldbench.running.measuring import answer_hash
 
 _FLEET_PERIODS = 24
 

@@ -5,7 +5,8 @@ import os
 import secrets
 import sys
 
-from eldbench import exits, terminal
+from eldbench.config import exits
+from eldbench.running import terminal
 
 
 def main() -> int:
@@ -22,10 +23,10 @@ def main() -> int:
 def _run() -> int:
     import hydra
 
-    from eldbench import sweeps
-    from eldbench.composing import HYDRA_ERRORS, SWEEP_FLAGS, explain, quote_paths
+    from eldbench.config.composing import HYDRA_ERRORS, SWEEP_FLAGS, explain, quote_paths
+    from eldbench.config.paths import CONF
     from eldbench.jobs import run_job
-    from eldbench.paths import CONF
+    from eldbench.running import sweeps
 
     os.environ["HYDRA_FULL_ERROR"] = "1"  # makes Hydra raise, where it would print and exit with 1
     os.environ["ELDBENCH_LAUNCH"] = secrets.token_hex(4)  # part of a sweep folder's name

@@ -9,11 +9,13 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from eldbench import exits, running, sweeps, terminal
-from eldbench.composing import resolve
-from eldbench.config import Config, parse
-from eldbench.records import exit_status
-from eldbench.summary import one_line
+from eldbench.config import exits
+from eldbench.config.composing import resolve
+from eldbench.config.schema import Config, parse
+from eldbench.output.summary import one_line
+from eldbench.running import single as running
+from eldbench.running import sweeps, terminal
+from eldbench.store.record import exit_status
 
 
 def run_job(composed: DictConfig) -> None:

@@ -2,6 +2,8 @@ import pytest
 from hypothesis import settings
 from support import Cli
 
+pytest_plugins = ["browsing"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 

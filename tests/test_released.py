@@ -14,7 +14,7 @@ import released
 from support import ROOT
 
 import eldbench
-from eldbench.composing import compose
+from eldbench.config.composing import compose
 
 RELEASED = json.loads((ROOT / "tests" / "released.json").read_text())
 STORED = ROOT / "tests" / "stored" / "schema-1"

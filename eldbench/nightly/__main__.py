@@ -2,10 +2,11 @@ import argparse
 import fcntl
 from pathlib import Path
 
-from eldbench import exits, terminal
-from eldbench.exits import UsageError
+from eldbench.config import exits
+from eldbench.config.exits import UsageError
 from eldbench.nightly import night
 from eldbench.nightly.project import Project, git
+from eldbench.running import terminal
 
 _LOCK = Path(".asv", "nightly.lock")
 

@@ -5,8 +5,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from eldbench import terminal
-from eldbench.storage import write_text
+from eldbench.running import terminal
+from eldbench.store.files import write_text
 
 # The npm package of each file that asv's index page loads from elsewhere, and its place there.
 _PACKAGES = (

@@ -4,11 +4,7 @@ import subprocess
 import sys
 from collections import defaultdict
 
-from eldbench import terminal
-from eldbench.history import all_history
-from eldbench.nightly import dashboard
-from eldbench.nightly.project import Project
-from eldbench.nightly.regressions import (
+from eldbench.analysis.regressions import (
     Finding,
     Results,
     Series,
@@ -16,6 +12,10 @@ from eldbench.nightly.regressions import (
     is_exact,
     is_slower,
 )
+from eldbench.nightly import dashboard
+from eldbench.nightly.project import Project
+from eldbench.running import terminal
+from eldbench.store.history import all_history
 
 _RECHECKS = 2
 

@@ -7,9 +7,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from eldbench import provenance
-from eldbench.exits import UsageError
-from eldbench.history import Row, all_history
+from eldbench.config.exits import UsageError
+from eldbench.running import provenance
+from eldbench.store.history import Row, all_history
 
 _CONFIG = Path("asv.conf.json")
 

@@ -11,11 +11,11 @@ from eld import Dual
 from eld.solvers.base import Controls
 from eld.solving import Judge
 from eld.verification import Tolerances, Verdict, verify
-from eldbench import terminal
 from eldbench.peers import roster
 from eldbench.peers.base import Answer, Peer, Request
 from eldbench.peers.process import PeerFailed, PeerProcess
-from eldbench.timing import spread
+from eldbench.running import terminal
+from eldbench.running.noise import spread
 
 _QP_TOLERANCES = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10)
 

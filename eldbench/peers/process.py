@@ -10,8 +10,8 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 
 import eld
-from eldbench import memory
 from eldbench.peers.base import Answer, Peer, Request
+from eldbench.running import memory
 
 _START_SECONDS = 300  # for imports and compilation
 _GRACE_SECONDS = 5

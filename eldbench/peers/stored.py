@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from eldbench.records import DamagedRecord, Record, read_versioned, skip, walk
-from eldbench.tables import Table, number, significant
+from eldbench.output.tables import Table, number, significant
+from eldbench.store.record import DamagedRecord, Record, read_versioned, skip, walk
 
 SUFFIX = ".peers.json"
 _FIELDS = {"created": str, "title": str, "note": str, "n": int, "units": int, "periods": int}

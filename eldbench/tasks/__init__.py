@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from eldbench.config import Config
-from eldbench.storage import to_json
-from eldbench.tables import Table
+from eldbench.config.schema import Config
+from eldbench.output.tables import Table
+from eldbench.store.files import to_json
 
 
 def present(config: Config, data: Any, tables: list[Table]) -> None:

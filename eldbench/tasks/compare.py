@@ -1,13 +1,14 @@
 """Machines side by side, from everything that is stored below results_dir."""
 
-from eldbench import exits, terminal
-from eldbench.comparison import Comparison
-from eldbench.config import Config
-from eldbench.exits import UsageError
-from eldbench.history import all_history
-from eldbench.measurements import from_history, from_records
-from eldbench.records import all_records
-from eldbench.storage import dicts_to_csv, write_text
+from eldbench.analysis.comparison import Comparison
+from eldbench.analysis.measurements import from_history, from_records
+from eldbench.config import exits
+from eldbench.config.exits import UsageError
+from eldbench.config.schema import Config
+from eldbench.running import terminal
+from eldbench.store.files import dicts_to_csv, write_text
+from eldbench.store.history import all_history
+from eldbench.store.record import all_records
 from eldbench.tasks import present
 
 

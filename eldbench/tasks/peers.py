@@ -4,15 +4,17 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from eld import Dual, Ralgb5
-from eldbench import exits, provenance, running, terminal
-from eldbench.config import Config, did_you_mean
-from eldbench.exits import UsageError
+from eldbench.config import exits
+from eldbench.config.exits import UsageError
+from eldbench.config.schema import Config, did_you_mean
 from eldbench.peers import stored
 from eldbench.peers.base import Request
 from eldbench.peers.contest import Referee, run_contest
 from eldbench.peers.roster import PEERS
-from eldbench.records import SCHEMA
-from eldbench.storage import ensure_folder, to_json, unique_name, write_text
+from eldbench.running import provenance, terminal
+from eldbench.running import single as running
+from eldbench.store.files import ensure_folder, to_json, unique_name, write_text
+from eldbench.store.record import SCHEMA
 from eldbench.tasks import present
 
 _ROUNDS = 3

@@ -7,11 +7,12 @@ from typing import Any
 
 from eld import Ralgb5
 from eld.solving import SOLVERS
-from eldbench import exits, provenance
-from eldbench.config import Config
-from eldbench.exits import UsageError
-from eldbench.records import Record, all_records, ran_to_its_end
-from eldbench.tables import Table, number
+from eldbench.config import exits
+from eldbench.config.exits import UsageError
+from eldbench.config.schema import Config
+from eldbench.output.tables import Table, number
+from eldbench.running import provenance
+from eldbench.store.record import Record, all_records, ran_to_its_end
 from eldbench.tasks import present
 
 _BASELINE_EPS_X = 1e-6

@@ -4,13 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from eldbench import exits, running, terminal
-from eldbench.config import Config, parse
-from eldbench.exits import UsageError
-from eldbench.records import RECORD_FILE, Record, exit_status, ran_to_its_end, read_record
-from eldbench.run_folder import stored_system
-from eldbench.storage import to_json
-from eldbench.summary import summary
+from eldbench.config import exits
+from eldbench.config.exits import UsageError
+from eldbench.config.schema import Config, parse
+from eldbench.output.summary import summary
+from eldbench.running import single as running
+from eldbench.running import terminal
+from eldbench.store.files import to_json
+from eldbench.store.record import RECORD_FILE, Record, exit_status, ran_to_its_end, read_record
+from eldbench.store.run_folder import stored_system
 
 _BITS = ("x_sha256", "iterations", "calls")
 

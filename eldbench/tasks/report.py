@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
-from eldbench import exits, paper_table, provenance, running, terminal
-from eldbench.config import Config
-from eldbench.records import Record, all_records, ran_to_its_end
-from eldbench.report.claims import Groups
-from eldbench.report.page import render
-from eldbench.storage import write_text
+from eldbench.analysis.claims import Groups
+from eldbench.config import exits
+from eldbench.config.schema import Config
+from eldbench.output import paper_table
+from eldbench.output.report import render
+from eldbench.running import provenance, terminal
+from eldbench.running import single as running
+from eldbench.store.files import write_text
+from eldbench.store.record import Record, all_records, ran_to_its_end
 from eldbench.tasks import present
 
 

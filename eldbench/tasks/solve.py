@@ -1,11 +1,12 @@
 """Solve, verify, print, store."""
 
 from eld.solvers.base import Controls
-from eldbench import running, terminal
-from eldbench.config import Config
-from eldbench.records import exit_status
-from eldbench.storage import to_json
-from eldbench.summary import summary
+from eldbench.config.schema import Config
+from eldbench.output.summary import summary
+from eldbench.running import single as running
+from eldbench.running import terminal
+from eldbench.store.files import to_json
+from eldbench.store.record import exit_status
 
 
 def run(config: Config) -> int:

@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
-from eldbench import exits, paper_table, running, terminal
-from eldbench.config import Config
-from eldbench.records import FAILED, Record, exit_status
-from eldbench.storage import dicts_to_csv, write_text
-from eldbench.summary import one_line
+from eldbench.config import exits
+from eldbench.config.schema import Config
+from eldbench.output import paper_table
+from eldbench.output.summary import one_line
+from eldbench.running import single as running
+from eldbench.running import terminal
+from eldbench.store.files import dicts_to_csv, write_text
+from eldbench.store.record import FAILED, Record, exit_status
 from eldbench.tasks import present
 
 

@@ -13,7 +13,7 @@ import ralg
 from eld.penalty import evaluate
 from eld.solvers.ralgb5 import midpoint
 from eld.synthetic import scaled_fleet
-from eldbench.machines import Machine, host_features
+from eldbench.config.machines import Machine, host_features
 
 
 @pytest.fixture(scope="module")

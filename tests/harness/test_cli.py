@@ -16,9 +16,9 @@ import yaml
 from support import OPTIMA, ROOT, python
 
 import eld
-from eldbench.composing import compose, quote_paths
-from eldbench.exits import UsageError
-from eldbench.machines import host_features
+from eldbench.config.composing import compose, quote_paths
+from eldbench.config.exits import UsageError
+from eldbench.config.machines import host_features
 
 
 def read_csv(record, name):
@@ -236,7 +236,7 @@ def test_profiles_restrict_the_host_and_keep_the_bits(cli):
 
 
 def test_a_profile_that_the_cpu_cannot_run_is_refused(monkeypatch):
-    monkeypatch.setattr("eldbench.machines.host_features", lambda: {"sse2", "sse3"})
+    monkeypatch.setattr("eldbench.config.machines.host_features", lambda: {"sse2", "sse3"})
     compose("machine=athlon_x2").machine.check_host()
     with pytest.raises(UsageError, match=r"machine=fx8350 cannot run.*lacks.*avx"):
         compose("machine=fx8350").machine.check_host()

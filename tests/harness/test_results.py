@@ -11,10 +11,11 @@ import pytest
 from support import ROOT, SMALL_TABLE, Cli
 
 import eldbench
-from eldbench import published, timing
-from eldbench.records import SkippedFile
-from eldbench.report import claims
-from eldbench.tables import Table
+from eldbench.analysis import claims
+from eldbench.output.tables import Table
+from eldbench.running import noise as timing
+from eldbench.store import published
+from eldbench.store.record import SkippedFile
 
 
 @pytest.fixture(scope="module")

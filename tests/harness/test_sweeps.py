@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from support import ROOT, wait_until
 
-from eldbench import running
-from eldbench.composing import compose
-from eldbench.records import SkippedFile, all_records
+from eldbench.config.composing import compose
+from eldbench.running import single as running
+from eldbench.store.record import SkippedFile, all_records
 from ralg.threads import available_cores
 
 
@@ -75,7 +75,7 @@ def test_only_the_same_config_data_code_and_machine_resume(tmp_path, monkeypatch
     assert not reused(concurrent=True)
     (data / "demand.csv").write_text("900")
     assert not reused()
-    monkeypatch.setattr("eldbench.provenance.source_id", lambda: "edited")
+    monkeypatch.setattr("eldbench.running.provenance.source_id", lambda: "edited")
     assert not reused()
     monkeypatch.setenv("ELDBENCH_MACHINE", "another")
     assert (reused(), reused()) == (False, True)
@@ -92,7 +92,7 @@ def test_a_crash_while_storing_leaves_no_half_record(tmp_path, monkeypatch):
         visible.extend(all_records(tmp_path))
         raise OSError("disk full")
 
-    monkeypatch.setattr("eldbench.run_folder.shutil.copyfile", crash)
+    monkeypatch.setattr("eldbench.store.run_folder.shutil.copyfile", crash)
     data = ROOT / "eld" / "data" / "wood3"
     config = compose(
         "problem=files",

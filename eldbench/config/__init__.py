@@ -1,0 +1,1 @@
+"""From Hydra to frozen dataclasses: problems, solvers and machines."""

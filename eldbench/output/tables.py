@@ -1,0 +1,108 @@
+"""One table, as terminal text, Markdown, LaTeX or HTML. Every cell is escaped."""
+
+import html
+import re
+import shutil
+import sys
+import textwrap
+from dataclasses import dataclass, field
+
+from eldbench.running.terminal import printable, say
+
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
+_LATEX |= {character: f"\\{character}" for character in "&%$#_{}"}
+
+
+def number(value: float | None, style: str) -> str:
+    return "-" if value is None else format(value, style)
+
+
+def significant(value: float | None) -> str:
+    """Three digits or the whole number, never an exponent for a large one."""
+    return number(value, ",.0f" if value and value >= 100 else ".3g")
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    notes: list[str] = field(default_factory=list)
+    text_columns: int = 1  # how many columns, from the left, hold words
+
+    def show(self) -> None:
+        from rich import box
+        from rich.console import Console
+        from rich.table import Table as RichTable
+        from rich.text import Text
+
+        table = RichTable(
+            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
+        )
+        for k, heading in enumerate(self.header):
+            # Headings break at spaces, so that a column is only as wide as its figures.
+            words = Text(printable(heading).replace(" ", "\n"))
+            table.add_column(words, justify="left" if k < self.text_columns else "right")
+        for row in self.rows:
+            table.add_row(*(Text(printable(cell)) for cell in row))
+        say(f"{self.title}\n")
+        Console(file=sys.stdout, width=1000).print(table)  # a narrow window must not cut digits
+        width = shutil.get_terminal_size((100, 24)).columns
+        say("\n".join(["", *(textwrap.fill(note, width) for note in self.notes), ""]))
+
+    def markdown(self) -> str:
+        def line(cells: list[str]) -> str:
+            return f"| {' | '.join(map(_markdown, cells))} |"
+
+        rules = ["---" if k < self.text_columns else "---:" for k in range(len(self.header))]
+        grid = "\n".join([line(self.header), line(rules), *map(line, self.rows)])
+        return (
+            "\n\n".join([f"### {_markdown(self.title)}", grid, *map(_markdown, self.notes)]) + "\n"
+        )
+
+    def latex(self) -> str:
+        def line(cells: list[str]) -> str:
+            return " & ".join(cells) + r" \\"
+
+        stacks = [r"\\".join(map(_latex, heading.split())) for heading in self.header]
+        columns = "l" * self.text_columns + "r" * (len(self.header) - self.text_columns)
+        lines = [
+            r"\begin{table}\centering\scriptsize\setlength{\tabcolsep}{1.7pt}",
+            rf"\caption{{{_latex(self.title)}}}\smallskip",
+            rf"\begin{{tabular}}{{{columns}}}\hline\noalign{{\smallskip}}",
+            line([rf"\shortstack{{{stack}}}" for stack in stacks]) + r" \hline\noalign{\smallskip}",
+            *(line(list(map(_latex, row))) for row in self.rows),
+            r"\hline\end{tabular}",
+            *(rf"\par\smallskip\raggedright {_latex(note)}" for note in self.notes),
+            r"\end{table}",
+        ]
+        return "\n".join(lines) + "\n"
+
+    def html(self) -> str:
+        def line(tag: str, cells: list[str]) -> str:
+            kinds = ["text" if k < self.text_columns else "number" for k in range(len(cells))]
+            inner = (
+                f'<{tag} class="{k}">{html.escape(c)}</{tag}>'
+                for k, c in zip(kinds, cells, strict=True)
+            )
+            return f"<tr>{''.join(inner)}</tr>"
+
+        body = "\n".join(line("td", row) for row in self.rows)
+        notes = "".join(f'<p class="note">{html.escape(note)}</p>' for note in self.notes)
+        return (
+            f'<h3>{html.escape(self.title)}</h3><div class="scroll"><table>'
+            f"<thead>{line('th', self.header)}</thead><tbody>{body}</tbody></table></div>{notes}"
+        )
+
+
+def _markdown(text: str) -> str:
+    return re.sub(
+        r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", " ".join(printable(text).split())
+    )
+
+
+def _latex(text: str) -> str:
+    return "".join(
+        _LATEX.get(character, character) for character in " ".join(printable(text).split())
+    )

@@ -1,1 +1,0 @@
-"""The HTML report: one self-contained page, made from stored results."""

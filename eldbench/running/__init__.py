@@ -1,0 +1,1 @@
+"""From a config to records: one run, a table, a sweep or a contest."""

@@ -1,0 +1,25 @@
+"""The report, in headless Chromium."""
+
+import shutil
+
+from selenium.webdriver.common.by import By
+from support import ROOT, SMALL_TABLE
+
+
+def test_the_report(cli, browser):
+    for folder in ("asv", "peers"):
+        shutil.copytree(ROOT / "results" / folder, cli.results / folder)
+    cli("problem=wood3", "machine.name='<img src=x>'")
+    cli("task=report", *SMALL_TABLE)
+    page = shutil.copy(cli.results / "report.html", cli.folder / "alone.html")
+    browser.get(f"file://{page}")
+
+    images = browser.find_elements(By.TAG_NAME, "img")
+    assert len(images) == 4
+    assert all(image.get_property("naturalWidth") > 500 for image in images)
+    assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
+    verdicts = [cell.text for cell in browser.find_elements(By.CSS_SELECTOR, "#claims .verdict")]
+    assert (len(verdicts), verdicts[0], verdicts[-1]) == (6, "holds", "not measured")
+    text = browser.find_element(By.TAG_NAME, "body").text
+    assert "costs are not comparable" in text
+    assert "<img src=x>" in text
