@@ -11,18 +11,26 @@ import numba
 
 from ralg.kernels import sweep, team
 from ralg.kernels.state import Matrix, chunk_count, sample_state
+from ralg.quota import cpu_quota
 
 _MIN_CHUNKS_PER_THREAD = 2
 
 
 def available_cores() -> int:
+    """The cores that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
+def usable_threads() -> int:
+    """How many threads can be busy all the time. Beyond a quota, the system stalls them all."""
+    quota = cpu_quota()
+    return available_cores() if quota is None else max(1, min(available_cores(), int(quota)))
+
+
 def threads_that_pay(n: int, allowed: int | None) -> int:
-    return max(1, min(allowed or available_cores(), chunk_count(n) // _MIN_CHUNKS_PER_THREAD))
+    return max(1, min(allowed or usable_threads(), chunk_count(n) // _MIN_CHUNKS_PER_THREAD))
 
 
 @functools.cache

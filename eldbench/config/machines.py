@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from eldbench.config.exits import UsageError
 from ralg.options import check_count
-from ralg.threads import available_cores
+from ralg.threads import available_cores, usable_threads
 
 HOST = "host"
 _SSE3 = ("sse2", "sse3")
@@ -62,9 +62,9 @@ class Machine:
         return {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": features}
 
     def allowed_threads(self, asked: int | None) -> int:
-        """The least of the request, the profile's limit and the cores that are really there."""
+        """The least of the request, the profile's limit, the cores and a container's quota."""
         pinned = len(set(self.affinity or ()))
-        return min(filter(None, (asked, self.threads, pinned, available_cores())))
+        return min(filter(None, (asked, self.threads, pinned, usable_threads())))
 
     @contextlib.contextmanager
     def pinned(self) -> Iterator[None]:
@@ -88,4 +88,7 @@ def pinned_to(positions: list[int]) -> Iterator[None]:
 def host_features() -> set[str]:
     from llvmlite import binding
 
-    return {name for name, present in binding.get_host_cpu_features().items() if present}
+    try:
+        return {name for name, present in binding.get_host_cpu_features().items() if present}
+    except RuntimeError:  # LLVM cannot list them on every system
+        return set()
