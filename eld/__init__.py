@@ -1,5 +1,6 @@
 """Economic load dispatch: the model, its readers, three solvers and an independent check."""
 
+from eld.answer import Answer
 from eld.errors import DataError, DataWarning, InfeasibleError
 from eld.loading import bundled, from_files, from_frames
 from eld.model import System
@@ -9,6 +10,7 @@ from eld.solvers.tuned import Tuned
 from eld.solving import Solution, solve
 
 __all__ = [
+    "Answer",
     "DataError",
     "DataWarning",
     "Dual",

@@ -1,5 +1,6 @@
 """Check, solve, verify."""
 
+import functools
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +16,8 @@ from eld.verification import Tolerances, Verdict, verify
 from ralg.threads import compiled_helper
 
 SOLVERS: dict[str, type[Solver]] = {"ralgb5": Ralgb5, "tuned": Tuned, "dual": Dual}
+
+_WILDEST_PRICE = 1e7  # in typical prices
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +58,41 @@ class Judge:
             self._known_feasible = True
 
     def judge(self, solver: Solver, outcome: Outcome) -> Solution:
-        bound = None
-        if outcome.prices is not None:
-            bound = lower_bound(self.system, outcome.prices, outcome.dispatch)
-        certified = self.optimum is None and bound is not None
-        standard = bound if certified else self.optimum
-        verdict = verify(self.system, outcome.dispatch, standard, self.tolerances)
-        if not (verdict.feasible or self._known_feasible or outcome.status in CUT_SHORT):
+        """The answer of one of our own solvers."""
+        solution = self._solution(solver, outcome, self.optimum, self._bound(outcome))
+        feasible = solution.max_violation <= self.tolerances.max_violation
+        if not (feasible or self._known_feasible or outcome.status in CUT_SHORT):
             check_ramps(self.system)
+        return solution
+
+    def judge_foreign(self, solver: Solver, outcome: Outcome, used_piqp: bool) -> Solution:
+        """Anyone else's answer. PIQP does not mark its own work: the certificate does.
+
+        If the answer has no prices, or poor ones, the dual solver's give the bound.
+        """
+        optimum = None if used_piqp else self.optimum
+        solution = self._solution(solver, outcome, optimum, self._bound(outcome))
+        if solution.verified or optimum is not None:
+            return solution
+        return self._solution(solver, outcome, None, self._dual_bound)
+
+    @functools.cached_property
+    def _dual_bound(self) -> float | None:
+        return self.judge(Dual(), Dual().run(self.system, Controls())).lower_bound
+
+    def _bound(self, outcome: Outcome) -> float | None:
+        if outcome.prices is None:
+            return None
+        # Far beyond any real price, rounding could lift the bound above the optimum.
+        limit = _WILDEST_PRICE * self.system.typical_price()
+        return lower_bound(self.system, outcome.prices.clip(-limit, limit), outcome.dispatch)
+
+    def _solution(
+        self, solver: Solver, outcome: Outcome, optimum: float | None, bound: float | None
+    ) -> Solution:
+        certified = optimum is None and bound is not None
+        standard = bound if certified else optimum
+        verdict = verify(self.system, outcome.dispatch, standard, self.tolerances)
         return Solution(
             dispatch=outcome.dispatch,
             prices=outcome.prices,
@@ -73,7 +103,7 @@ class Judge:
             max_violation=verdict.max_violation,
             violations=verdict.violations,
             verified_by="certificate" if certified else "piqp",
-            optimum=self.optimum,
+            optimum=optimum,
             lower_bound=bound,
             status=outcome.status,
             iterations=outcome.iterations,
@@ -121,7 +151,13 @@ def solve(
 
 def warm_up(solver: Any) -> None:
     """Compile or load every kernel that the solver uses, so that no timing includes that."""
-    ramp_bound = System(
+    replace(solver, max_iterations=50).run(warm_up_system(), Controls())
+    compiled_helper()
+
+
+def warm_up_system() -> System:
+    """Three units and three periods, with a ramp that binds."""
+    return System(
         a=[0.01, 0.02, 0.03],
         b=[1, 3, 4],
         p_min=0,
@@ -129,5 +165,3 @@ def warm_up(solver: Any) -> None:
         ramp_up=[10, 40, 100],
         demand=[50, 150, 190],
     )
-    replace(solver, max_iterations=50).run(ramp_bound, Controls())
-    compiled_helper()
