@@ -1,0 +1,71 @@
+"""A container's CPU quota, read from the files that Linux would show."""
+
+import numpy as np
+import pytest
+
+import ralg
+from ralg import threads
+from ralg.quota import cpu_quota
+
+V2 = "30 23 0:26 {} /sys/fs/cgroup rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate\n"
+V1 = (
+    "35 32 0:32 {0} /sys/fs/cgroup/cpuset rw - cgroup cgroup rw,cpuset\n"
+    "33 32 0:30 {0} /sys/fs/cgroup/cpu,cpuacct rw - cgroup cgroup rw,cpu,cpuacct\n"
+)
+
+
+def v1_files(folder, quota):
+    return {f"{folder}/cpu.cfs_quota_us": quota, f"{folder}/cpu.cfs_period_us": "100000"}
+
+
+CASES = {
+    "docker --cpus=1.5": ("0::/", V2.format("/"), {"cpu.max": "150000 100000"}, 1.5),
+    "no limit": ("0::/", V2.format("/"), {"cpu.max": "max 100000"}, None),
+    "a pod tighter than its container": (
+        "0::/pods/a/b",
+        V2.format("/"),
+        {"pods/cpu.max": "max 100000", "pods/a/cpu.max": "100000 50000"}
+        | {"pods/a/b/cpu.max": "400000 100000", "pods/other/cpu.max": "1000 100000"},
+        2.0,
+    ),
+    "a group with no cpu controller": ("0::/a/b", V2.format("/"), {"a/cpu.max": "3 1"}, 3.0),
+    "outside the namespace": ("0::/../x", V2.format("/"), {"cpu.max": "1 1"}, None),
+    "version 1, mounted from the container's group": (
+        "3:cpuset:/other\n2:cpu,cpuacct:/docker/ab 12",
+        V1.format(r"/docker/ab\04012"),
+        v1_files("cpu,cpuacct", "50000"),
+        0.5,
+    ),
+    "version 1 nested, beside an empty version 2": (
+        "2:cpu,cpuacct:/a/b:c\n0::/",
+        V1.format("/") + V2.format("/"),
+        v1_files("cpu,cpuacct/a", "300000") | v1_files("cpu,cpuacct", "-1"),
+        3.0,
+    ),
+    "version 1, no limit": ("2:cpu,cpuacct:/", V1.format("/"), v1_files("cpu,cpuacct", "-1"), None),
+    "an empty file": ("0::/", V2.format("/"), {"cpu.max": ""}, None),
+    "nonsense": ("?", "?", {}, None),
+}
+
+
+@pytest.mark.parametrize(("groups", "mounts", "files", "cores"), CASES.values(), ids=CASES)
+def test_the_quota(tmp_path, groups, mounts, files, cores):
+    tree = {"proc/self/cgroup": groups, "proc/self/mountinfo": mounts}
+    for name, text in (tree | {f"sys/fs/cgroup/{k}": v for k, v in files.items()}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert cpu_quota(tmp_path) == cores
+
+
+def test_a_system_without_control_groups(tmp_path):
+    assert cpu_quota(tmp_path) is None
+
+
+@pytest.mark.parametrize(
+    ("quota", "asked", "used"), [(None, None, 4), (2.9, None, 2), (0.5, None, 1), (1.0, 3, 3)]
+)
+def test_the_quota_sets_the_default_threads(monkeypatch, quota, asked, used):
+    monkeypatch.setattr(threads, "available_cores", lambda: 64)
+    monkeypatch.setattr(threads, "cpu_quota", lambda: quota)
+    result = ralg.minimize(lambda x: (x @ x, 2 * x), np.ones(960), threads=asked, max_iterations=1)
+    assert result.threads == used
