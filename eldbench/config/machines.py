@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from eldbench.config.exits import UsageError
+from ralg.kernels.jit import host_features
 from ralg.options import check_count
 from ralg.threads import available_cores, usable_threads
 
@@ -83,12 +84,3 @@ def pinned_to(positions: list[int]) -> Iterator[None]:
         yield
     finally:
         os.sched_setaffinity(0, cores)
-
-
-def host_features() -> set[str]:
-    from llvmlite import binding
-
-    try:
-        return {name for name, present in binding.get_host_cpu_features().items() if present}
-    except RuntimeError:  # LLVM cannot list them on every system
-        return set()

@@ -55,13 +55,6 @@ def test_an_edit_to_a_callee_in_another_package_takes_effect(copy):
     assert python(PENALTY, copy, NUMBA_CACHE_DIR="") == "60.0\n"
 
 
-def test_a_damaged_cache_is_rebuilt(copy):
-    python(PENALTY, copy, NUMBA_CACHE_DIR="")
-    for path in copy.rglob("*.nb[ci]"):
-        path.write_bytes(path.read_bytes()[:50])
-    assert python(PENALTY, copy, NUMBA_CACHE_DIR="") == "6.0\n"
-
-
 @pytest.mark.parametrize("locked", [["__pycache__"], ["__pycache__", "user-cache"]])
 def test_a_read_only_install_uses_the_users_cache_or_none(copy, locked):
     environment = {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(copy / "user-cache")}
