@@ -1,17 +1,17 @@
 """Atomic access to int64 arrays, and ways for a waiting thread to give way."""
 
-import platform
 import sys
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 _INT32 = ir.IntType(32)
 _WINDOWS = sys.platform == "win32"
-_X86 = platform.machine().lower() in ("x86_64", "amd64")
+_ARCHITECTURE = binding.get_process_triple().split("-")[0]
+_ISB_WHOLE_SYSTEM = 15
 
 
 def _cell(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -28,7 +28,7 @@ def _call(builder: Any, name: str, result: Any, *args: Any) -> None:
 def read(typing: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         cell = _cell(context, builder, signature, args)
-        return builder.load_atomic(cell, "acquire", 8, typ=ir.IntType(64))
+        return builder.load_atomic(cell, "acquire", 8)
 
     return types.int64(array, types.intp), emit
 
@@ -62,8 +62,10 @@ def spin(typing: Any) -> Any:
     """Tell the CPU that this is a waiting loop."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        if _X86:
+        if _ARCHITECTURE == "x86_64":
             _call(builder, "llvm.x86.sse2.pause", ir.VoidType())
+        elif _ARCHITECTURE in ("aarch64", "arm64"):  # ARM's own hint, yield, does not wait
+            _call(builder, "llvm.aarch64.isb", ir.VoidType(), _INT32(_ISB_WHOLE_SYSTEM))
 
     return types.void(), emit
 

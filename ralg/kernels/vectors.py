@@ -94,7 +94,7 @@ def _element(context: Any, builder: Any, signature: Any, args: Any, offset: int 
 
 
 def _load(builder: Any, address: Any) -> Any:
-    return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=8, typ=_VECTOR)
+    return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=8)
 
 
 def _store(builder: Any, address: Any, vector: Any) -> None:
