@@ -1,5 +1,7 @@
 """What is raised, or warned of, when the data is at fault."""
 
+import warnings
+
 
 class DataError(ValueError):
     """The data cannot be used. The message names the cause."""
@@ -22,3 +24,7 @@ class FieldError(DataError):
 
 class DataWarning(UserWarning):
     """The data was read, on an assumption that the message states."""
+
+
+def warn(source: str, assumption: str) -> None:
+    warnings.warn(f"{source}: {assumption}", DataWarning, stacklevel=3)

@@ -1,18 +1,29 @@
-"""Systems from files, from data frames and from the bundled data."""
+"""Systems from files, from data frames and from the bundled data.
 
+The readers are imported when they are first used, so a bundled solve does not wait for them.
+"""
+
+import csv
+from collections.abc import Mapping
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from eld.errors import DataError, FieldError
+from eld.errors import DataError
 from eld.model import System
-from eld.readers import demand as demand_reader
-from eld.readers.grid import Grid, make_grid, read_grid
-from eld.readers.matpower import read_case
-from eld.readers.table import Fields
-from eld.readers.units import HEADINGS, read_units
 
 _DATA = Path(__file__).parent / "data"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A system, and what was understood of the files that it came from."""
+
+    system: System
+    lines: tuple[str, ...] = ()  # the columns and their units, the periods, what is absent
+    labels: tuple[str, ...] | None = None  # of the periods, as the file spells them
+    period_minutes: float | None = None  # None if nothing gives it
 
 
 def bundled(name: str) -> System:
@@ -20,7 +31,35 @@ def bundled(name: str) -> System:
     names = sorted(path.parent.name for path in _DATA.glob("*/units.csv"))
     if name not in names:
         raise DataError(f"no bundled system is named {name!r}; there are {', '.join(names)}")
-    return from_files(_DATA / name / "units.csv", _DATA / name / "demand.csv")
+    columns: dict[str, Any] = {}
+    for table in ("units.csv", "demand.csv"):
+        with (_DATA / name / table).open(encoding="utf-8", newline="") as file:
+            columns |= {heading: cells for heading, *cells in zip(*csv.reader(file), strict=True)}
+    del columns["period"]
+    unit_names = columns.pop("unit")
+    numbers: dict[str, Any] = {
+        field: [float(cell) if cell else None for cell in cells] for field, cells in columns.items()
+    }
+    return System(**numbers, names=unit_names)
+
+
+def read_files(
+    units: str | PathLike[str],
+    demand: str | PathLike[str] | None = None,
+    *,
+    cost_order: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    period_minutes: float | None = None,
+) -> Reading:
+    """As `from_files`, with what was understood."""
+    from eld.readers import assembly
+
+    demand_path = None if demand is None else Path(demand)
+    return assembly.read_files(
+        Path(units), demand_path, cost_order, encoding, decimal, columns, period_minutes
+    )
 
 
 def from_files(
@@ -30,57 +69,38 @@ def from_files(
     cost_order: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    period_minutes: float | None = None,
 ) -> System:
-    """Read CSV, TSV or xlsx tables. `units` may be a MATPOWER case, which has its own demand."""
-    units = Path(units)
-    if units.suffix.lower() == ".m":
-        if cost_order is not None:
-            raise DataError(f"{units}: a MATPOWER case states its order; leave out cost_order")
-        parts = [read_case(units, with_demand=demand is None)]
-    elif demand is None:
-        raise DataError(f"{units} needs a demand file too: set problem.demand")
-    else:
-        parts = [read_units(read_grid(units, HEADINGS.best_score, encoding), decimal, cost_order)]
-    if demand is not None:
-        grid = read_grid(Path(demand), demand_reader.score, encoding)
-        parts.append(demand_reader.read_demand(grid, decimal))
-    return _assemble(parts)
+    """Read CSV, TSV or xlsx tables. `units` may be a MATPOWER case, which has its own demand.
+
+    `columns` maps headings to fields, as {"Cap": "p_max (kW)", "Notes": "ignore"}.
+    `period_minutes` converts ramps and energies where the demand's labels give no length.
+    """
+    return read_files(
+        units,
+        demand,
+        cost_order=cost_order,
+        encoding=encoding,
+        decimal=decimal,
+        columns=columns,
+        period_minutes=period_minutes,
+    ).system
 
 
-def from_frames(units: Any, demand: Any, *, cost_order: str | None = None) -> System:
+def from_frames(
+    units: Any,
+    demand: Any,
+    *,
+    cost_order: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    period_minutes: float | None = None,
+) -> System:
     """Read a pandas frame of units, and demand as a frame, a series or any sequence.
 
     Columns are named as in files, and a missing value is an empty cell. Without a column of
-    names, an index other than pandas' default gives them.
+    names, an index other than pandas' default gives them. An index of times labels the periods.
     """
-    grid = _frame_grid("the units frame", units)
-    parts = [read_units(grid, "point", cost_order)]
-    if list(units.index) != list(range(len(units))):
-        parts[0].values.setdefault(
-            "names", [units.index[c.row - 2] for c in parts[0].places["a"][1]]
-        )
-    if hasattr(demand, "columns"):
-        grid = _frame_grid("the demand frame", demand)
-        parts.append(demand_reader.read_demand(grid, "point"))
-    else:
-        parts.append(Fields({"demand": demand}))
-    return _assemble(parts)
+    from eld.readers import assembly
 
-
-def _frame_grid(source: str, frame: Any) -> Grid:
-    if not hasattr(frame, "columns") or frame.empty:
-        raise DataError(f"{source} must be a pandas DataFrame with at least one row")
-    header = [name if isinstance(name, str) else None for name in frame.columns]
-    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return make_grid(source, [header, *rows])
-
-
-def _assemble(parts: list[Fields]) -> System:
-    try:
-        return System(**{name: value for part in parts for name, value in part.values.items()})
-    except FieldError as error:
-        for part in parts:
-            if error.field in part.places:
-                grid, cells, heading = part.places[error.field]
-                raise grid.error(cells[error.index], error.cause, heading) from None
-        raise
+    return assembly.read_frames(units, demand, cost_order, columns, period_minutes).system

@@ -1,140 +1,185 @@
-"""Demand as a column or a row, with or without headings and period labels."""
+"""Which column of a table is the demand, and which ones label its periods."""
 
+import re
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from eld.errors import DataError
-from eld.readers.grid import HEAD_ROWS, Cell, Grid
-from eld.readers.headings import DEMAND_HEADINGS, Headings, check_unit_of_measure
-from eld.readers.numbers import NumberReader, readings
-from eld.readers.table import Fields, rows_below, warn
+from eld.errors import DataError, warn
+from eld.readers import units
+from eld.readers.column import Column, Quantity
+from eld.readers.demand_layout import demand_table
+from eld.readers.grid import HEAD_ROWS, Grid
+from eld.readers.header import known_fields
+from eld.readers.headings import measure_below
+from eld.readers.mapping import IGNORE, ColumnMap, listing
+from eld.readers.measures import Measure
+from eld.readers.numbers import NumberReader, counts_periods, is_number
+from eld.readers.periods.labels import read_periods
+from eld.readers.periods.stamps import is_time
+from eld.readers.periods.timeline import Periods
+from eld.readers.table import Table
+from eld.readers.vocabulary import (
+    DEMAND,
+    DEMAND_WORDS,
+    MAPPED,
+    NEVER_DEMAND,
+    OTHER_SERIES,
+    USUAL,
+)
 
-_HEADINGS = Headings(DEMAND_HEADINGS)
+_LIKELIEST = {"actual", "total", "system"}
+_NOT_THE_PERIODS = ("updat", "publish", "creat", "issued", "revis", "modif", "duration")
 
 
-def score(grid: Grid) -> int:
-    """How many headings are known, across or down."""
-    down = [row[0] for row in grid.rows[:HEAD_ROWS]]
-    return max(_HEADINGS.best_score(grid), _HEADINGS.score(down))
+@dataclass(frozen=True)
+class Demand:
+    quantity: Quantity  # in the order of the periods
+    periods: Periods
 
 
-def read_demand(grid: Grid, decimal: str | None) -> Fields:
-    labels, cells, heading = _by_heading(grid) or _by_shape(grid)
-    if labels:
-        cells = [cells[k] for k in _period_order(grid, labels)]
-    elif gap := next((a.row + 1 for a, b in pairwise(cells) if b.row > a.row + 1), None):
-        warn(grid.source, f"row {gap} is empty, and is not counted as a period")
-    numbers = NumberReader(grid, cells, decimal)
-    fields = Fields()
-    fields.add("demand", [numbers.read(cell, heading) for cell in cells], grid, cells, heading)
-    return fields
+def fitness(grid: Grid, mapping: ColumnMap) -> tuple[bool, bool, bool, int]:
+    head = grid.rows[:HEAD_ROWS]
+    lines = [*head, [row[0] for row in head]]
+    known = max((known_fields(line, DEMAND, mapping) for line in lines), key=len)
+    has_numbers = any(is_number(cell) for row in head for cell in row)
+    is_named = any("demand" in known_fields(line, DEMAND, mapping) for line in lines)
+    return has_numbers, units.fitness(grid, mapping)[0] < 5, is_named, len(known)
 
 
-def _by_heading(grid: Grid) -> tuple[list[Cell], list[Cell], str] | None:
-    """Labels, demands and the heading, from a column or a row that is headed as demand."""
-    for view in (grid, _without_titles(grid).transposed()):
-        if not view.rows:
+def read_demand(grid: Grid, mapping: ColumnMap, decimal: str | None) -> Demand:
+    table = demand_table(grid, mapping)
+    labels = _label_columns(table)
+    column = _demand_column(table, labels)
+    labels = [label for label in labels if label is not column]
+    if not labels and (words := _words_beside(table, column)):
+        labels = [words]
+    periods = read_periods(labels, column, mapping)
+    if not labels and not table.grid.turned:
+        _warn_of_shifts(table, column)
+
+    read = [column, *(c for c in labels if c.name in periods.names or _is_redundant(c))]
+    if column.heading.measure is None:
+        measure, beside = _measure_elsewhere(table)
+        column = replace(column, heading=replace(column.heading, measure=measure))
+        read += beside
+    table.warn_of_unread(read, "demand, date, time, hour or period")
+    column = column.reordered(periods.order)
+    reader = NumberReader(column.values, decimal, grid.delimiter)
+    return Demand(Quantity(column, column.numbers(reader)), periods)
+
+
+def _is_redundant(label: Column) -> bool:
+    """A second column of times, or one that counts rows, says nothing new."""
+    return not label.has_numbers or counts_periods(label.values)
+
+
+def _measure_elsewhere(table: Table) -> tuple[Measure | None, list[Column]]:
+    """The demand's unit from a column that says it on every row, or else from a title."""
+    for column in table.columns:
+        measure = measure_below(column.values[0])
+        if measure and measure.power == 1 and column.field is None:
+            for k, value in enumerate(column.values):
+                if value not in ("", column.values[0]):
+                    raise column.error(k, f"the unit changes from {column.values[0]} to {value}")
+            return measure, [column]
+    measure = next(table.measures_in_titles(), None)
+    if measure and (measure.megawatts != 1 or measure.is_energy):
+        warn(table.source, "the title's unit of measure is taken for the demand")
+    return measure, []
+
+
+def _label_columns(table: Table) -> list[Column]:
+    """Those headed as labels, those that hold times, and a first one that counts."""
+    labels = []
+    for column in table.columns:
+        if column.field in ("demand", IGNORE) or not column.sample:
             continue
-        index = _HEADINGS.header_index(view)
-        header = view.rows[index]
-        columns = _HEADINGS.columns(view, header)
-        if "demand" not in columns or _is_title(view, index):
-            continue
-        rows = rows_below(view, index)
-        if not rows:
-            raise DataError(f"{grid.source}: there are no values under the heading")
-        k = columns["demand"]
-        last_heading = max(j for j, cell in enumerate(header) if cell.text)
-        for row in rows:
-            for cell in row[last_heading + 1 :]:
-                if cell.text:
-                    raise grid.error(cell, "more values than headings; is there an unquoted comma?")
-        for j, cell in enumerate(header):
-            if cell.text and j not in columns.values():
-                warn(grid.source, f"{cell.text!r} is ignored")
-        period = columns.get("period")
-        labels = [] if period is None else [row[period] for row in rows]
-        return labels, [row[k] for row in rows], header[k].text
-    return None
+        is_aside = any(word in column.heading.text.lower() for word in _NOT_THE_PERIODS)
+        holds_times = 2 * sum(map(is_time, column.sample[:20])) > len(column.sample[:20])
+        is_half = {str(value).lower() for value in column.sample} <= {"am", "pm"}
+        if column.field == "minute" and column.heading.keys[1] == "min" and not _is_minutes(column):
+            continue  # a minimum
+        if column.field or is_half or (holds_times and not is_aside):
+            labels.append(column)
+    first = table.columns[0]
+    if first.field is None and first not in labels and counts_periods(first.values):
+        if any(c.has_numbers and c not in labels for c in table.columns[1:]):
+            labels.append(first)
+        elif len(first.values) > 2 and not labels and not first.heading.measure:
+            raise _no_demand(table, [first])
+    return labels
 
 
-def _is_title(grid: Grid, index: int) -> bool:
-    """Whether the row names the table or leads a row of values, and so heads no column."""
-    header, below = grid.rows[index], grid.rows[index + 1 :]
-    if any(readings(cell) for cell in header):
-        return True
-    return len(_filled(header)) == 1 and any(len(_filled(row)) > 2 for row in below)
+def _is_minutes(column: Column) -> bool:
+    return all(re.fullmatch(r"[0-5]?\d", text) for text in column.texts)
 
 
-def _filled(row: list[Cell]) -> list[Cell]:
-    return [cell for cell in row if cell.value != ""]
+def _demand_column(table: Table, labels: list[Column]) -> Column:
+    others = [c for c in table.columns if c not in labels and c.field != IGNORE]
+    numeric = [column for column in others if column.has_numbers]
+    named = [column for column in others if column.field == "demand"]
+    mapped = [column for column in named if column.sureness == MAPPED]
+    usual = [c for c in named if c.sureness == USUAL and not _is_a_mere_letter(c, numeric)]
+    possible = [column for column in numeric if _could_be_demand(column)]
+    if len(usual) > 1:
+        usual = [column for column in usual if column in possible] or usual
+    found = mapped or usual or possible or named
+    if not found:
+        raise _no_demand(table, numeric or [c for c in table.columns if c.has_numbers])
+    if len(found) > 1:
+        best = max(found, key=lambda c: (_is_called_demand(c), len(c.heading.words & _LIKELIEST)))
+        fields = {column.name: IGNORE for column in mapped} | {best.name: "demand"}
+        raise DataError(
+            f"{table.source}: cannot tell which of {listing([column.name for column in found])} "
+            f"is the demand; say which, as in {table.mapping.remedy(fields)}"
+        )
+    return found[0]
 
 
-def _without_titles(grid: Grid) -> Grid:
-    rows = [row for row in grid.rows if len(_filled(row)) > 1 or any(map(readings, row))]
-    return Grid(grid.source, rows, grid.delimiter)
+def _is_called_demand(column: Column) -> bool:
+    return any(map(DEMAND_WORDS.search, column.heading.words))
 
 
-def _by_shape(grid: Grid) -> tuple[list[Cell], list[Cell], str]:
-    """Without a known heading: one line of numbers, perhaps beside a line that counts periods."""
-    first = next((k for k, row in enumerate(grid.rows) if any(map(readings, row))), None)
-    if first is None:
-        raise DataError(f"{grid.source}: there are no numbers in the file")
-    for row in grid.rows[:first]:
-        for cell in row:
-            check_unit_of_measure(grid, cell)
-            # A lone word may be a mistyped first value, which would shift every period.
-            if len(_filled(row)) == 1 and cell.text:
-                warn(grid.source, f"row {cell.row} ({cell.text!r}) is taken as a heading")
-
-    body = Grid(grid.source, grid.rows[first:], grid.delimiter)
-    columns = [column for column in body.transposed().rows if _filled(column)]
-    rows = Grid(grid.source, columns).transposed().rows
-    if len(rows) == 1 and len(columns) == 2 and _counts_periods(columns[0]):
-        return columns[0], columns[1], ""
-    for lines in (columns, rows):
-        if len(lines) == 1:
-            if len(lines[0]) > 2 and _counts_periods(lines[0]):
-                raise DataError(f"{grid.source}: it numbers the periods, but has no 'demand'")
-            return [], lines[0], ""
-    fitting = [lines for lines in (columns, rows) if len(lines) == 2 and _counts_periods(lines[0])]
-    if len(fitting) == 1:
-        return fitting[0][0], fitting[0][1], ""
-    raise DataError(
-        f"{grid.source}: cannot tell which of its {len(rows)} x {len(columns)} values are the "
-        "demand; head the column or the row with 'demand'"
+def _is_a_mere_letter(column: Column, numeric: list[Column]) -> bool:
+    """D is the demand in a textbook, but not beside a zone C or beside "Net load"."""
+    others = [other for other in numeric if other is not column]
+    return 0 < len(column.heading.keys[1]) <= 2 and any(
+        _is_called_demand(other) or other.heading.keys[1] == "c" for other in others
     )
 
 
-def _counts_periods(cells: list[Cell]) -> bool:
-    numbers = _whole_numbers(cells)
-    return numbers is not None and numbers[0] in (0, 1) and max(numbers) <= len(cells) + 1
+def _could_be_demand(column: Column) -> bool:
+    words, measure = column.heading.words, column.heading.measure
+    if any(map(NEVER_DEMAND.match, words)) or (measure and measure.money):
+        return False
+    if re.search("%|°|[km]var", column.heading.text.lower()):
+        return False
+    return _is_called_demand(column) or not any(map(OTHER_SERIES.match, words))
 
 
-def _whole_numbers(cells: list[Cell]) -> list[int] | None:
-    values = [min(readings(cell).values(), default=0.5) for cell in cells]
-    return list(map(int, values)) if all(value.is_integer() for value in values) else None
+def _no_demand(table: Table, numeric: list[Column]) -> DataError:
+    if not numeric:
+        return DataError(f"{table.source}: there are no numbers in the file")
+    return DataError(
+        f"{table.source}: it has no 'demand', only {listing([c.name for c in numeric])}. Add it, "
+        f"or if one of these is the demand, say so, as in "
+        + table.mapping.remedy({numeric[-1].name: "demand"})
+    )
 
 
-def _period_order(grid: Grid, labels: list[Cell]) -> list[int]:
-    """Numbered periods go by their numbers; any other labels keep the file's order."""
-    numbers = _whole_numbers(labels)
-    keys = [cell.text for cell in labels] if numbers is None else list(map(str, numbers))
-    seen = set()
-    for cell, key in zip(labels, keys, strict=True):
-        if key == "":
-            raise grid.error(cell, "the period is empty", "period")
-        if key in seen:
-            raise grid.error(cell, f"period {cell.text!r} is given twice", "period")
-        seen.add(key)
-    as_given = list(range(len(labels)))
-    if numbers is None:
-        return as_given
+def _words_beside(table: Table, demand: Column) -> Column | None:
+    """A first column of distinct words, such as the names of seasons, labels the periods."""
+    first = table.columns[0]
+    is_words = first is not demand and first.field is None and not first.has_numbers
+    is_distinct = len(set(first.texts) - {""}) == len(first.texts)
+    return first if is_words and is_distinct else None
 
-    order = sorted(as_given, key=numbers.__getitem__)
-    step = min((numbers[j] - numbers[i] for i, j in pairwise(order)), default=1)
-    for i, j in pairwise(order):
-        if numbers[j] - numbers[i] != step:
-            raise grid.error(labels[j], f"period {numbers[i] + step} is missing", "period")
-    if order != as_given:
-        warn(grid.source, "the periods are out of order, and are sorted by their numbers")
-    return order
+
+def _warn_of_shifts(table: Table, column: Column) -> None:
+    """Without labels, a lost or mistyped value would shift every later period unseen."""
+    is_a_word = column.field is None and not (column.heading.measure or _is_called_demand(column))
+    if len(table.columns) == 1 and column.heading.text and is_a_word:
+        warn(table.source, f"row {column.place(-1)[0]} ({column.name!r}) is taken as a heading")
+    rows = (column.place(k)[0] for k in range(len(column.values)))
+    if gap := next((above + 1 for above, below in pairwise(rows) if below > above + 1), None):
+        warn(table.source, f"row {gap} is empty, and is not counted as a period")

@@ -1,85 +1,87 @@
-"""Which column is which: synonyms, and the units of measure in a heading."""
+"""A heading, taken apart into its name and its unit of measure."""
 
 import re
-import unicodedata
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
-from eld.readers.grid import HEAD_ROWS, Cell, Grid
-
-# Compared without case, spaces, punctuation, brackets and a trailing MW.
-UNIT_HEADINGS = {
-    "name": "unit units name unitname id unitid unitno no gen generator genid plant i "
-    "блок енергоблок энергоблок назва название генератор",
-    "a": "a ai",
-    "b": "b bi",
-    "c": "c ci",
-    "c2": "c2 a2 quadratic costquadratic quadraticcost",
-    "c1": "c1 a1 linear costlinear linearcost",
-    "c0": "c0 a0 constant fixedcost noloadcost",
-    "p_min": "pmin pimin pgmin plow min minimum minp minoutput minpower pмін pмин мін мин",
-    "p_max": "pmax pimax pgmax pup max maximum maxp maxoutput maxpower capacity pмакс макс",
-    "ramp_up": "rampup ur uri ru upramp rampuplimit rampuprate uprate",
-    "ramp_down": "rampdown dr dri rd downramp rampdn rampdownlimit rampdownrate downrate",
-    "ramp": "ramp ramprate ramplimit",
-    "initial": "initial p0 pi0 pinit pini pinitial initialoutput initialpower",
-}
-DEMAND_HEADINGS = {
-    "period": "period periods hour hours h hr t time interval timestamp datetime "
-    "година час період период інтервал интервал",
-    "demand": "demand load pd pload e et d totalload totaldemand systemload loaddemand "
-    "powerdemand навантаження нагрузка попит спрос споживання потребление",
-}
+from eld.readers.grid import Row, Value, filled, text_of
+from eld.readers.measures import IN_A_NAME, Measure, parse_measure, plain, unconvertible
 
 _LOOKALIKES = str.maketrans("асреі", "acpei")  # Cyrillic letters typed for Latin ones
-_BRACKETS = re.compile(r"\(.*\)|\[.*\]|,.*")
-_TRAILING_UNIT = re.compile(r"[\s_]*(in )?([kmg]wh?|[кмг]вт)(\s*(/|_?per)[\s_]*\w+)?$")
-_OTHER_UNIT = re.compile(r"\b([kg]wh?\d?|[кг]вт|p\.?u|w)\b|(/|per )\s*(min|s|sec|хв|мин)\b|%")
+_ASIDE = re.compile(r"[(\[]((?:[^()\[\]]|[(\[][^()\[\]]*[)\]])*)[)\]]")
+_LONGEST = 200
 
 
-def _plain(heading: str) -> str:
-    return unicodedata.normalize("NFKC", heading).casefold()
+@dataclass(frozen=True)
+class Heading:
+    text: str  # as the file spells it, on one line
+    keys: tuple[str, str] = ("", "")  # its name with the words in brackets, and without them
+    words: frozenset[str] = frozenset()
+    measure: Measure | None = None
+
+    @property
+    def is_only_a_measure(self) -> bool:
+        measure = self.measure
+        return bool(measure and not measure.minutes and not self.words - {"in"})
 
 
-def _key(heading: str) -> str:
-    bare = _TRAILING_UNIT.sub("", _BRACKETS.sub("", _plain(heading)).strip())
-    return re.sub(r"[\W_]", "", bare).translate(_LOOKALIKES)
+def key_of(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).translate(_LOOKALIKES)
 
 
-class Headings:
-    def __init__(self, synonyms: dict[str, str]) -> None:
-        self._fields = {_key(w): field for field, words in synonyms.items() for w in words.split()}
+@lru_cache(maxsize=4096)
+def parse_heading(text: str) -> Heading:
+    text = " ".join(text.split())
+    if len(text) > _LONGEST:
+        return Heading(text)
+    whole = plain(text)
+    asides, name = _ASIDE.findall(whole), _ASIDE.sub(" ", whole).strip()
+    if re.search(r"/ ?\(", _ASIDE.sub("(", whole)):  # $/(MW^2 h): these brackets are no aside
+        asides, name = [], whole
+    name, _, after_comma = name.partition(",")
 
-    def field(self, cell: Cell) -> str | None:
-        # A bracket may hold a unit of measure, but not the rest of a row that was split wrongly.
-        if len(cell.text) > 60 or cell.text.count(",") > 1 or re.search(r"[;\t|]", cell.text):
-            return None
-        return self._fields.get(_key(cell.text))
+    measures, remarks = [], []
+    if found := IN_A_NAME.search(name):
+        measures.append(parse_measure(found[0]))
+        if measures[0]:
+            name = re.sub(r"\bin $", "", name[: found.start()]) + " " + name[found.end() :]
+    for aside in (*asides, after_comma):
+        for part in map(str.strip, re.split("[,;]", aside)):
+            measure = parse_measure(part)
+            measures.append(measure)
+            if measure is None or measure.minutes:  # "P (min)" is a name too
+                remarks.append(part)
+            else:
+                remarks += re.findall(r"\b(?:up|down)\b", part)
 
-    def score(self, row: list[Cell]) -> int:
-        return len({self.field(cell) for cell in row[:200]} - {None})
-
-    def best_score(self, grid: Grid) -> int:
-        return max(map(self.score, grid.rows[:HEAD_ROWS]), default=0)
-
-    def header_index(self, grid: Grid) -> int:
-        """The row with the most known headings; of equals the last, as a title comes first."""
-        head = grid.rows[:HEAD_ROWS]
-        return max(range(len(head)), key=lambda index: (self.score(head[index]), index))
-
-    def columns(self, grid: Grid, header: list[Cell]) -> dict[str, int]:
-        found: dict[str, int] = {}
-        for index, cell in enumerate(header):
-            field = self.field(cell)
-            if field is None:
-                continue
-            if field in found and field not in ("name", "period"):
-                twin = header[found[field]].text
-                raise grid.error(cell, f"{twin!r} and {cell.text!r} both mean {field}")
-            if field not in ("name", "period"):
-                check_unit_of_measure(grid, cell)
-            found.setdefault(field, index)
-        return found
+    stated = [measure for measure in measures if measure]
+    measure = unconvertible(whole) or max(stated, key=_detail, default=None)
+    if measure and measure.power == 1 and not measure.per_minutes:  # "Ramp/min (MW)"
+        for other in stated:
+            if not other.power:
+                measure = replace(measure, per_minutes=other.per_minutes, minutes=other.minutes)
+    full = " ".join([name, *remarks])
+    words = set(re.findall(r"[^\W\d_]+", full))
+    if words:
+        words.update(part.lower() for part in re.findall(r"[A-Z][a-z]{2,}", text))  # NetLoad
+    return Heading(text, (key_of(full), key_of(name)), frozenset(words), measure)
 
 
-def check_unit_of_measure(grid: Grid, cell: Cell) -> None:
-    if _OTHER_UNIT.search(_plain(cell.text).replace("_", " ")):
-        raise grid.error(cell, f"{cell.text!r} is not in MW, or MW per period; convert the column")
+def measure_below(cell: Value) -> Measure | None:
+    """What a cell under a heading says, if it is a unit of measure and no more."""
+    text = text_of(cell)
+    heading = parse_heading(text)
+    if not heading.is_only_a_measure and re.fullmatch(r"[(\[]?[^\s_()\[\]]+[)\]]?", text):
+        heading = parse_heading(f"[{text.strip('()[]')}]")
+    is_span = heading.keys[0] in ("h", "min", "s")
+    return heading.measure if heading.is_only_a_measure or is_span else None
+
+
+def is_line_of_measures(row: Row) -> bool:
+    """Whether it has only units of measure, and dashes that stand for none or rule a line."""
+    texts = map(text_of, filled(row))
+    return all(re.fullmatch(r"[-=:+ ()\[\]]+", text) or measure_below(text) for text in texts)
+
+
+def _detail(measure: Measure) -> tuple[bool, bool]:
+    return measure.power != 0, measure.minutes is None

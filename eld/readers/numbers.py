@@ -1,14 +1,15 @@
 """Numbers as people write them: decimal commas, grouped thousands, typographic signs."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from eld.errors import DataError
-from eld.readers.grid import Cell, Grid
+from eld.readers.grid import Value, text_of
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 _SIGNS = str.maketrans("\u2212\u2013", "--")
+_PLAIN = re.compile(r"-?\d+(\.(?:\d\d?|\d{4,}))?")  # the usual case, which has one reading
 _SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d+)?")
 _SPELLINGS = {
     mark: re.compile(
@@ -18,11 +19,13 @@ _SPELLINGS = {
 }
 
 
-def readings(cell: Cell) -> dict[str, float]:
-    """The cell's value under each decimal mark that it fits. Empty if it is no number."""
-    if not isinstance(cell.value, str):
-        return dict.fromkeys(".,", cell.value)
-    text = cell.value.translate(_SIGNS).removeprefix("'").removesuffix("MW").rstrip()
+def readings(value: Value) -> dict[str, float]:
+    """The value under each decimal mark that it fits. Empty if it is no number."""
+    if not isinstance(value, str):
+        return dict.fromkeys(".,", value)
+    if plain := _PLAIN.fullmatch(value):
+        return dict.fromkeys("." if plain[1] else ".,", float(value))
+    text = value.translate(_SIGNS).removeprefix("'").removesuffix("MW").rstrip()
     if _SPACED_THOUSANDS.fullmatch(text):
         text = re.sub(r"[\s'\u2019]", "", text)
     return {
@@ -32,33 +35,52 @@ def readings(cell: Cell) -> dict[str, float]:
     }
 
 
+def is_number(value: Value) -> bool:
+    return bool(readings(value))
+
+
+def counts_periods(values: Sequence[Value]) -> bool:
+    """Whether these look like the numbers of periods: from 0 or 1, with a hole at most."""
+    numbers = []
+    for value in values:
+        number = min(readings(value).values(), default=0.5)
+        if not number.is_integer() or not 0 <= number <= len(values) + 1:
+            return False
+        numbers.append(number)
+    return min(numbers) <= 1 and len(set(numbers)) >= max(len(values) - 1, min(len(values), 2))
+
+
+def counts_up(values: Sequence[Value]) -> bool:
+    """Whether these are 0, 1, 2 and so on, or 1, 2, 3."""
+    texts = list(map(text_of, values))
+    return any(texts == [str(k + start) for k in range(len(texts))] for start in (0, 1))
+
+
 class NumberReader:
     """Settles what 1,036 means from the other numbers of its table, or refuses it."""
 
-    def __init__(self, grid: Grid, cells: Iterable[Cell], decimal: str | None) -> None:
+    def __init__(self, values: Iterable[Value], decimal: str | None, delimiter: str) -> None:
         if decimal is not None and decimal not in DECIMAL_MARKS:
             raise DataError(f"decimal must be point or comma, not {decimal!r}")
-        self._grid = grid
-        self._readings = {cell.value: readings(cell) for cell in cells}
+        self._readings = {value: readings(value) for value in set(values)}
         self._stated = DECIMAL_MARKS.get(decimal or "")
         self._marks_seen = {mark for f in self._readings.values() if len(f) == 1 for mark in f}
+        self._delimiter = delimiter
 
-    def read(self, cell: Cell, heading: str) -> float:
-        found = self._readings[cell.value]
+    def read(self, value: Value) -> float:
+        """Raises ValueError with the cause, for the caller to locate."""
+        found = self._readings[value]
         if not found:
-            cause = f"{cell.text!r} is not a number" if cell.text else "the cell is empty"
-            raise self._grid.error(cell, cause, heading)
-        if len(set(found.values())) == 1:
+            raise ValueError(f"{value!r} is not a number" if value else "the cell is empty")
+        if len(found) == 1 or found["."] == found[","]:
             return next(iter(found.values()))
         if self._stated:
             return found[self._stated]
         if len(self._marks_seen) == 1:
             return found[next(iter(self._marks_seen))]
-        if not self._marks_seen and "." in cell.text and self._grid.delimiter != ";":
+        if not self._marks_seen and "." in text_of(value) and self._delimiter != ";":
             return found["."]
-        raise self._grid.error(
-            cell,
-            f"{cell.text!r} may be {found['.']:g} or {found[',']:g}; "
-            "set problem.decimal=point or problem.decimal=comma",
-            heading,
+        raise ValueError(
+            f"{value!r} may be {found['.']:g} or {found[',']:g}; "
+            "set problem.decimal=point or problem.decimal=comma"
         )

@@ -2,10 +2,9 @@
 
 import codecs
 import re
-import warnings
 from pathlib import Path
 
-from eld.errors import DataError, DataWarning
+from eld.errors import DataError, warn
 
 MAX_FILE_BYTES = 64 * 2**20
 
@@ -61,10 +60,6 @@ def _guess(content: bytes, path: Path) -> str:
     cyrillic = sum(min(word) >= 0xC0 for word in words)
     page = "cp1251" if 2 * cyrillic > len(words) else "cp1252"
     if words:
-        warnings.warn(
-            f"{path}: not UTF-8, so read as Windows-{page[2:]}; "
-            "if names look wrong, set problem.encoding",
-            DataWarning,
-            stacklevel=2,
-        )
+        remedy = "if names look wrong, set problem.encoding"
+        warn(str(path), f"not UTF-8, so read as Windows-{page[2:]}; {remedy}")
     return page

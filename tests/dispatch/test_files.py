@@ -164,8 +164,9 @@ def test_optional_columns(read):
         ("0.002", "0,002", "row 2, column 9: more values than headings"),
         ("100,400,,", "100", r"row 3, column 6 \(p_max\): the cell is empty"),
         ("p_max", "top", "no column for p_max"),
-        ("p_max", "Pmax (kW)", "not in MW"),
-        ("ramp_up", "UR (MW/min)", "not in MW"),
+        ("p_max", "Pmax (p.u.)", "not in MW"),
+        ("ramp_up", "UR (%/min)", "not in MW"),
+        ("ramp_up", "UR (MW/min)", "needs the length of a period.*problem.period_minutes"),
         ("ramp_up", "ramp_upp", "'ramp_upp' is unknown"),
         ("ramp_up", "Pmin", "both mean p_min"),
         ("3,990", "2,990", r"demand.csv, row 4, column 1 \(period\): period '2' is given twice"),
@@ -190,8 +191,8 @@ def test_a_formula_without_a_value_is_not_taken_for_no_limit(read):
 
 
 def test_limits_of_size(read, tmp_path):
-    with pytest.raises(eld.DataError, match="limit of 250000 rows"):
-        read(demand="1\n" * 1_100_000)
+    with pytest.raises(eld.DataError, match="limit of 1000000 rows"):
+        read(demand="1\n" * 2_100_000)
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(10**10)
     with pytest.raises(eld.DataError, match="limit of 64 MB"):

@@ -75,3 +75,72 @@ def test_pglibs_case24(solver):
     solution = eld.solve(eld.from_files(case), solver)
     assert solution.verified
     assert solution.cost == pytest.approx(61001.24, abs=0.01)
+
+
+def test_shunts_draw_demand(read, tmp_path):
+    case = CASE.replace("1 3 100;", "1 3 100 7 9.5;").replace("3, 4, 70", "3, 4, 70, 0, 1000")
+    with pytest.warns(eld.DataWarning, match=r"includes the 9.5 MW .*\(Gs\)"):
+        assert read(case).demand.tolist() == [160]
+    (tmp_path / "load.csv").write_text("load\n100\n")
+    with pytest.warns(eld.DataWarning, match="replaces the buses' load, and also the 9.5 MW"):
+        assert read(case, tmp_path / "load.csv").demand.tolist() == [100]
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "mpc = scale_load(1.2, mpc);",
+        "mpc = ...\n  ext2int(mpc);",
+        "[mpc, ok] = runopf(mpc);",
+        "[x, mpc.gen] = deal(1, 2);",
+        "mpc.gen(mpc.gen(:, 1) == 2, 8) = 0;",
+        "mpc.gencost(:, 5) *= 2;",
+        "mpc.bus(1, 3)++",
+        "mpc.('gen') = [];",
+        "mpc(1).bus(1, 3) = 5;",
+        "mpc.gen = [1 0 0 0 0 1 100 1 200 10];",
+        "disp('100% done'); mpc.bus(1, 3) = 5;",
+        "x = y'; mpc.bus(1, 3) = 5; z = y';",
+        "if true, mpc = f(mpc); end",
+        "for k = 1:2 mpc.bus(k, 3) = 0; end",
+        "if peak mpc.bus(1, 3) = 5; end",
+        "if peak, return; end, mpc = f(mpc);",
+        "eval('mpc.bus(1, 3) = 5');",
+        "load winter.mat",
+        "apply_outages;",
+    ],
+)
+def test_code_that_may_change_the_case_is_refused_by_line(read, code):
+    with pytest.raises(eld.DataError, match=r"row 20: .*MATLAB code"):
+        read(CASE + code)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "mpc.branch(:, 6) = 2 * mpc.branch(:, 6);",
+        "mpc.bus_name = {\n 'a; mpc = 1';\n 'it''s ]';\n};",
+        "define_constants;\n[PQ, PV] = idx_bus;\ntotal = sum(mpc.bus(:, PD));",
+        "x(mpc.bus(1, 1)) = 3; fprintf('%d\\n', x);",
+        "if mpc.baseMVA == 100\n  mpc.areas = [1 1];\nend",
+        "%{\nmpc = f(mpc);\n%}\n% mpc = f(mpc);\nend",
+        "return;\nmpc = f(mpc);",
+        "function mpc = unused(mpc)\nmpc = f(mpc);",
+    ],
+)
+def test_code_that_cannot_is_passed_over(read, code):
+    assert read(CASE + code).sha256() == read(CASE).sha256()
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (CASE.replace("mpc.gen =", "if peak\nmpc.gen ="), "row 7: mpc.gen is computed"),
+        (CASE.replace("70];", "70] * 2;"), "row 4: mpc.bus is computed"),
+        (CASE.replace("3 100;", "3 100 * 2;"), "row 4, column 4: .*arithmetic"),
+        (CASE.replace("function mpc", "function out") + "out = f(mpc);", "row 20: 'out = f"),
+    ],
+)
+def test_matrices_that_are_not_what_they_seem(read, text, cause):
+    with pytest.raises(eld.DataError, match=cause):
+        read(text)

@@ -1,0 +1,115 @@
+"""Demand may run down the rows, along a row, or through a day on each row."""
+
+import re
+from dataclasses import replace
+
+from eld.errors import DataError, warn
+from eld.readers.column import Column
+from eld.readers.grid import HEAD_ROWS, Grid, Place, Row, filled, text_of
+from eld.readers.header import find_header, is_value, known_fields
+from eld.readers.headings import Heading, parse_heading
+from eld.readers.mapping import ColumnMap
+from eld.readers.numbers import counts_periods, is_number
+from eld.readers.periods.stamps import is_time
+from eld.readers.table import Table, make_table
+from eld.readers.vocabulary import DEMAND, DEMAND_WORDS, NEVER_DEMAND, OTHER_SERIES, USUAL
+
+_HOUR = re.compile(r"(?:h|hr|he|hour)?[ _]?\d\d?(:\d\d(:00)?)?", re.IGNORECASE)
+
+
+def demand_table(grid: Grid, mapping: ColumnMap) -> Table:
+    """A table with one period on each row."""
+    has_numbers = any(is_number(cell) for row in grid.rows for cell in row)
+    if not has_numbers and not known_fields(grid.rows[0], DEMAND, mapping):
+        raise DataError(f"{grid.source}: there are no numbers in the file")
+    if by_day := _day_on_each_row(grid, mapping):
+        return by_day
+    if len(grid.rows) <= HEAD_ROWS and _runs_along_a_row(grid, mapping):
+        kept = [i for i, row in enumerate(grid.rows) if len(filled(row)) > 1]
+        first = next(k for k, i in enumerate(kept) if any(map(is_value, grid.rows[i])))
+        is_label_row = first and len(filled(grid.rows[kept[first - 1]])) + 1 >= len(
+            filled(grid.rows[kept[first]])
+        )
+        grid = grid.turn(kept[first - 1 if is_label_row else first :])
+    return make_table(grid, DEMAND, mapping)
+
+
+def _runs_along_a_row(grid: Grid, mapping: ColumnMap) -> bool:
+    data = [row for row in grid.rows if len(filled(row)) > 1 and any(map(is_value, row))]
+    header = find_header(grid, DEMAND, mapping)
+    headings = [] if header is None else filled(grid.rows[header])
+    if not data or ("demand" in known_fields(headings, DEMAND, mapping) and len(headings) > 1):
+        return False
+    if any(map(_says_what_it_holds, headings[1:])):
+        return False
+    if "demand" in known_fields([filled(row)[0] for row in data], DEMAND, mapping):
+        return True
+    first = [cell for cell in filled(data[0]) if is_value(cell)]
+    if len(data) == 1:  # but "1, 850" is one period with its number
+        is_labelled = is_time(first[0]) or (len(first) == 2 and counts_periods(first[:1]))
+        is_headed = len(headings) == len(first) and known_fields(headings[:1], DEMAND, mapping)
+        if len(first) < 2 or is_labelled or (is_headed and len(headings) > 1):
+            return False
+        if len(headings) > 1 and not all(re.search(r"\d", text_of(h)) for h in headings[1:]):
+            warn(grid.source, "its one row of numbers is taken as a period in each column")
+        return True
+    down = [filled(row)[0] for row in data]
+    if len(first) < 2 or counts_periods(down) or all(map(is_time, down)):
+        return False
+    return header is None and (counts_periods(first) or all(map(is_time, first)))
+
+
+def _says_what_it_holds(cell: str | float) -> bool:
+    heading = parse_heading(text_of(cell))
+    if re.search(r"\d", heading.text):
+        return False
+    patterns = (DEMAND_WORDS, NEVER_DEMAND, OTHER_SERIES)
+    is_series = any(pattern.match(word) for pattern in patterns for word in heading.words)
+    return bool(is_series or heading.measure or DEMAND.field(heading))
+
+
+def _day_on_each_row(grid: Grid, mapping: ColumnMap) -> Table | None:
+    """A column of dates and a column for each hour, unrolled into date, hour and demand."""
+    for header, row in enumerate(grid.rows[: min(HEAD_ROWS, len(grid.rows) - 1)]):
+        hours = _hour_columns(row)
+        dates = [j for j, cell in enumerate(grid.rows[header + 1]) if is_time(cell)]
+        if len(hours) >= 23 and dates and dates[0] < hours[0]:
+            break
+    else:
+        return None
+    cells = [
+        (i, j)
+        for i in range(header + 1, len(grid.rows))
+        if any(is_number(grid.rows[i][j]) for j in hours)
+        for j in hours
+        # Only the day of a clock change has use for a 25th hour.
+        if grid.rows[i][j] != "" or not text_of(row[j]).endswith("25")
+    ]
+    if not cells:
+        return None
+
+    def column(field: str, places: list[tuple[int, int]]) -> Column:
+        def place(k: int) -> Place:
+            return grid.place(*places[k])
+
+        values = [grid.rows[i][j] for i, j in places]
+        return Column(grid.source, Heading(""), values, place, field, field, USUAL)
+
+    span = f"columns {grid.column_numbers[hours[0]]} to {grid.column_numbers[hours[-1]]}"
+    warn(grid.source, f"each row is taken as a day, and only {span} as its demand")
+    columns = [
+        column("date", [(i, dates[0]) for i, _ in cells]),
+        column("hour", [(header, j) for _, j in cells]),
+        replace(column("demand", cells), name=span),
+    ]
+    above = [text_of(cell) for cells_above in grid.rows[:header] for cell in filled(cells_above)]
+    titles = [*grid.comments, *above, *map(text_of, row[: hours[0]])]
+    titles += map(text_of, grid.rows[header + 1][: hours[0]])  # a column may say "kWh"
+    return Table(grid, mapping, columns, header, titles)
+
+
+def _hour_columns(row: Row) -> list[int]:
+    hours = [j for j, cell in enumerate(row[:400]) if _HOUR.fullmatch(text_of(cell))]
+    texts = [text_of(row[j]) for j in hours]
+    numbers = [re.sub(r"\D", "", text) for text in texts]
+    return hours if hours and (":" in texts[0] or counts_periods(numbers)) else []

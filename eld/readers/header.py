@@ -1,0 +1,98 @@
+"""Where a table's header is, with the lines above and below that belong to it."""
+
+from dataclasses import replace
+
+from eld.errors import DataError
+from eld.readers.delimiters import SPACES
+from eld.readers.grid import HEAD_ROWS, Grid, Row, Value, filled, text_of
+from eld.readers.headings import Heading, is_line_of_measures, measure_below, parse_heading
+from eld.readers.mapping import ColumnMap
+from eld.readers.numbers import is_number
+from eld.readers.periods.stamps import is_time
+from eld.readers.vocabulary import Vocabulary
+
+_WIDEST = 200  # cells of a row that are looked at, to find the header
+_POWERS = ("p_min", "p_max", "ramp_up", "ramp_down", "ramp", "initial", "demand")
+
+
+def is_value(cell: Value) -> bool:
+    return is_number(cell) or is_time(cell)
+
+
+def known_fields(row: Row, vocabulary: Vocabulary, mapping: ColumnMap) -> set[str]:
+    words = (cell for cell in row[:_WIDEST] if isinstance(cell, str) and cell)
+    fields = (mapping.match(parse_heading(w), "", vocabulary)[1] for w in words if not is_value(w))
+    return {field for field in fields if field}
+
+
+def find_header(grid: Grid, vocabulary: Vocabulary, mapping: ColumnMap) -> int | None:
+    """Of the rows of words that span the data, the one that is best known."""
+    head = [row[:_WIDEST] for row in grid.rows[: HEAD_ROWS + 1]]
+    data = [i for i, row in enumerate(head) if any(map(is_value, row))]
+    first, last = (data[0], data[-1]) if data else (len(head), len(head))
+    is_wide = bool(data) and sum(map(is_value, head[last])) > 1
+    ranks = {}
+    for i, row in enumerate(head[:last]):
+        known = len(known_fields(row, vocabulary, mapping))
+        is_title = is_wide and len(filled(row)) == 1 and row[0] != ""
+        if is_title or (i in data and known < 3):
+            continue
+        # Below a number, words are a header only if what is above is unlike what is below.
+        if i < first or known > 1 or is_value(head[first][0]) < is_value(head[last][0]):
+            spans = 2 * len(filled(row)) > len(filled(head[min(last, len(head) - 1)]))
+            ranks[i] = (known, spans, not is_line_of_measures(row), i if i < first else -i)
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def read_header(
+    grid: Grid, header: int, vocabulary: Vocabulary, mapping: ColumnMap
+) -> tuple[list[Heading], int]:
+    """The headings, with the units of measure from a line below them; and where the data starts."""
+
+    def known(headings: list[Heading]) -> int:
+        return len(known_fields([heading.text for heading in headings], vocabulary, mapping))
+
+    def has_headings(i: int) -> bool:
+        row = grid.rows[i] if 0 <= i < len(grid.rows) - 1 else []
+        return len(filled(row)) > 1 and not any(map(is_value, row)) and not _has_measures(row)
+
+    headings, start = [parse_heading(text_of(cell)) for cell in grid.rows[header]], header + 1
+    for upper in (header - 1, header):
+        if has_headings(upper) and has_headings(upper + 1) and grid.delimiter not in SPACES:
+            stacked = _stacked(grid.rows[upper], grid.rows[upper + 1], vocabulary)
+            if known(stacked) > known(headings):
+                headings, start = stacked, upper + 2
+    for row in grid.rows[start : start + 2]:
+        is_dashes = len(row) > 1 and is_line_of_measures(row)
+        if any(map(is_value, row)) or not (_has_measures(row) or is_dashes):
+            break
+        if grid.delimiter in SPACES and _has_measures(row) and len(filled(row)) < len(row):
+            raise DataError(
+                f"{grid.source}, {grid.name_of_row(start)}: cannot tell which column each unit of "
+                "measure is under; write - where there is none, or save the file as CSV"
+            )
+        for j, cell in enumerate(row):
+            if measure := measure_below(cell):
+                headings[j] = replace(headings[j], measure=measure)
+        start += 1
+    return headings, start
+
+
+def _has_measures(row: Row) -> bool:
+    return any(measure and not measure.minutes for measure in map(measure_below, row))
+
+
+def _stacked(upper: Row, lower: Row, vocabulary: Vocabulary) -> list[Heading]:
+    """A header of two lines, where "Ramp (MW/h)" may span "up" and "down"."""
+    headings, group = [], ""
+    for above, below in zip(map(text_of, upper), map(text_of, lower), strict=True):
+        group = above or group
+        heading = parse_heading(below or above)
+        if below and not vocabulary.field(heading):
+            both = parse_heading(f"{group} {below}")
+            heading = both if vocabulary.field(both) else heading
+        measure = parse_heading(group).measure
+        if vocabulary.field(heading) in _POWERS and measure and measure.power == 1:
+            heading = replace(heading, measure=heading.measure or measure)
+        headings.append(heading)
+    return headings

@@ -1,0 +1,132 @@
+"""Units of measure as headings spell them: kW, MW/min, $/MW^2h and their like."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from fractions import Fraction
+
+_MEGAWATTS = {prefix: Fraction(1000) ** k for k, prefix in enumerate(["", *"kmgt"], start=-2)}
+_MINUTES = {"s": Fraction(1, 60), "min": Fraction(1), "h": Fraction(60), "day": Fraction(1440)}
+_RESPELT = [
+    (re.compile(pattern), plain)
+    for pattern, plain in {
+        r"[\\{}]": "",
+        r"â(?=\^)|\$(?=\^)|(?<=\^2)\$": "",  # UTF-8 read as Windows-1252, and LaTeX
+        r"(?<=w)[?\ufffd]": "^2",  # a superscript that a code page lost
+        "_": " ",
+        "\u2212": "-",
+        r"\bper\b": "/",
+        r"\s*\b(squared|sq)\b": "^2",
+        r"\bkilowatts?|(?<![а-яі])квт": "kw",
+        r"\bmegawatts?|(?<![а-яі])мвт": "mw",
+        r"\bgigawatts?|(?<![а-яі])гвт": "gw",
+        r"\bwatts?\b|\bвт\b": "w",
+        r"(?<=[w2])[ ·*.-]?(год|час|ч)\b": "h",
+        r"(?<=[a-z])(?<!up)per(?=[kmg]w|min|h(ou)?r|sec)": "/",
+        r"[ ·*.](h|hr|min|s)\^?-1\b": r"/\1",
+        r"(?<=w) in (?=\d)": "/",
+        r"^(hourly|\d+[ -]?min(?:ute)?) ([^(\[]*ramp[^(\[]*)": r"\2/\1 ",
+        r"(ramp|[δd]p|^r) ?\^?\+(?= ?($|[(\[]))": r"\1 up",
+        r"(ramp|[δd]p|^r) ?\^?-(?= ?($|[(\[]))": r"\1 down",
+    }.items()
+]
+_TIMES = {
+    "h": r"h|hrs?|hours?|hourly|std|год|годину|час|ч",
+    "min": r"m|mins?|minutes?|mn|хв|мин",
+    "s": r"s|secs?|seconds?|с|сек",
+    "day": r"d|days?",
+    "period": r"periods?|intervals?|steps?|timestep|t",
+}
+_TIME = rf"(?:(\d+)[ -]?)?({'|'.join(_TIMES.values())})"
+_POWER = re.compile(
+    r"(?<![a-gi-z])([kmg]|t(?=wh)|(?<![a-z]))w(?:el?)?([ ·*.-]?h(?:rs?|ours?)?(?![a-z]))?"
+    r"(?:\s*(?:\^|\*\*)?\s*(-?[12])(?!\d))?(?:h(?:rs?)?)?(?![a-z])"
+)
+_CURRENCIES = {
+    "$": "usd us$ dollar dollars",
+    "€": "eur euro euros",
+    "£": "gbp",
+    "₴": "uah грн",
+    "₹": "rs inr",
+    "₽": "rub руб",
+    "¥": "cny rmb yuan jpy yen",
+    "¢": "c ct cent cents",
+    "mbtu": "mmbtu",
+}
+_CURRENCY = {name: sign for sign, names in _CURRENCIES.items() for name in (sign, *names.split())}
+_CODES = "usd eur gbp uah inr rs rub cny jpy chf pln zł czk sek nok dkk cad aud nzd brl zar грн руб"
+_MONEY = rf"(?:\b(?:k|m|us))?[$€£₴₹₽¥¢]|\b(?:{_CODES.replace(' ', '|')}|mm?btu|gj)\b"
+_NOT_CONVERTED = re.compile(r"%|\bp\.?u\b|\bpercent|/ ?unit\b|\b[km]var\b|\b[kg]va\b")
+_MULTIPLIER = re.compile(
+    r"10 ?(\^|\*\*)|(?<![\d.-])10-\d\b|\b1?e[-+]\d|\b1e\d|(?<![a-z])[x×*] ?10|\b10+ ?[kmg]w|'000"
+    r"|\b(thousands?|millions?|тыс|тис|млн)\b|万"
+)
+
+# Where a measure starts in a heading that has no brackets around it.
+IN_A_NAME = re.compile(
+    rf"(?:{_MONEY}).*|/\s*\(?(?:[kmg]w|{_TIME}\b).*|(?:[kmg]wh?|\btwh|\bw)\s*/.*"
+    r"|\b[kmg]w(?:h|el?)?\b|\btwh\b|[kmg]wh?$|(?<=\bin )w$"
+)
+
+
+@dataclass(frozen=True)
+class Measure:
+    text: str
+    money: str = ""  # what a cost is counted in
+    power: int = 0  # the exponent of MW: 1 for kW, -2 for $/MW^2h
+    megawatts: Fraction = Fraction(1)  # its unit of power, with that exponent, in MW
+    is_energy: bool = False
+    per_minutes: Fraction | None = None  # 60 for MW/h
+    minutes: Fraction | None = None  # a span that is only mentioned, as in "Load (15 min)"
+    per_other: str = ""  # what else it is divided by
+    is_convertible: bool = True
+
+
+def plain(text: str) -> str:
+    """In lower case, with one spelling of each unit."""
+    text = re.sub("[⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text)
+    text = unicodedata.normalize("NFKC", text).casefold()
+    for pattern, spelling in _RESPELT:
+        text = pattern.sub(spelling, text)
+    return " ".join(text.split())
+
+
+def unconvertible(text: str) -> Measure | None:
+    """A share of something, or a multiplier, which authors apply in either direction."""
+    if (
+        _NOT_CONVERTED.search(text)
+        or _MULTIPLIER.search(text)
+        or re.search(r"\w(?<!\bin) w$", text)
+    ):
+        return Measure(text, is_convertible=False)
+    return None
+
+
+def parse_measure(text: str) -> Measure | None:
+    """None if the `plain` text is no unit of measure."""
+    above, _, below = re.sub(r"[()\[\]]", "", text).removeprefix("in ").partition("/")
+    power, megawatts, is_energy = 0, Fraction(1), False
+    for sign, part in ((1, above), (-1, below)):
+        for prefix, hour, exponent in _POWER.findall(part):
+            count = sign * int(exponent or 1)
+            power += count
+            megawatts *= _MEGAWATTS[prefix] ** count
+            is_energy |= bool(hour) and count > 0
+    above, below = (_POWER.sub(" ", part).strip(" .·*") for part in (above, below))
+    below = re.sub(r"\^?(?<=[h^])2$", "", below.strip(" /.·*-"))
+    per_minutes, is_per_time = _minutes(below)
+    if not (power or is_per_time or re.fullmatch(_MONEY, above)):
+        minutes = None if below or above in ("m", "d", "t") else _minutes(above)[0]
+        return Measure(text, minutes=minutes) if minutes else None
+    money = "" if power > 0 else _CURRENCY.get(above, above)
+    other = "" if is_per_time else _CURRENCY.get(below, below)
+    return Measure(text, money, power, megawatts, is_energy, per_minutes, per_other=other)
+
+
+def _minutes(text: str) -> tuple[Fraction | None, bool]:
+    """The length of a span such as "15 min", if it has one, and whether it is a span."""
+    found = re.fullmatch(_TIME, text)
+    if not found or not int(found[1] or 1):
+        return None, False
+    unit = next(unit for unit, names in _TIMES.items() if re.fullmatch(names, found[2]))
+    return (int(found[1] or 1) * _MINUTES[unit] if unit in _MINUTES else None), True

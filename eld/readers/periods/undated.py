@@ -1,0 +1,87 @@
+"""Periods that have only a time of day, a number or a name."""
+
+from itertools import accumulate, pairwise
+
+from eld.readers.periods.parts import Part
+from eld.readers.periods.stamps import DAY
+from eld.readers.periods.timeline import Labels, Periods, in_order
+from eld.readers.vocabulary import USUAL
+
+
+def clock_periods(labels: Labels, clocks: list[int], counter: Part | None) -> Periods:
+    """Times of day may run through midnight. Only a `counter` lets them run for days."""
+    rows = list(range(len(clocks)))
+    if counter and counter.numbers:
+        rows.sort(key=counter.numbers.__getitem__)
+        times = dict(zip(rows, _forwards([clocks[k] for k in rows]), strict=True))
+        return in_order(labels, dict(sorted(times.items())))
+    if all(a <= b for a, b in pairwise(clocks)):
+        return in_order(labels, dict(enumerate(clocks)))
+
+    ordered = sorted(clock % DAY for clock in clocks)
+    breaks = pairwise([ordered[-1] - DAY, *ordered])
+    start = max(breaks, key=lambda pair: pair[1] - pair[0])[1]  # after the longest pause
+    from_start = [(clock - start) % DAY for clock in clocks]
+    options = [_forwards(clocks), _forwards(clocks[::-1])[::-1], from_start]
+    options = [times for times in options if max(times) - min(times) <= DAY]
+
+    def oddness(times: list[int]) -> tuple[bool, int]:
+        is_uneven = len({b - a for a, b in pairwise(sorted(times))}) > 1
+        return is_uneven, 0 if is_uneven else max(times) - min(times)
+
+    is_closed = len(clocks) > 2 and clocks[0] == clocks[-1]  # from midnight to midnight, say
+    if is_closed and oddness(options[0])[0]:
+        raise labels.twice(0, len(clocks) - 1)
+    return in_order(labels, dict(enumerate(min(options, key=oddness))))
+
+
+def _forwards(clocks: list[int]) -> list[int]:
+    return list(accumulate(((b - a) % DAY for a, b in pairwise(clocks)), initial=clocks[0]))
+
+
+def numbered_periods(labels: Labels, part: Part) -> Periods:
+    assert part.numbers is not None
+    numbers = part.numbers
+    labels.refuse_duplicates(numbers)
+    as_given = list(range(len(numbers)))
+    if part.role == "hour" and len(numbers) > 2:
+        steps = [b - a for a, b in pairwise(numbers)]
+        for way, order in ((1, as_given), (-1, as_given[::-1])):
+            if set(steps) == {way, -23 * way} and max(numbers) <= 24:
+                periods = labels.periods(order)
+                periods.minutes, periods.is_numbered = 60, True
+                first = labels.where(order[0])
+                periods.notes.append(f"the hours are taken to run from {first} through midnight")
+                return periods
+
+    order = sorted(as_given, key=numbers.__getitem__)
+    periods = labels.periods(order)
+    steps = [round(numbers[j] - numbers[i], 9) for i, j in pairwise(order)]
+    step = min(steps, default=1)
+    unit = {"hour": 60, "minute": 1, "day": 1440}.get(part.role)
+    hole = next((n for n, found in enumerate(steps) if found > 1.2 * step), None)
+    if hole is not None:
+        missing = f"period {numbers[order[hole]] + step:.10g} is missing"
+        is_plain = part.column.sureness == USUAL and part.role in ("period", "hour", "time")
+        if (is_plain or not part.column.heading.text) and "".join(labels.texts).isdecimal():
+            raise labels.error(order[hole + 1], missing)
+        periods.notes.append(f"there is a gap before {labels.where(order[hole + 1])}: {missing}")
+    if order != as_given:
+        periods.notes.append("the periods are out of order, and are sorted by their numbers")
+    if unit and (steps or part.role == "hour"):
+        even = step if hole is not None or not steps else sum(steps) / len(steps)
+        periods.minutes = round(even * unit) or even * unit  # 0.083 h is five minutes
+    periods.is_numbered = step == 1 or part.role == "period"
+    return periods
+
+
+def named_periods(labels: Labels) -> Periods:
+    if "" in labels.texts:
+        raise labels.error(labels.texts.index(""), "the period is empty")
+    labels.refuse_duplicates(labels.texts)
+    periods = labels.periods(list(range(len(labels.texts))))
+    if len(labels.texts) > 1 and sum(map(str.isdigit, labels.texts[0])) > 3:
+        periods.notes.append(
+            f"{labels.where(0)} is not understood as a time, so the periods keep the file's order"
+        )
+    return periods

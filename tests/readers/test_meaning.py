@@ -1,0 +1,109 @@
+"""Whole files: they give the system that their authors meant, or they are refused."""
+
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import spellings
+
+import eld
+from eld.loading import read_files
+
+pytestmark = pytest.mark.filterwarnings("ignore::eld.DataWarning")
+
+FILES = Path(__file__).parent / "files"
+BUNDLED = sorted(path.parent for path in Path(eld.__file__).parent.glob("data/*/units.csv"))
+
+
+# PIQP's optima, for the systems typed in as their authors meant them.
+@pytest.mark.parametrize(
+    ("folder", "cost"),
+    [
+        ("cost-units", 19897.2),
+        ("ramp-per-hour", 16536.2),
+        ("newest-first", 17049.8),
+        ("noon-to-noon", 80592.8),
+        ("words-in-headings", 13685),
+        ("ramp-headings", 16177),
+        ("shunt-load", 7116),
+        ("clock-change", 9425.25),
+        ("one-number-column", 13685),
+    ],
+)
+def test_the_cost_is_the_one_meant(folder, cost):
+    system = eld.from_files(*sorted((FILES / folder).iterdir(), reverse=True))
+    assert eld.solve(system, "dual").cost == pytest.approx(cost, abs=0.01)
+
+
+def test_an_edited_case_is_refused_by_line():
+    with pytest.raises(eld.DataError, match=r"row 19: 'mpc = scale_load"):
+        eld.from_files(FILES / "edited-case" / "units.m")
+
+
+def test_any_spelling_gives_the_same_system_or_a_refusal(tmp_path):
+    paths, refusals, seeds = (tmp_path / "units.csv", tmp_path / "demand.csv"), 0, range(300)
+    for seed in seeds:
+        contents, options, meant = spellings.write(random.Random(seed))
+        for path, content in zip(paths, contents, strict=True):
+            path.write_bytes(content)
+        try:
+            assert eld.from_files(*paths, **options).sha256() == meant.sha256(), seed
+        except eld.DataError:
+            refusals += 1
+    # One in twenty is shuffled across a night when the clocks go back, and cannot be read.
+    assert refusals < len(seeds) / 10
+
+
+def test_what_was_understood():
+    reading = read_files(FILES / "ramp-per-hour/units.csv", FILES / "ramp-per-hour/demand.csv")
+    assert reading.period_minutes == 15
+    assert reading.labels == tuple(f"2031-05-04 06:{minute:02}" for minute in (0, 15, 30, 45))
+    assert reading.lines == (
+        "costs: quadratic = 'c2' per MW^2, linear = 'c1' per MW, constant = 'c0' per period",
+        "limits: p_min = 'Pmin' in MW, p_max = 'Pmax' in MW, "
+        "ramp_up = 'Ramp Rate (MW/h)' in MW/h, ramp_down = 'Ramp Rate (MW/h)' in MW/h",
+        "demand: 200 to 340 MW, from 'load' in MW",
+        "periods: 4 of 15 min, '2031-05-04 06:00' to '2031-05-04 06:45', by 'time'",
+        "costs are per period of 15 min, not per hour: "
+        "if the coefficients are hourly, multiply the cost by 0.25",
+        "absent: initial",
+    )
+
+
+def test_the_lines_follow_the_stated_order_and_count_what_is_absent(read):
+    units = "a,b,c,Pmin,Pmax,UR (MW/h)|300,10,0.002,0,500,40|300,10,0.002,0,500,"
+    lines = read(units, "310|320", cost_order="constant_first").lines
+    assert lines[0].startswith("costs: quadratic = 'c' ")
+    assert lines[3:] == (
+        "periods: 2, taken as hours, in the order given",
+        "absent: ramp_up for 1 of 2 units, ramp_down, initial",
+    )
+
+
+def test_frames_keep_their_times_and_units():
+    units = pd.DataFrame(
+        {"c2": 0.002, "c1": 10, "c0": 0, "Pmin": 0, "Top": 500, "ramp (MW/h)": 80}, index=["g"]
+    )
+    times = pd.date_range("2031-10-26 01:30", periods=6, freq="30min", tz="Europe/Berlin")
+    load = pd.Series(range(310_000, 370_000, 10_000), times, name="Zone (kW)")[::-1]
+    for frame, demand in ((units, load), (units.T, load.to_frame()), (units, load.reset_index())):
+        system = eld.from_frames(frame, demand, columns={"Top": "p_max"})
+        assert system.demand.tolist() == [310, 320, 330, 340, 350, 360]
+        assert (system.names, system.ramp_up[0]) == (("g",), 40)
+    system = eld.from_frames(units, [310, 320], columns={"Top": "p_max"}, period_minutes=15)
+    assert system.ramp_up[0] == 20
+
+
+@pytest.mark.parametrize("folder", BUNDLED, ids=lambda folder: folder.name)
+def test_bundled_systems_are_what_their_files_say(folder):
+    system = eld.from_files(folder / "units.csv", folder / "demand.csv")
+    assert eld.bundled(folder.name).to_dict() == system.to_dict()
+
+
+def test_a_bundled_system_needs_neither_the_readers_nor_pandas():
+    code = "import sys, eld; eld.bundled('n10'); print({'eld.readers', 'pandas'} & {*sys.modules})"
+    output = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert output.stdout == "set()\n"
