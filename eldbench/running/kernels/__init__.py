@@ -1,0 +1,1 @@
+"""Compiled code. The cache key covers every file in this folder."""
