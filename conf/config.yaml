@@ -30,6 +30,7 @@ table:
   eps_x: [1.0e-6, 1.0e-5, 1.0e-4]
 
 peers:
+  set: null
   only: null
   time_limit: 30.0
   max_gap: 1.0e-7
@@ -43,7 +44,7 @@ hydra:
   run:
     dir: .
   sweep:
-    dir: ${results_dir}/sweeps/${now:%Y%m%dT%H%M%S}-${oc.env:ELDBENCH_LAUNCH,0}
+    dir: ${eldbench.path:${results_dir}}/sweeps/${now:%Y%m%dT%H%M%S}-${oc.env:ELDBENCH_LAUNCH,0}
     subdir: ${hydra.job.num}
   callbacks:
     sweep:

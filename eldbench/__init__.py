@@ -2,6 +2,7 @@
 
 from typing import Any
 
+__version__ = "0.2.0"
 __all__ = ["load_history", "load_records"]
 
 

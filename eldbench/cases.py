@@ -11,12 +11,11 @@ from eld.penalty import evaluate
 from eld.solvers.base import Controls, Outcome
 from eld.solvers.ralgb5 import Ralgb5, midpoint
 from eld.solving import Judge, warm_up
-from eldbench.analysis.measurements import ID_DIGITS
 from eldbench.config.composing import compose
 from eldbench.config.schema import Config
-from eldbench.output.paper_table import row_configs
 from eldbench.running import provenance
-from eldbench.running.measuring import answer_hash
+from eldbench.running.table import row_configs
+from eldbench.store.record import ID_DIGITS
 
 _FLEET_PERIODS = 24
 
@@ -47,7 +46,7 @@ class Case:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._system = config.problem.load_for(config.solver)
-        self._threads = config.machine.allowed_threads(config.threads)
+        self._threads = config.allowed_threads()
         warm_up(config.solver)
 
     def solve(self) -> Outcome:
@@ -62,7 +61,7 @@ class Case:
         ids = {
             "case": provenance.case_id(config, self._system.sha256()),
             "source": provenance.source_id(),
-            "answer": answer_hash(outcome.dispatch),
+            "answer": provenance.answer_hash(outcome.dispatch),
         }
         return {name: int(digits[:ID_DIGITS], 16) for name, digits in ids.items()} | {
             "threads": self._threads,

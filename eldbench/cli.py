@@ -6,13 +6,14 @@ import secrets
 import sys
 
 from eldbench.config import exits
+from eldbench.config.arguments import for_hydra
 from eldbench.running import terminal
 
 
 def main() -> int:
     gc.set_threshold(200_000)  # importing Numba would set off hundreds of fruitless collections
     try:
-        return _run()
+        return _version() if "--version" in sys.argv[1:] else _run()
     except KeyboardInterrupt:
         terminal.note("Interrupted.")
         return exits.INTERRUPTED
@@ -20,18 +21,28 @@ def main() -> int:
         gc.freeze()  # spares the exit a search through Numba's many objects
 
 
+def _version() -> int:
+    from eldbench import __version__
+    from eldbench.running.revision import our_revision
+
+    found = our_revision()
+    changes = ", with local changes" if found["dirty"] else ""
+    commit = f" (commit {found['commit'][:8]}{changes})" if found["commit"] else ""
+    terminal.say(f"eldbench {__version__}{commit}")
+    return exits.OK
+
+
 def _run() -> int:
     import hydra
 
-    from eldbench.config.composing import HYDRA_ERRORS, SWEEP_FLAGS, explain, quote_paths
+    from eldbench.config.composing import HYDRA_ERRORS, explain
     from eldbench.config.paths import CONF
-    from eldbench.jobs import run_job
     from eldbench.running import sweeps
+    from eldbench.tasks import run_job
 
     os.environ["HYDRA_FULL_ERROR"] = "1"  # makes Hydra raise, where it would print and exit with 1
     os.environ["ELDBENCH_LAUNCH"] = secrets.token_hex(4)  # part of a sweep folder's name
-    # Hydra's parser refuses overrides on both sides of a flag, so -m goes first.
-    sys.argv[1:] = sorted(quote_paths(sys.argv[1:]), key=lambda word: word not in SWEEP_FLAGS)
+    sys.argv[1:] = for_hydra(sys.argv[1:])
     try:
         hydra.main(str(CONF), "config", version_base="1.3")(run_job)()
     except SystemExit as done:
@@ -43,7 +54,7 @@ def _run() -> int:
     except Exception as error:
         if sweeps.SweepWatcher.folder is None:
             raise
-        terminal.note(f"error: the launcher lost a job; the same command resumes. {error}")
+        terminal.note(f"error: the launcher lost a job. {error}")
         return max(exits.NOT_VERIFIED, sweeps.conclude(sweeps.SweepWatcher.folder))
     folder = sweeps.SweepWatcher.folder
     return exits.OK if folder is None else sweeps.conclude(folder)

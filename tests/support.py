@@ -1,5 +1,6 @@
 """Running the command line, and the outside values that several tests share."""
 
+import csv
 import json
 import os
 import subprocess
@@ -69,6 +70,11 @@ class Cli:
     def records(self):
         paths = self.results.glob("runs/[!.]*/record.json")
         return sorted((json.loads(path.read_text()) for path in paths), key=lambda r: r["created"])
+
+
+def read_csv(record, name):
+    with Path(record["run_dir"], name).open(encoding="utf-8", newline="") as file:
+        return list(csv.reader(file))
 
 
 def wait_until(condition, seconds=120):

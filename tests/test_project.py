@@ -34,13 +34,7 @@ def imports_of(paths):
     return {name.split(".")[0] for name in names} - sys.stdlib_module_names
 
 
-def test_imports_point_one_way():
+def test_ralg_needs_numpy_and_numba_only():
+    """`make lint` checks the direction of all other imports, with import-linter."""
     algorithm = [path for path in (ROOT / "ralg").rglob("*.py") if path.name != "scipy_adapter.py"]
     assert imports_of(algorithm) == {"ralg", "numpy", "numba", "llvmlite"}
-    assert not imports_of((ROOT / "eld").rglob("*.py")) & {
-        "eldbench",
-        "hydra",
-        "omegaconf",
-        "pandas",
-    }
-    assert imports_of((ROOT / "benchmarks").rglob("*.py")) == {"eldbench"}

@@ -3,10 +3,15 @@
 import enum
 import math
 import statistics
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 Turns = Iterable[tuple[float, float]]  # seconds, old and new, for the same work at the same time
+
+# Shares of one side's time. docs/results.md has the rates that they give.
+_LEAST_DRIFT = 0.08  # between runs, however steady one run looked
+_UNSEEN_DRIFT = 0.3  # where the samples were too few or too close together to show it
+_ENOUGH_PROCESSES, _ENOUGH_SECONDS = 5, 20.0
 
 
 class Verdict(enum.StrEnum):
@@ -23,6 +28,10 @@ class Interval:
     ratio: float
     low: float
     high: float
+
+    @property
+    def error(self) -> float:
+        return max(self.high - self.ratio, self.ratio - self.low)
 
     def verdict(self, least: float = 0.0, most: float = 0.0) -> Verdict:
         """Slower or faster if surely by `least` or more; no change if surely by under `most`.
@@ -44,12 +53,64 @@ def paired(pairs: Iterable[Turns], confidence: float) -> Interval:
     The machine's drift cancels within a turn, and the median drops the turns that were disturbed.
     A process keeps its luck with memory for life, so a pair counts once however many turns it took.
     """
+    logs = [statistics.median(math.log(new / old) for old, new in turns) for turns in pairs]
+    return Interval(*map(math.exp, of_mean(logs, confidence)))
+
+
+def of_mean(values: Sequence[float], confidence: float = 0.95) -> tuple[float, float, float]:
+    """The mean of independent values, and Student's bounds on it."""
     from scipy.special import stdtrit  # Student's quantile, without importing scipy.stats
 
-    logs = [statistics.median(math.log(new / old) for old, new in turns) for turns in pairs]
-    centre = statistics.fmean(logs)
-    if len(logs) < 2:
-        return Interval(math.exp(centre), 0.0, math.inf)
-    error = statistics.stdev(logs) / math.sqrt(len(logs))
-    reach = float(stdtrit(len(logs) - 1, (1 + confidence) / 2)) * error
-    return Interval(math.exp(centre), math.exp(centre - reach), math.exp(centre + reach))
+    mean = statistics.fmean(values)
+    if len(values) < 2:
+        return mean, -math.inf, math.inf
+    error = statistics.stdev(values) / math.sqrt(len(values))
+    reach = float(stdtrit(len(values) - 1, (1 + confidence) / 2)) * error
+    return mean, mean - reach, mean + reach
+
+
+@dataclass(frozen=True)
+class Timings:
+    """One machine's samples of one piece of work, and how widely they were taken."""
+
+    samples: list[float]
+    processes: int = 1
+    span: float = 0.0  # seconds
+
+    @staticmethod
+    def pooled(parts: list["Timings"]) -> "Timings":
+        samples = [sample for part in parts for sample in part.samples]
+        return Timings(samples, sum(p.processes for p in parts), sum(p.span for p in parts))
+
+    @property
+    def median(self) -> float:
+        return statistics.median(self.samples)
+
+    def uncertainty(self) -> float:
+        """How far from this median another run's may lie, as a share.
+
+        Speed drifts over tens of seconds, and a run sees only a few such spells. So the samples'
+        whole scatter counts as drift, and only the median's own error shrinks with their number.
+        """
+        logs = [math.log(sample) for sample in self.samples]
+        mean = statistics.fmean(logs)
+        variance = math.fsum((each - mean) ** 2 for each in logs) / max(1, len(logs) - 1)
+        seen = self.processes >= _ENOUGH_PROCESSES and self.span >= _ENOUGH_SECONDS
+        least = _LEAST_DRIFT if seen else _UNSEEN_DRIFT
+        return math.sqrt(least**2 + variance * (1 + 2 * math.pi / self.processes))
+
+
+def unpaired(old: Timings, new: Timings) -> Interval:
+    """The ratio of two medians that were taken apart: on two machines, or on two days."""
+    ratio = new.median / old.median
+    return _around(ratio, math.hypot(old.uncertainty(), new.uncertainty()))
+
+
+def overall(ratios: list[Interval]) -> Interval:
+    """Their geometric mean. Drift moves them all together, so their errors do not average out."""
+    ratio = statistics.geometric_mean(each.ratio for each in ratios)
+    return _around(ratio, statistics.fmean(each.error / each.ratio for each in ratios))
+
+
+def _around(ratio: float, share: float) -> Interval:
+    return Interval(ratio, ratio * (1 - share), ratio * (1 + share))

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from eldbench.analysis.intervals import Timings
 from eldbench.store import published
 from eldbench.store.history import Row
-from eldbench.store.record import Record, ran_to_its_end
+from eldbench.store.record import ID_DIGITS, Run
 
-ID_DIGITS = 12  # asv stores numbers only; 48 bits of a hash fit in a float
+RUNS = "runs"
 
 
 class Setup(NamedTuple):
@@ -20,7 +21,7 @@ class Setup(NamedTuple):
     profile: str
     isa: str
     threads: int
-    timed_by: str  # "runs", "concurrent runs" or "asv"
+    timed_by: str  # "runs", "concurrent runs", "contests" or "asv"
 
 
 @dataclass(frozen=True)
@@ -33,36 +34,29 @@ class Measurement:
     source_id: str
     answer: str
     iterations: int
-    samples: list[float]
+    timings: Timings
     noisy: bool
 
 
-def from_records(records: Iterable[Record]) -> Iterator[Measurement]:
+def from_runs(runs: Iterable[Run]) -> Iterator[Measurement]:
     """Verified runs only: the time of a wrong answer means nothing."""
-    for record in records:
-        if not (record["verified"] and ran_to_its_end(record)):
+    for run in runs:
+        if not (run.verified and run.ran_to_its_end):
             continue
-        here, config = record["environment"], record["config"]
-        timed_by = "concurrent runs" if record["concurrent"] else "runs"
-        label = f"{record['problem']} {record['solver']} {record['eps_x']:.0e}"
+        here = run.environment
+        timed_by = "contests" if run.contest else "concurrent runs" if run.concurrent else RUNS
+        label = f"{run.problem} {run.solver} {run.eps_x:.0e}"
         yield Measurement(
-            Setup(
-                here["host"],
-                here["cpu"],
-                record["machine"],
-                here["isa"],
-                record["threads_allowed"],
-                timed_by,
-            ),
-            record["case_id"],
-            label + (f" start {config['start']}" if config["start"] else ""),
-            config["start"],
-            published.row_for(record) if record["solver"] == "ralgb5" else None,
-            here["source_id"],
-            record["x_sha256"][:ID_DIGITS],
-            record["iterations"],
-            record["samples"],
-            bool(record.get("noise")),
+            Setup(here.host, here.cpu, run.machine, here.isa, run.threads_allowed, timed_by),
+            run.case_id,
+            label + (f" start {run.start}" if run.start else ""),
+            run.start,
+            published.row_for(run) if run.solver == "ralgb5" else None,
+            run.code_id,
+            run.x_sha256[:ID_DIGITS],
+            run.iterations,
+            Timings(run.samples, run.processes, run.sampled_over),
+            bool(run.noise),
         )
 
 
@@ -95,6 +89,6 @@ def from_history(rows: Iterable[Row]) -> Iterator[Measurement]:
             ids["source"],
             ids["answer"],
             int(series["track_iterations"]["value"]),
-            series["time_solve"]["samples"],
+            Timings(series["time_solve"]["samples"]),
             noisy=False,
         )

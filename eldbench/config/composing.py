@@ -1,23 +1,29 @@
 """From Hydra to a Config, and from Hydra's errors to one clear message."""
 
 import contextlib
+import os
 import re
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import hydra
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from eldbench.config.exits import UsageError
 from eldbench.config.paths import CONF
-from eldbench.config.schema import Config, did_you_mean, parse
+from eldbench.config.schema import Config, parse
+from eldbench.config.sections import did_you_mean
 
 HYDRA_ERRORS = (HydraException, OmegaConfBaseException)
-SWEEP_FLAGS = {"-m", "--multirun"}
+_GROUPS = ("problem", "solver", "machine")
 
-_PATH_KEYS = ("problem.units", "problem.demand", "results_dir", "record")
+# For the sweep's folder, which Hydra makes itself.
+OmegaConf.register_new_resolver("eldbench.path", lambda path: os.path.expanduser(str(path)))
 
 
 def resolve(composed: DictConfig) -> dict[str, Any]:
@@ -30,37 +36,44 @@ def resolve(composed: DictConfig) -> dict[str, Any]:
 
 def compose(*overrides: str) -> Config:
     """The config that this command line would give."""
-    running = GlobalHydra.instance().is_initialized()
+    with _hydra():
+        return parse(resolve(hydra.compose("config", list(overrides))))
+
+
+@contextlib.contextmanager
+def _hydra() -> Iterator[None]:
+    """Inside a job, Hydra is already set up, with the user's --config-dir."""
     try:
-        with (
-            contextlib.nullcontext()
-            if running
-            else hydra.initialize_config_dir(str(CONF), version_base="1.3")
-        ):
-            return parse(resolve(hydra.compose("config", list(overrides))))
+        if GlobalHydra.instance().is_initialized():
+            yield
+        else:
+            with hydra.initialize_config_dir(str(CONF), version_base="1.3"):
+                yield
     except HYDRA_ERRORS as error:
         raise UsageError(explain(error)) from None
 
 
-def quote_paths(arguments: list[str]) -> list[str]:
-    """Quote path values, which Hydra's grammar refuses if they hold spaces or Cyrillic.
+def expand(overrides: list[str]) -> list[list[str]]:
+    """The overrides of each job of a sweep, in the order of Hydra's own sweeper."""
+    from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
+    from hydra.core.override_parser.overrides_parser import OverridesParser
 
-    In a sweep, commas still separate the values. A value that is quoted already is left alone.
-    """
-    sweeping = bool(SWEEP_FLAGS & set(arguments))
-    quoted = []
-    for argument in arguments:
-        key, _, value = argument.partition("=")
-        if key in _PATH_KEYS and value not in ("", "null") and value[0] not in "'\"":
-            argument = f"{key}={','.join(map(_quote, value.split(',') if sweeping else [value]))}"
-        quoted.append(argument)
-    return quoted
+    with _hydra():
+        parser = OverridesParser.create(GlobalHydra.instance().config_loader())
+        (jobs,) = BasicSweeper.split_arguments(parser.parse_overrides(overrides), None)
+    return jobs
 
 
-def _quote(text: str) -> str:
-    text = re.sub(r"(\\*)\$\{", r"\1\1\\${", text)  # for OmegaConf: no interpolation
-    text = re.sub(r"(\\*)('|$)", lambda m: 2 * m[1] + ("\\'" if m[2] else ""), text)  # for Hydra
-    return f"'{text}'"
+def config_folders() -> list[Path]:
+    """The user's folders of configs, such as --config-dir."""
+    sources = HydraConfig.get().runtime.config_sources if HydraConfig.initialized() else []
+    return [Path(s.path) for s in sources if s.schema == "file" and Path(s.path) != CONF]
+
+
+def code_folders() -> list[Path]:
+    """Where a user's solver is looked for, before Python's own path."""
+    beside = [place for folder in config_folders() for place in (folder, folder / "solver")]
+    return [*beside, Path.cwd()]
 
 
 def explain(error: BaseException) -> str:
@@ -83,7 +96,8 @@ def explain(error: BaseException) -> str:
 def _nearest(key: str) -> str:
     """A hint from every key that some config file has."""
     homes: dict[str, str] = {}
-    for path in (CONF / "config.yaml", *sorted(CONF.glob("[pms]*/*.yaml"))):
+    presets = [path for group in _GROUPS for path in sorted(CONF.glob(f"{group}/*.yaml"))]
+    for path in (CONF / "config.yaml", *presets):
         prefix = "" if path.parent == CONF else f"{path.parent.name}."
         content: Any = OmegaConf.to_container(OmegaConf.load(path))
         for name, value in content.items():
@@ -91,5 +105,5 @@ def _nearest(key: str) -> str:
             homes |= {prefix + found: f"{prefix[:-1]}={path.stem}" for found in inner}
     if key in homes:
         return f"It belongs to {homes[key]}."
-    hint = did_you_mean(key, [*homes, "problem", "solver", "machine"])
+    hint = did_you_mean(key, [*homes, *_GROUPS])
     return hint if hint.endswith("?") else "--help lists the keys."

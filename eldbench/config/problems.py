@@ -21,6 +21,10 @@ class Problem(ABC):
         solver.check_size(system.units, system.periods)
         return system
 
+    def label(self) -> str:
+        """Tells the problems of a set apart."""
+        return self.name
+
     def files(self) -> dict[str, Path]:
         """The user's files, by their role."""
         return {}
@@ -85,8 +89,34 @@ class Random(Problem):
     def __post_init__(self) -> None:
         check_count("seed", self.seed, 0)
 
+    def label(self) -> str:
+        return f"{self.name} {self.seed}"
+
     def _load(self) -> eld.System:
         return random_system(self.seed)
+
+
+@dataclass(frozen=True)
+class Pglib(Problem):
+    case: str
+    periods: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        check_count("periods", self.periods, 1)
+        check_count("seed", self.seed, 0)
+
+    def label(self) -> str:
+        return self.case + (f" seed {self.seed}" if self.seed else "")
+
+    def load_for(self, solver: Solver) -> eld.System:
+        solver.check_size(1, self.periods)  # before the days take any time
+        return super().load_for(solver)
+
+    def _load(self) -> eld.System:
+        from eld.pglib import pglib_fleet
+
+        return pglib_fleet(self.case, self.periods, self.seed)
 
 
 KINDS: dict[str, type[Problem]] = {
@@ -94,4 +124,5 @@ KINDS: dict[str, type[Problem]] = {
     "files": Files,
     "scaled": Scaled,
     "random": Random,
+    "pglib": Pglib,
 }

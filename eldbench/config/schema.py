@@ -1,26 +1,21 @@
 """The typed config. Hydra's dictionaries stop here; conf/ holds the defaults."""
 
 import dataclasses
-import difflib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-
-from eld.solvers.base import Controls, Solver
-from eld.solving import SOLVERS
+from eld.solvers.base import Controls
 from eld.verification import Tolerances
 from eldbench.config.exits import UsageError
 from eldbench.config.machines import Machine
 from eldbench.config.problems import KINDS, Problem
+from eldbench.config.sections import check_choice, section, typed
+from eldbench.config.solvers import ChosenSolver, parse_solver
 from ralg.options import check_count, check_positive
 
 TASKS = ("solve", "table", "compare", "peers", "report", "replay", "rank")
 FORMATS = ("text", "json")
-
-_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -40,6 +35,7 @@ class PeerSettings:
     only: list[str] | None
     time_limit: float
     max_gap: float
+    set: str | None = None
 
     def __post_init__(self) -> None:
         check_positive("time_limit", self.time_limit)
@@ -61,8 +57,8 @@ class _TopLevel:
     record: str | None
 
     def __post_init__(self) -> None:
-        _check_choice("task", self.task, TASKS)
-        _check_choice("format", self.format, FORMATS)
+        check_choice("task", self.task, TASKS)
+        check_choice("format", self.format, FORMATS)
         Controls(self.eps_x, self.threads, self.time_limit, self.start)
         check_count("starts", self.starts, 1)
         if self.repeats is not None:
@@ -72,10 +68,8 @@ class _TopLevel:
 
 
 @dataclass(frozen=True)
-class Config(_TopLevel):
+class Config(ChosenSolver, _TopLevel):
     problem: Problem
-    solver: Solver
-    solver_name: str
     machine: Machine
     verify: Tolerances
     table: TableRows
@@ -85,81 +79,38 @@ class Config(_TopLevel):
     def results(self) -> Path:
         return Path(self.results_dir).expanduser().absolute()
 
-    @property
-    def method(self) -> str:
-        return next(name for name, kind in SOLVERS.items() if type(self.solver) is kind)
+    def allowed_threads(self) -> int:
+        asked = min(filter(None, (self.threads, self.about.threads)), default=None)
+        return self.machine.allowed_threads(asked)
+
+    def check_host(self) -> None:
+        """Raises UsageError if the profile or the solver cannot run on this computer."""
+        self.machine.check_host()
+        if reason := self.about.missing():
+            raise UsageError(f"solver={self.solver_name} cannot run: {reason}")
 
     def to_dict(self) -> dict[str, Any]:
         """The resolved config, in the shape that `parse` reads."""
-        plain = dataclasses.asdict(self)
-        plain["solver"] = {
-            "method": self.method,
-            "name": plain.pop("solver_name"),
-            **plain["solver"],
-        }
+        plain = dataclasses.asdict(self) | {"solver": self.solver_section()}
+        del plain["solver_name"], plain["about"]
         return plain
 
 
 def parse(raw: dict[str, Any]) -> Config:
     top = dict(raw)
     problem, solver, machine, verify, table, peers = (
-        _section(top, name) for name in ("problem", "solver", "machine", "verify", "table", "peers")
+        section(top, name) for name in ("problem", "solver", "machine", "verify", "table", "peers")
     )
-    method, solver_name = solver.pop("method", None), solver.pop("name", None)
     try:
-        _check_choice("problem.kind", problem.get("kind"), tuple(KINDS))
-        _check_choice("solver.method", method, tuple(SOLVERS))
+        check_choice("problem.kind", problem.get("kind"), tuple(KINDS))
     except ValueError as error:
         raise UsageError(str(error)) from None
     return Config(
-        **vars(_typed(_TopLevel, top, "")),
-        problem=_typed(KINDS[problem["kind"]], problem, "problem."),
-        solver=_typed(SOLVERS[method], solver, "solver."),
-        solver_name=str(solver_name or method),
-        machine=_typed(Machine, machine, "machine."),
-        verify=_typed(Tolerances, verify, "verify."),
-        table=_typed(TableRows, table, "table."),
-        peers=_typed(PeerSettings, peers, "peers."),
+        **vars(typed(_TopLevel, top, "")),
+        **vars(parse_solver(solver)),
+        problem=typed(KINDS[problem["kind"]], problem, "problem."),
+        machine=typed(Machine, machine, "machine."),
+        verify=typed(Tolerances, verify, "verify."),
+        table=typed(TableRows, table, "table."),
+        peers=typed(PeerSettings, peers, "peers."),
     )
-
-
-def did_you_mean(word: str, options: list[str]) -> str:
-    close = difflib.get_close_matches(word, options, n=1)
-    return f"Did you mean {close[0]}?" if close else f"There are: {', '.join(options)}."
-
-
-def _check_choice(name: str, value: Any, options: tuple[str, ...]) -> None:
-    if value not in options:
-        raise ValueError(f"{name} must be one of {', '.join(options)}, not {value!r}")
-
-
-def _section(top: dict[str, Any], name: str) -> dict[str, Any]:
-    values = top.pop(name, None)
-    if not isinstance(values, dict):
-        raise UsageError(f"{name} is a group of keys, not {values!r}; see --help")
-    return dict(values)
-
-
-def _typed(schema: type[_T], values: dict[str, Any], prefix: str) -> _T:
-    """Let OmegaConf check and convert the types, and the dataclass the ranges."""
-    fields = {field.name: field for field in dataclasses.fields(schema)}  # type: ignore[arg-type]
-    for key in values.keys() - fields:
-        hint = did_you_mean(prefix + key, [prefix + name for name in fields])
-        raise UsageError(f"There is no key {prefix}{key}. {hint}")
-    # Text is already resolved: it must not be taken for an interpolation a second time.
-    texts = {
-        key: value
-        for key, value in values.items()
-        if isinstance(value, str) and fields[key].type in (str, str | None)
-    }
-    try:
-        node = OmegaConf.structured(schema)
-        OmegaConf.set_readonly(node, False)
-        for key, value in values.items():
-            node[key] = "" if key in texts else value
-        converted: Any = OmegaConf.to_container(node, throw_on_missing=True)
-        return schema(**converted | texts)
-    except OmegaConfBaseException as error:
-        raise UsageError(f"{prefix}{error.full_key}: {str(error).splitlines()[0]}") from None
-    except ValueError as error:
-        raise UsageError(f"{prefix}{error}") from None

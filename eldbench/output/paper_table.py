@@ -1,25 +1,11 @@
 """The paper's table from our records, and the spread of its counts over starts."""
 
 import statistics
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
-from eldbench.config.composing import compose
-from eldbench.config.schema import Config
 from eldbench.output.tables import Table, number, significant
 from eldbench.store import published
-from eldbench.store.record import Record
-
-_REPEATS = 3
-
-
-def row_configs(config: Config) -> Iterator[Config]:
-    """One config for each row, in the paper's order."""
-    for name in config.table.problems:
-        problem = compose(f"problem={name}").problem
-        for eps_x in config.table.eps_x:
-            yield replace(config, problem=problem, eps_x=eps_x, repeats=config.repeats or _REPEATS)
+from eldbench.store.record import Record, Run
 
 
 def data_rows(records: list[Record]) -> list[dict[str, Any]]:
@@ -28,9 +14,9 @@ def data_rows(records: list[Record]) -> list[dict[str, Any]]:
     ours += ["gap", "max_violation", "verified", "threads", "x_sha256"]
     theirs = ("cost", "iterations", "calls", *published.CPUS)
     return [
-        {key: record.get(key) for key in ours}
+        {key: getattr(record, key, None) for key in ours}
         | {f"paper_{key}": (published.row_for(record) or {}).get(key) for key in theirs}
-        | {"cpu": record["environment"]["cpu"], "note": published.STAND_IN}
+        | {"cpu": record.environment.cpu, "note": published.STAND_IN}
         for record in records
     ]
 
@@ -43,8 +29,8 @@ def table(records: list[Record]) -> Table:
             row["problem"],
             f"{row['eps_x']:.0e}",
             number(row["cost"], ".2f"),
-            number(row["iterations"], "d"),
-            number(row["calls"], "d"),
+            number(row["iterations"] or None, "d"),
+            number(row["calls"] or None, "d"),
             significant(row["seconds"]),
             number(row["gap"], ".0e") + ("" if row["verified"] else " NOT VERIFIED"),
             *(number(row[f"paper_{key}"], ".0f") for key in ("cost", "iterations", "calls")),
@@ -52,39 +38,37 @@ def table(records: list[Record]) -> Table:
         ]
         for row in data_rows(records)
     ]
-    title = f"solver={records[0]['solver']} on stand-in data, beside the paper's table"
+    title = f"solver={records[0].solver} on stand-in data, beside the paper's table"
     return Table(title, header, rows, [published.STAND_IN, *_conditions(records)])
 
 
 def _conditions(records: list[Record]) -> list[str]:
-    timed = [record for record in records if record["samples"]]
+    timed = [record for record in records if isinstance(record, Run)]
     if not timed:
         return []
-    hosts = {f"{r['environment']['cpu']} ({r['environment']['isa']})" for r in timed}
-    spreads = [record["spread"] for record in timed if record.get("spread") is not None]
-    text = (
-        f"Our seconds: {', '.join(sorted(hosts))}, up to {max(r['threads'] for r in timed)} threads"
-    )
+    hosts = {f"{r.environment.cpu} ({r.environment.isa})" for r in timed}
+    spreads = [record.spread for record in timed if record.spread is not None]
+    text = f"Our seconds: {', '.join(sorted(hosts))}, up to {max(r.threads for r in timed)} threads"
     if spreads:
-        text += f", medians of {len(timed[0]['samples'])} that spread by at most {max(spreads):.0%}"
+        text += f", medians of {len(timed[0].samples)} that spread by at most {max(spreads):.0%}"
     notes = [f"{text}. The paper's: Octave on an AMD FX-8350 (t1) and an AMD Athlon X2 QL-64 (t2)."]
-    if noisy := [record for record in timed if record.get("noise")]:
-        notes.append(f"The machine was noisy during {len(noisy)} of the rows: {noisy[0]['noise']}.")
+    if noisy := [record for record in timed if record.noise]:
+        notes.append(f"The machine was noisy during {len(noisy)} of the rows: {noisy[0].noise}.")
     return notes
 
 
-def spread_rows(groups: list[list[Record]]) -> list[dict[str, Any]]:
+def spread_rows(groups: list[list[Run]]) -> list[dict[str, Any]]:
     """For each row, its iteration counts over the starts, and the paper's place among them."""
     rows = []
     for group in groups:
-        counts = sorted(record["iterations"] for record in group)
+        counts = sorted(record.iterations for record in group)
         paper = (published.row_for(group[0]) or {}).get("iterations")
         rows.append(
             {
-                "problem": group[0]["problem"],
-                "eps_x": group[0]["eps_x"],
+                "problem": group[0].problem,
+                "eps_x": group[0].eps_x,
                 "starts": len(group),
-                "verified": sum(record["verified"] for record in group),
+                "verified": sum(record.verified for record in group),
                 "least": counts[0],
                 "median": statistics.median(counts),
                 "most": counts[-1],
@@ -101,7 +85,7 @@ def _place(count: float, counts: list[int]) -> str:
     return "below" if count < counts[0] else "above" if count > counts[-1] else "inside"
 
 
-def spread_table(groups: list[list[Record]]) -> Table:
+def spread_table(groups: list[list[Run]]) -> Table:
     figures = ("starts", "verified", "least", "median", "most", "paper", "starts_below_paper")
     rows = [
         [

@@ -1,6 +1,5 @@
-"""Putting the page together."""
+"""The HTML report: one self-contained page, made from stored results."""
 
-import base64
 from datetime import UTC, datetime
 from html import escape
 from pathlib import Path
@@ -8,134 +7,159 @@ from pathlib import Path
 from eld.model import Array
 from eldbench.analysis import claims
 from eldbench.analysis.comparison import Comparison
-from eldbench.analysis.measurements import from_history, from_records
-from eldbench.output import figures, paper_table
-from eldbench.peers import stored
+from eldbench.analysis.measurements import from_history, from_runs
+from eldbench.analysis.profiles import all_standings
+from eldbench.output import (
+    comparison_tables,
+    contest_figures,
+    contest_tables,
+    machine_figures,
+    paper_table,
+    run_figures,
+)
+from eldbench.output.page import figure, note, page
+from eldbench.output.run_section import run_section
 from eldbench.store import published
-from eldbench.store.history import all_history
-from eldbench.store.record import DamagedRecord, Record, skip
-from eldbench.store.run_folder import stored_system, stored_table
+from eldbench.store.heats import Heat, newest_heats
+from eldbench.store.history import Row, all_history
+from eldbench.store.reading import DamagedRecord, finished_runs, skip
+from eldbench.store.record import Record, Run
+from eldbench.store.run_folder import stored_table
 
-_CSS = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
-       max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }
-h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccd3dc; }
-h3 { margin-bottom: .4rem; }
-.scroll { overflow-x: auto; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: .25rem .6rem; border-bottom: 1px solid #e3e7ec; text-align: left; }
-th { vertical-align: bottom; }
-.number { text-align: right; }
-td.number, .verdict { white-space: nowrap; }
-.note, figcaption { color: #505b6b; font-size: .9rem; margin: .4rem 0; }
-.caveat { background: #fff6dd; border-left: 4px solid #d9a400; padding: .6rem 1rem; }
-.verdict { font-weight: 600; }
-.holds { color: #15692f; }
-.does-not-hold { color: #b3261e; }
-figure { margin: 1.5rem 0; }
-img { max-width: 100%; }
-"""
+_MAX_OWN_RUNS = 3
 
 
-def render(groups: claims.Groups, records: list[Record], results_dir: Path) -> str:
-    """`groups` has the table's rows; `records` is all that is stored."""
-    rows = [group[0] for group in groups.values()]
-    history, contests = all_history(results_dir), stored.newest_contests(results_dir)
-    traces = _traces(rows)
+def render(
+    table: list[Record],
+    groups: claims.Groups,
+    retuned: claims.Groups,
+    chosen: Run | None,
+    records: list[Record],
+    results_dir: Path,
+) -> str:
+    """`groups` and `retuned` have the rows' starts, and `records` all that is stored."""
+    history, heats = all_history(results_dir), newest_heats(records, results_dir)
+    rows, runs = finished_runs(table), finished_runs(records)
+    traces = _tightest_traces(groups)
     spreads = [group for group in groups.values() if len(group) > 1]
-    usual_starts = (found for found in from_records(records) if found.start == 0)
-    comparison = Comparison([*usual_starts, *from_history(history)])
     sections = {
+        "The chosen run": run_section(chosen) if chosen else [],
         "The table": [
-            paper_table.table(rows).html(),
+            paper_table.table(table).html(),
             paper_table.spread_table(spreads).html()
             if spreads
-            else _note("task=table starts=20 adds the spread of the counts."),
-        ],
-        "The paper's claims": [
-            _claims(claims.judge_claims(groups, traces)),
-            _note(published.STAND_IN),
-        ],
-        "Convergence and dispatch": _run_figures(traces),
-        "Time per iteration": [
-            _figure(
-                figures.iteration_times(rows, history, contests),
-                "Time per iteration against n. The paper's times are for its own data.",
-            )
-        ],
-        "Machines": [table.html() for table in comparison.tables()] if comparison.cases else [],
-        "Peers": _peers(contests),
+            else note("starts=20 adds the spread of the counts."),
+        ]
+        if table
+        else [],
+        "The paper's claims": _claims(groups, retuned, traces),
+        "Convergence": _convergence(traces),
+        "Runs": [] if chosen else _latest_runs(rows, runs),
+        "Time per iteration": _iteration_times(rows, history, heats),
+        "Machines": _machines(runs, history),
+        "Peers": _peers(heats),
     }
-    here = rows[0]["environment"]
-    commit = (here["commit"] or "unknown")[:8] + (
-        " with local changes" if here.get("dirty") else ""
+    here = (chosen or table[0]).environment
+    commit = (here.commit or "unknown")[:8] + (" with local changes" if here.dirty else "")
+    opening = note(
+        "eldbench's reproduction of Stetsyuk and Fesiuk's experiment. Made on "
+        f"{datetime.now(UTC):%Y-%m-%d}, from runs of commit {commit}.",
+        "opening",
     )
-    body = "".join(
-        f"<h2>{escape(title)}</h2>\n{''.join(parts)}\n" for title, parts in sections.items()
-    )
-    return f"""<!doctype html>
-<html lang="en"><head><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,"><title>eldbench report</title><style>{_CSS}</style></head>
-<body><h1>Shor's r-algorithm on economic load dispatch</h1>
-<p>eldbench's reproduction of Stetsyuk and Fesiuk's experiment. Made on
-{datetime.now(UTC):%Y-%m-%d}, from runs of commit {escape(commit)}.</p>
-<p class="caveat">{escape(published.STAND_IN)}</p>
-{body}</body></html>
-"""
+    caveat = note(published.STAND_IN, "caveat") if table else ""
+    return page("Shor's r-algorithm on economic load dispatch", opening + caveat, sections)
 
 
-def _note(text: str) -> str:
-    return f'<p class="note">{escape(text)}</p>'
+_Traces = dict[str, list[tuple[Run, float, Array]]]  # each start's run, optimum and trace
 
 
-def _figure(svg: str, caption: str) -> str:
-    source = "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
-    text = escape(caption)
-    return f'<figure><img src="{source}" alt="{text}"><figcaption>{text}</figcaption></figure>'
-
-
-def _claims(judged: list[claims.Claim]) -> str:
-    rows = "".join(
-        f"<tr><td>{escape(claim.statement)}</td><td>{escape(claim.test)}</td><td>{escape(claim.measured)}</td>"
-        f'<td class="verdict {claim.verdict.replace(" ", "-")}">{claim.verdict}</td></tr>'
-        for claim in judged
-    )
-    header = "".join(f"<th>{name}</th>" for name in ("claim", "test", "measured", "verdict"))
-    return f'<div class="scroll"><table id="claims"><tr>{header}</tr>{rows}</table></div>'
-
-
-def _traces(rows: list[Record]) -> dict[str, tuple[Record, Array]]:
-    traces = {}
-    for record in sorted(rows, key=lambda row: (row["n"], -row["eps_x"])):  # the tightest stays
-        try:
-            if record["optimum"] is not None:
-                traces[record["problem"]] = record, stored_table(record, "trace.csv")[1]
-        except DamagedRecord as error:
-            skip(error)
+def _tightest_traces(groups: claims.Groups) -> _Traces:
+    tightest = {problem: groups[problem, eps_x] for problem, eps_x in sorted(groups, reverse=True)}
+    traces: _Traces = {}
+    for problem, group in sorted(tightest.items(), key=lambda item: item[1][0].n):
+        for run in group:
+            if run.method not in ("ralgb5", "tuned") or run.optimum is None:
+                continue
+            try:
+                if len(trace := stored_table(run, "trace.csv")) > 1:
+                    traces.setdefault(problem, []).append((run, run.optimum, trace))
+            except DamagedRecord as error:
+                skip(error)
     return traces
 
 
-def _run_figures(traces: dict[str, tuple[Record, Array]]) -> list[str]:
-    if not traces:
-        return [_note("No trace could be read.")]
-    parts = [_figure(figures.convergence(traces), "Convergence against calls, on stand-in data.")]
-    record = next(iter(traces.values()))[0]
-    try:
-        svg = figures.stacked_dispatch(
-            *stored_table(record, "dispatch.csv"), stored_system(record).demand
-        )
-    except DamagedRecord as error:
-        skip(error)
-        return parts
-    return [*parts, _figure(svg, f"The dispatch of {record['problem']}, stacked by unit.")]
+def _claims(groups: claims.Groups, retuned: claims.Groups, traces: _Traces) -> list[str]:
+    if not groups:
+        return []
+    if any(group[0].method != "ralgb5" for group in groups.values()):
+        return [note("They are about ralgb5, and this table is another solver's.")]
+    gains = {
+        problem: [claims.gain_per_n(optimum, run.n, trace) for run, optimum, trace in starts]
+        for problem, starts in traces.items()
+    }
+    rows = "".join(
+        "<tr>"
+        + "".join(f"<td>{escape(text)}</td>" for text in (c.statement, c.test, c.measured))
+        + f'<td class="verdict {c.verdict.replace(" ", "-")}">{c.verdict}</td></tr>'
+        for c in claims.judge_claims(groups, retuned, gains)
+    )
+    header = "".join(f"<th>{name}</th>" for name in ("claim", "test", "measured", "verdict"))
+    method = (
+        "Brackets hold the 95% interval of the mean over starts. A verdict on counts needs "
+        f"{claims.ENOUGH_STARTS} starts, which task=report starts=20 measures, and an interval "
+        "that is wholly inside or outside the band."
+    )
+    grid = f'<div class="scroll"><table id="claims"><tr>{header}</tr>{rows}</table></div>'
+    return [grid, note(method), note(published.STAND_IN)]
 
 
-def _peers(contests: list[Record]) -> list[str]:
-    if not contests:
-        return [_note("task=peers adds other solvers here.")]
-    parts = [stored.table(contest).html() for contest in contests]
-    if svg := figures.fleet_times(contests):
-        caption = "Time against N on n40 and synthetic copies of it. Only verified runs are shown."
-        parts.insert(0, _figure(svg, caption))
+def _convergence(traces: _Traces) -> list[str]:
+    curves = {
+        f"{problem} (n = {run.n})": (trace[:, 1], claims.relative_errors(optimum, trace))
+        for problem, ((run, optimum, trace), *_) in traces.items()
+    }
+    if not curves:
+        return []
+    svg = run_figures.convergence(curves, "relative error of the best value")
+    return [figure(svg, f"Convergence against calls on {', '.join(traces)}: stand-in data.")]
+
+
+def _latest_runs(rows: list[Run], runs: list[Run]) -> list[str]:
+    """The newest run on each of the user's own systems, or else the table's first row."""
+    own = {r.data_sha256: r for r in runs if r.config["problem"].get("kind") == "files"}
+    shown = sorted(own.values(), key=lambda run: run.created, reverse=True)[:_MAX_OWN_RUNS]
+    parts = [part for run in shown or rows[:1] for part in run_section(run)]
+    return [*parts, note("task=report record=PATH shows any stored run like this.")]
+
+
+def _iteration_times(rows: list[Run], history: list[Row], heats: list[Heat]) -> list[str]:
+    if not rows:
+        return []
+    caption = "Time per iteration against n. The paper's times are for its own data."
+    return [figure(machine_figures.iteration_times(rows, history, heats), caption)]
+
+
+def _machines(runs: list[Run], history: list[Row]) -> list[str]:
+    usual = from_runs(run for run in runs if run.start == 0 and not run.contest)
+    comparison = Comparison([*usual, *from_history(history)])
+    if not comparison.cases:
+        return []
+    parts = [table.html() for table in comparison_tables.tables(comparison)]
+    if comparison.overall():
+        caption = "Each machine's time as a ratio to another's, with its interval."
+        parts.insert(0, figure(machine_figures.ratio_chart(comparison), caption))
     return parts
+
+
+def _peers(heats: list[Heat]) -> list[str]:
+    if not heats:
+        return [note("task=peers adds other solvers here.")]
+    parts = []
+    for standings in all_standings(heats):
+        parts += [table.html() for table in contest_tables.of_set(standings)]
+        caption = f"The performance profile on the set {standings.name}. Higher is better."
+        parts.append(figure(contest_figures.performance_profile(standings), caption))
+    if svg := contest_figures.fleet_times(heats):
+        caption = "Time against N on n40 and synthetic copies of it. Only verified runs are shown."
+        parts.append(figure(svg, caption))
+    return parts + [contest_tables.of_heat(heat).html() for heat in heats if not heat.set]

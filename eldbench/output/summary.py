@@ -1,65 +1,93 @@
 """A record in a few readable lines."""
 
-from eld.solving import SOLVERS
+from typing import Any
+
 from eldbench.output.tables import number
+from eldbench.running import terminal
 from eldbench.store import published
-from eldbench.store.record import FAILED, Record
+from eldbench.store.files import to_json
+from eldbench.store.record import Record, Run
+
+
+def present_record(style: str, data: dict[str, Any], text: str) -> None:
+    """As JSON, the record has standard output to itself."""
+    if style == "json":
+        terminal.note(text)
+        print(to_json(data), end="")
+    else:
+        terminal.say(text)
 
 
 def verdict(record: Record) -> str:
-    return "verified" if record["verified"] else f"NOT VERIFIED. {record['message']}"
+    if not isinstance(record, Run):
+        return f"FAILED. {record.message}"
+    return "verified" if record.verified else f"NOT VERIFIED. {record.message}"
 
 
 def one_line(record: Record) -> str:
-    if record["status"] == FAILED:
-        return f"FAILED. {record['message']}"
-    origin = " (stored earlier)" if record.get("reused") else ""
-    return (
-        f"{record['iterations']} iterations, {record['seconds']:.3g} s{origin}, {verdict(record)}"
-    )
+    if not isinstance(record, Run):
+        return verdict(record)
+    origin = " (stored earlier)" if record.reused else ""
+    work = f"{record.iterations} iterations, " if _counts_its_work(record) else ""
+    return f"{work}{record.seconds:.3g} s{origin}, {verdict(record)}"
+
+
+def row_line(record: Record) -> str:
+    start = record.config["start"]
+    return f"{record.problem} eps_x={record.eps_x:g} start={start}: {one_line(record)}"
 
 
 def summary(record: Record) -> str:
-    here = record["environment"]
-    if record["verified_by"] == "piqp":
-        standard = f"PIQP's optimum {number(record['optimum'], '.4f')}"
+    lines = facts(record) | {"stored in": record.run_dir, "result": verdict(record)}
+    return "\n".join(f"{name:<10} {text}".rstrip() for name, text in lines.items())
+
+
+def facts(record: Record) -> dict[str, str]:
+    if not isinstance(record, Run):
+        return {"problem": record.problem, "solver": record.solver}
+    run, here = record, record.environment
+    if run.verified_by == "piqp":
+        standard = f"PIQP's optimum {number(run.optimum, '.4f')}"
     else:
-        standard = f"the certified lower bound {number(record['lower_bound'], '.4f')}"
-    eps_x = (
-        f", eps_x = {record['eps_x']:g}"
-        if SOLVERS[record["config"]["solver"]["method"]].uses_eps_x
-        else ""
-    )
+        standard = f"the certified lower bound {number(run.lower_bound, '.4f')}"
+    eps_x = f", eps_x = {run.eps_x:g}" if run.solver_info.uses_eps_x else ""
+    threads = f"{run.threads} of" if run.method else "up to"
     lines = {
-        "problem": f"{record['problem']}: {record['units']} units x {record['periods']} periods. "
-        + record["note"],
-        "solver": f"{record['solver']}{eps_x}; stopped with status {record['status']}",
-        "cost": number(record["cost"], ".4f"),
-        "gap": f"{number(record['gap'], '.1e')} to {standard}",
-        "violation": f"{number(record['max_violation'], '.1e')} MW at most",
-        "work": f"{record['iterations']} iterations, {record['calls']} calls",
-        "time": _time(record),
-        "machine": f"{here['cpu']}, {here['isa']}, {record['threads']} of "
-        f"{record['threads_allowed']} threads (profile {record['machine']})",
-        "paper": _published_time(record),
-        "noisy": record["noise"],
-        "stored in": record["run_dir"],
-        "result": verdict(record),
+        "problem": f"{run.problem}: {run.units} units x {run.periods} periods. {run.note}",
+        "solver": f"{run.solver}{eps_x}; stopped with status {run.status}",
+        "cost": number(run.cost, ".4f"),
+        "gap": f"{number(run.gap, '.1e')} to {standard}",
+        "violation": f"{number(run.max_violation, '.1e')} MW at most",
+        "work": _work(run),
+        "time": _time(run),
+        "machine": f"{here.cpu}, {here.isa}, {threads} {run.threads_allowed} threads "
+        f"(profile {run.machine})",
+        "paper": _published_time(run),
+        "noisy": run.noise,
     }
-    return "\n".join(f"{name:<10} {text}".rstrip() for name, text in lines.items() if text)
+    return {name: text for name, text in lines.items() if text}
 
 
-def _time(record: Record) -> str:
-    text = f"{record['seconds']:.3g} s"
-    if record["spread"] is not None:
-        text += f", median of {len(record['samples'])} with a spread of {record['spread']:.0%}"
-    if record["iterations"]:
-        text += f"; {1e6 * record['seconds'] / record['iterations']:.1f} us per iteration"
+def _counts_its_work(run: Run) -> bool:
+    return bool(run.method or run.iterations)
+
+
+def _work(run: Run) -> str:
+    parts = [f"{run.iterations} iterations"] if _counts_its_work(run) else []
+    return ", ".join([*parts, f"{run.calls} calls"] if run.calls else parts)
+
+
+def _time(run: Run) -> str:
+    text = f"{run.seconds:.3g} s"
+    if run.spread is not None:
+        text += f", median of {len(run.samples)} with a spread of {run.spread:.0%}"
+    if run.iterations:
+        text += f"; {1e6 * run.seconds / run.iterations:.1f} us per iteration"
     return text
 
 
-def _published_time(record: Record) -> str | None:
-    column, row = record["config"]["machine"]["published"], published.row_for(record)
+def _published_time(run: Run) -> str | None:
+    column, row = run.config["machine"].get("published"), published.row_for(run)
     if row is None or column not in published.CPUS:
         return None
     return (

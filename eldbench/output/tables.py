@@ -6,12 +6,23 @@ import shutil
 import sys
 import textwrap
 from dataclasses import dataclass, field
+from typing import Any
 
 from eldbench.running.terminal import printable, say
+from eldbench.store.files import to_json
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
 _LATEX |= {character: f"\\{character}" for character in "&%$#_{}"}
+
+
+def present(style: str, data: Any, tables: list["Table"]) -> None:
+    """Put a task's result on standard output, in the format that was asked for."""
+    if style == "json":
+        print(to_json(data), end="")
+    else:
+        for table in tables:
+            table.show()
 
 
 def number(value: float | None, style: str) -> str:

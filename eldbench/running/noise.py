@@ -1,8 +1,8 @@
-"""Summaries of repeated timings, and signs that the machine was noisy."""
+"""Signs that the machine was noisy."""
 
-import math
 import os
 import statistics
+import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,33 +20,18 @@ def spread(samples: Sequence[float]) -> float | None:
     return (upper - lower) / middle
 
 
-def ratio(samples: Sequence[float], baseline: Sequence[float]) -> tuple[float, float | None]:
-    """The ratio of the medians, and two standard errors of it if both sides were repeated."""
-    value = statistics.median(samples) / statistics.median(baseline)
-    if min(len(samples), len(baseline)) < 2:
-        return value, None
-    variance = sum(statistics.variance(map(math.log, s)) / len(s) for s in (samples, baseline))
-    return value, 2 * value * math.sqrt(math.pi / 2 * variance)  # a median's error, not a mean's
+def warning(samples: Sequence[float], elapsed: float, others_seconds: float) -> str | None:
+    if elapsed > _SHORTEST_WATCH and others_seconds > _NOISY_CORES * elapsed:
+        return f"other work kept {others_seconds / elapsed:.1f} of the same cores busy"
+    if (width := spread(samples) or 0) > _NOISY_SPREAD:
+        return f"the repeats spread over {width:.0%} of their median"
+    return None
 
 
-class NoiseWatch:
-    """Started before a series of timings, and asked after it."""
-
-    def __init__(self) -> None:
-        self._wall, self._others = time.perf_counter(), _others_cpu_seconds()
-
-    def warning(self, samples: Sequence[float]) -> str | None:
-        elapsed = time.perf_counter() - self._wall
-        busy_cores = (_others_cpu_seconds() - self._others) / elapsed
-        if elapsed > _SHORTEST_WATCH and busy_cores > _NOISY_CORES:
-            return f"other work kept {busy_cores:.1f} of the same cores busy"
-        if (width := spread(samples) or 0) > _NOISY_SPREAD:
-            return f"the repeats spread over {width:.0%} of their median"
-        return None
-
-
-def _others_cpu_seconds() -> float:
+def others_cpu_seconds() -> float:
     """Busy and stolen time on our cores, less our own. Zero where the system does not tell."""
+    if sys.platform != "linux":
+        return 0.0
     try:
         lines = Path("/proc/stat").read_text().splitlines()
     except OSError:
@@ -54,4 +39,6 @@ def _others_cpu_seconds() -> float:
     ours = {f"cpu{core}" for core in os.sched_getaffinity(0)}
     rows = [list(map(int, words[1:9])) for words in map(str.split, lines) if words[0] in ours]
     ticks = sum(sum(row) - row[3] - row[4] for row in rows)  # all but idle and waiting for I/O
-    return ticks / os.sysconf("SC_CLK_TCK") - time.process_time()
+    times = os.times()
+    own = time.process_time() + times.children_user + times.children_system
+    return ticks / os.sysconf("SC_CLK_TCK") - own

@@ -1,8 +1,17 @@
 """The state of a checkout. The build runs this file too, so it needs the standard library only."""
 
+import functools
+import json
 import subprocess
 from pathlib import Path
 from typing import Any
+
+
+@functools.cache
+def our_revision() -> dict[str, Any]:
+    package = Path(__file__).resolve().parent.parent
+    built = package / "revision.json"  # written into a wheel by hatch_build.py
+    return json.loads(built.read_text()) if built.exists() else git_revision(package.parent)
 
 
 def git_revision(root: Path) -> dict[str, Any]:

@@ -14,31 +14,46 @@ from typing import Any, ClassVar
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.experimental.callback import Callback
+from omegaconf import OmegaConf
 
 from eldbench.config import exits
+from eldbench.config.composing import expand
 from eldbench.config.machines import pinned_to
 from eldbench.config.paths import import_environment
 from eldbench.running import terminal
 from eldbench.store.files import ensure_folder, to_json, write_text
-from ralg.threads import available_cores
+from eldbench.store.record import Record
+from ralg.threads import available_cores, usable_threads
 
 _ENDING_FILE = "ending.json"
+_FOLDER_VARIABLE = "ELDBENCH_SWEEP"  # a job's own config has another folder if results_dir is swept
 
 
 class SweepWatcher(Callback):
-    """Tells the launching process where the sweep is; hydra.main returns nothing."""
+    """Tells the launching process about the sweep; hydra.main returns nothing."""
 
     folder: ClassVar[Path | None] = None
     format: ClassVar[str] = "text"
+    jobs: ClassVar[list[list[str]]] = []  # each one's overrides, where they are known beforehand
 
     def on_multirun_start(self, config: Any, **kwargs: Any) -> None:
-        SweepWatcher.folder = Path(config.hydra.sweep.dir)
+        SweepWatcher.folder = Path(config.hydra.sweep.dir).absolute()
         SweepWatcher.format = config.format
-        os.environ.update(import_environment())
+        os.environ.update(import_environment(), **{_FOLDER_VARIABLE: str(SweepWatcher.folder)})
+        sweeper = config.hydra.sweeper
+        if sweeper["_target_"].endswith("BasicSweeper"):
+            preset = [f"{key}={values}" for key, values in (sweeper.params or {}).items()]
+            with contextlib.suppress(exits.UsageError):  # Hydra is about to name the fault
+                given: Any = OmegaConf.to_container(config.hydra.overrides.task)
+                SweepWatcher.jobs = expand([*preset, *given])
 
 
 def is_concurrent() -> bool:
     return not HydraConfig.get().launcher["_target_"].endswith("BasicLauncher")
+
+
+def _folder() -> Path:
+    return Path(os.environ.get(_FOLDER_VARIABLE) or HydraConfig.get().sweep.dir)
 
 
 @contextlib.contextmanager
@@ -52,21 +67,21 @@ def share_of_the_cores() -> Iterator[None]:
         yield
         return
 
-    import fcntl
+    import filelock
 
-    can_pin = hasattr(os, "sched_setaffinity")
-    locks = Path(HydraConfig.get().sweep.dir, ".cores")
+    # Under a quota the cores are shared with others, and the system places jobs better.
+    can_pin = hasattr(os, "sched_setaffinity") and usable_threads() == available_cores()
+    locks = _folder() / ".cores"
     ensure_folder(locks)
-    for core in itertools.cycle(range(available_cores())):
-        with (locks / str(core)).open("w") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                time.sleep(0.05)
-                continue
-            with pinned_to([core]) if can_pin else contextlib.nullcontext():
-                yield
-            return
+    for core in itertools.cycle(range(usable_threads())):
+        try:
+            held = filelock.FileLock(locks / str(core)).acquire(blocking=False)
+        except filelock.Timeout:
+            time.sleep(0.05)
+            continue
+        with held, pinned_to([core]) if can_pin else contextlib.nullcontext():
+            yield
+        return
 
 
 def threads_for_job() -> int | None:
@@ -77,18 +92,24 @@ def threads_for_job() -> int | None:
     return 1 if is_concurrent() else None
 
 
-def note_ending(status: int, line: str, record: dict[str, Any] | None) -> None:
+def note_ending(status: int, line: str, record: Record | None) -> None:
     job = HydraConfig.get()
     line = f"#{job.job.num} {' '.join(job.overrides.task)}: {line}"
     terminal.note(line)
-    ending = {"status": status, "line": line, "record": record}
-    write_text(Path(job.runtime.output_dir, _ENDING_FILE), to_json(ending))
+    ending = {"status": status, "line": line, "record": record and record.to_dict()}
+    write_text(_folder() / str(job.job.num) / _ENDING_FILE, to_json(ending))
 
 
 def conclude(folder: Path) -> int:
-    """Sum the sweep up, and return the worst status of its jobs."""
-    paths = sorted(folder.glob(f"*/{_ENDING_FILE}"), key=lambda p: (len(str(p)), p))
-    endings = [json.loads(path.read_text(encoding="utf-8")) for path in paths]
+    """Sum the sweep up, and return the worst status of its jobs. One without an ending is lost."""
+    found = {
+        int(path.parent.name): json.loads(path.read_text(encoding="utf-8"))
+        for path in folder.glob(f"*/{_ENDING_FILE}")
+    }
+    for number, overrides in enumerate(SweepWatcher.jobs):
+        line = f"#{number} {' '.join(overrides)}: LOST. The same command resumes."
+        found.setdefault(number, {"status": exits.NOT_VERIFIED, "line": line, "record": None})
+    endings = [found[number] for number in sorted(found)]
     records = [ending["record"] for ending in endings if ending["record"]]
     bad = [ending for ending in endings if ending["status"] != exits.OK]
     reused = sum(bool(record.get("reused")) for record in records)

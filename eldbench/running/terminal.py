@@ -5,9 +5,12 @@ import sys
 import time
 import unicodedata
 from collections.abc import Callable, Iterator
-from typing import TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from eldbench.config import exits
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 _REDRAW_SECONDS = 0.1
 
@@ -59,11 +62,51 @@ def waiting(label: str) -> Iterator[None]:
 
 @contextlib.contextmanager
 def progress(label: str) -> Iterator[Callable[[int, float], None]]:
-    """A bar on a terminal. The solver's own calls redraw it, so no thread competes for a core."""
+    """A solve's bar. The solver's own calls redraw it, so no thread competes for a core."""
+    with _bar(label) as redraw:
+
+        def show(iterations: int, best: float) -> None:
+            state = f"iteration {iterations:,}  best {best:.10g}" if iterations else ""
+            redraw(state=state)
+
+        yield show
+
+
+@contextlib.contextmanager
+def steps(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar for a known number of steps. It gets the steps done, and their total."""
+    with _bar(label) as redraw:
+        yield lambda done, total: redraw(completed=done, total=total, state=f"{done} of {total}")
+
+
+_bars: list["Progress"] = []  # rich draws one display at a time, so inner bars join the outer one
+
+
+@contextlib.contextmanager
+def _bar(label: str) -> Iterator[Callable[..., None]]:
     if not sys.stderr.isatty():
-        yield lambda iterations, best: None
+        yield lambda **fields: None
         return
 
+    with contextlib.ExitStack() as cleanup:
+        if not _bars:
+            _bars.append(cleanup.enter_context(_new_display()))
+            cleanup.callback(_bars.clear)
+        bar = _bars[0]
+        task = bar.add_task(printable(label), total=None, state="")
+        cleanup.callback(bar.remove_task, task)
+        next_redraw = time.monotonic() + _REDRAW_SECONDS
+
+        def redraw(**fields: Any) -> None:
+            nonlocal next_redraw
+            if time.monotonic() >= next_redraw:
+                bar.update(task, refresh=True, **fields)
+                next_redraw = time.monotonic() + _REDRAW_SECONDS
+
+        yield redraw
+
+
+def _new_display() -> "Progress":
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
@@ -73,16 +116,4 @@ def progress(label: str) -> Iterator[Callable[[int, float], None]]:
         TextColumn("{task.fields[state]}"),
         TimeElapsedColumn(),
     )
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, auto_refresh=False
-    ) as bar:
-        task = bar.add_task(printable(label), total=None, state="")
-        next_redraw = time.monotonic() + _REDRAW_SECONDS
-
-        def show(iterations: int, best: float) -> None:
-            nonlocal next_redraw
-            if time.monotonic() >= next_redraw:
-                bar.update(task, state=f"iteration {iterations:,}  best {best:.10g}", refresh=True)
-                next_redraw = time.monotonic() + _REDRAW_SECONDS
-
-        yield show
+    return Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False)

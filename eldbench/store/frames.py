@@ -5,13 +5,14 @@ from pathlib import Path
 import pandas as pd
 
 from eldbench.store import history
-from eldbench.store.record import REQUIRED_FIELDS, all_records
+from eldbench.store.reading import all_records
+from eldbench.store.record import RUN_FIELDS
 
 
 def load_records(results_dir: str | Path = "results") -> pd.DataFrame:
     """One row for each run below the folder. Nested fields get dotted names: `environment.cpu`."""
-    records = all_records(results_dir)
-    frame = pd.json_normalize(records) if records else pd.DataFrame(columns=REQUIRED_FIELDS)
+    records = [record.to_dict() for record in all_records(results_dir)]
+    frame = pd.json_normalize(records) if records else pd.DataFrame(columns=RUN_FIELDS)
     return frame.assign(created=pd.to_datetime(frame["created"], utc=True, format="ISO8601"))
 
 

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from eldbench.store.record import skip, walk
+from eldbench.store.reading import skip, walk
 
 Row = dict[str, Any]
 

@@ -27,6 +27,6 @@ def rows() -> dict[tuple[str, float], Row]:
 
 def row_for(record: Record) -> Row | None:
     """The paper's row of the same size and eps_x, if the record is of a stand-in."""
-    if record["config"]["problem"].get("kind") != "bundled":
+    if record.config["problem"].get("kind") != "bundled":
         return None
-    return rows().get((record["problem"], record["eps_x"]))
+    return rows().get((record.problem, record.eps_x or 0.0))

@@ -1,143 +1,183 @@
-"""The stored record of a run: its format, and how it is found and read."""
+"""The record of a run, defined once. docs/results.md explains the fields."""
 
+import dataclasses
+import hashlib
 import json
-import os
-import warnings
-from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any
 
 from eldbench.config import exits
 
-Record = dict[str, Any]
-
 SCHEMA = 1
-RECORD_FILE = "record.json"
-FAILED = "failed"
 
-_NUMBER, _NOTHING = (int, float), type(None)
-# What readers rely on. A failed run has the first group, and null in the second.
-_ALWAYS: dict[str, Any] = {
-    "id": str,
-    "created": str,
-    "problem": str,
-    "solver": str,
-    "status": str,
-    "message": str,
-    "verified": bool,
-    "config": dict,
-    "environment": dict,
-}
-_MEASURED: dict[str, Any] = {
-    "n": int,
-    "eps_x": _NUMBER,
-    "cost": (*_NUMBER, _NOTHING),
-    "gap": (*_NUMBER, _NOTHING),
-    "max_violation": (*_NUMBER, _NOTHING),
-    "iterations": int,
-    "calls": int,
-    "seconds": _NUMBER,
-    "samples": list,
-    "threads": int,
-    "threads_allowed": int,
-    "concurrent": bool,
-    "machine": str,
-    "x_sha256": str,
-    "data_sha256": str,
-    "case_id": str,
-}
-_ENVIRONMENT = ("host", "cpu", "isa", "commit", "source_id")
-REQUIRED_FIELDS = [*_ALWAYS, *_MEASURED]
+FAILED, SKIPPED, INTERRUPTED, TIME_LIMIT = "failed", "skipped", "interrupted", "time_limit"
+ID_DIGITS = 12  # asv stores numbers only; 48 bits of a hash fit in a float
 
 
-class DamagedRecord(Exception):
-    """The message names the file and the fault."""
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="microseconds")
 
 
-class SkippedFile(UserWarning):
-    """A stored file could not be used."""
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=repr).encode()).hexdigest()
 
 
-def new_record(run_dir: Path, **fields: Any) -> Record:
-    created = datetime.now(UTC).isoformat(timespec="microseconds")
-    heading = {"schema": SCHEMA, "id": run_dir.name, "created": created}
-    return heading | dict.fromkeys(_MEASURED) | fields | {"run_dir": str(run_dir)}
+@dataclass(frozen=True, kw_only=True)
+class Environment:
+    host: str
+    cpu: str
+    cores: int | None = None
+    cpu_quota: float | None = None  # a container's, in cores
+    os: str = ""
+    architecture: str | None = None
+    isa: str
+    compiled_for: str = ""
+    commit: str | None
+    dirty: bool | None = None
+    source_id: str  # names the code of eld and ralg
+    versions: dict[str, str] = field(default_factory=dict)
 
 
-def exit_status(record: Record) -> int:
-    if record["status"] == "interrupted":
-        return exits.INTERRUPTED
-    if record.get("bad_input"):
-        return exits.BAD_INPUT
-    return exits.OK if record["verified"] else exits.NOT_VERIFIED
+@dataclass(frozen=True, kw_only=True)
+class SolverInfo:
+    description: str = ""
+    family: str = "other"
+    version: str | None = None  # of a peer's package
+    uses_eps_x: bool = False
+    sources: dict[str, str] = field(default_factory=dict)  # a user's files, and their hashes
 
 
-def ran_to_its_end(record: Record) -> bool:
-    """Whether a rerun would give the same answer."""
-    return record["status"] not in (FAILED, "interrupted", "time_limit")
+@dataclass(frozen=True, kw_only=True)
+class Seat:
+    """A run's place in a heat: one problem of a contest, with its solvers side by side."""
+
+    heat: str
+    key: str  # equal for heats that could stand in for each other
+    problem: str  # names the problem's config
+    title: str
+    note: str
+    units: int
+    periods: int
+    data_sha256: str
+    entrants: list[str]
+    rounds: int
+    threads: int
+    set: str | None
+    members: list[str]  # the set's problems
+    iteration_samples: list[float] = field(default_factory=list)  # seconds for one iteration
 
 
-def read_versioned(path: str | Path, fields: dict[str, Any]) -> Record:
-    """A JSON object of a schema that this release knows, with these fields of these types."""
-    try:
-        with open(path, "rb") as file:
-            content = json.load(file)
-    except OSError as error:
-        raise DamagedRecord(f"{path} cannot be read: {error.strerror}") from None
-    except (ValueError, RecursionError) as error:
-        raise DamagedRecord(f"{path} is damaged: {error}") from None
-    schema = content.get("schema") if isinstance(content, dict) else None
-    if not isinstance(schema, int):
-        raise DamagedRecord(f"{path} is damaged: it has no schema version")
-    if schema > SCHEMA:
-        raise DamagedRecord(
-            f"{path} has schema {schema}, from a newer eldbench: upgrade to read it"
-        )
-    _require(path, content, fields)
-    return dict(content)
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """What every record has. It is a Run or a Failure."""
+
+    schema: int = SCHEMA
+    id: str
+    created: str = field(default_factory=now)
+    problem: str
+    solver: str
+    solver_info: SolverInfo
+    eps_x: float | None
+    status: str
+    verified: bool
+    message: str
+    config: dict[str, Any]
+    environment: Environment
+    contest: Seat | None = None
+    run_dir: str
+    reused: bool = False  # never stored: set on a run that was found, not made
+
+    @property
+    def exit_status(self) -> int:
+        if self.status == INTERRUPTED:
+            return exits.INTERRUPTED
+        return exits.OK if self.verified else exits.NOT_VERIFIED
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = dataclasses.asdict(self)
+        if not self.reused:
+            del plain["reused"]
+        return plain
 
 
-def read_record(path: str | Path) -> Record:
-    """`run_dir` is set to where the record now is."""
-    record = read_versioned(path, _ALWAYS)
-    _require(path, record["environment"], dict.fromkeys(_ENVIRONMENT, object))
-    if record["status"] != FAILED:
-        _require(path, record, _MEASURED)
-        _require(path, record["config"], {"problem": dict, "solver": dict, "start": int})
-        if not record["samples"] or not all(
-            isinstance(s, _NUMBER) and s > 0 for s in record["samples"]
-        ):
-            raise DamagedRecord(f"{path} is damaged: its samples are not times")
-    return record | {"run_dir": os.path.dirname(os.path.abspath(path))}
+@dataclass(frozen=True, kw_only=True)
+class Run(Record):
+    """A solver's answer, judged and timed. A number that is not finite is stored as null."""
+
+    eps_x: float
+    note: str = ""
+    units: int
+    periods: int
+    n: int
+    data_sha256: str
+    input_notes: list[str] = field(default_factory=list)
+    case_id: str
+    status_message: str = ""
+    verified_by: str
+    optimum: float | None
+    lower_bound: float | None
+    cost: float | None
+    gap: float | None
+    max_violation: float | None
+    violations: dict[str, float | None]
+    x_sha256: str
+    iterations: int
+    calls: int
+    seconds: float
+    samples: list[float]
+    spread: float | None
+    processes: int = 1  # how many the samples come from
+    sampled_over: float = 0.0  # seconds from the first sample's start to the last one's end
+    noise: str | None = None
+    compile_seconds: float = 0.0
+    verify_seconds: float = 0.0
+    peak_growth_bytes: int | None = None
+    machine: str
+    threads: int
+    threads_allowed: int
+    concurrent: bool
+
+    @property
+    def ran_to_its_end(self) -> bool:
+        """Whether a rerun would give the same answer."""
+        return self.status not in (INTERRUPTED, TIME_LIMIT)
+
+    @property
+    def start(self) -> int:
+        return int(self.config["start"])
+
+    @property
+    def method(self) -> str | None:
+        """Which of our own solvers ran; None for a function."""
+        solver = self.config["solver"]
+        return None if "_target_" in solver else solver.get("method")
+
+    @property
+    def code_id(self) -> str:
+        """Names all the code behind the answer: ours, and a peer's or a user's."""
+        ours, info = self.environment.source_id, self.solver_info
+        if self.method:
+            return ours
+        return digest([ours, info.version, sorted(info.sources.values())])[:ID_DIGITS]
 
 
-def _require(path: str | Path, content: dict[str, Any], fields: dict[str, Any]) -> None:
-    for name, kind in fields.items():
-        if name not in content or not isinstance(content[name], kind):
-            raise DamagedRecord(f"{path} is damaged: {name} is missing or of the wrong type")
+@dataclass(frozen=True, kw_only=True)
+class Failure(Record):
+    """There is no answer. The config may be the very fault, so it can hold anything."""
+
+    verified: bool = False
+    bad_input: bool = False
+    traceback: str | None = None
+
+    @property
+    def exit_status(self) -> int:
+        return exits.BAD_INPUT if self.bad_input else super().exit_status
+
+    def to_dict(self) -> dict[str, Any]:
+        """With a Run's fields as null, so that a reader finds the same keys in every record."""
+        plain = super().to_dict()
+        return plain | {name: None for name in RUN_FIELDS if name not in plain}
 
 
-def skip(reason: object) -> None:
-    warnings.warn(f"Skipped: {reason}", SkippedFile, stacklevel=3)
-
-
-def walk(results_dir: str | Path) -> Iterator[tuple[str, list[str]]]:
-    """Each folder below, with its files. Hidden folders hold unfinished writes."""
-    for folder, subfolders, files in os.walk(results_dir):
-        is_run = RECORD_FILE in files
-        subfolders[:] = [] if is_run else sorted(name for name in subfolders if name[0] != ".")
-        yield folder, files
-
-
-def all_records(results_dir: str | Path) -> list[Record]:
-    """Every readable record below the folder, once each, oldest first."""
-    found: dict[str, Record] = {}
-    for folder, files in walk(results_dir):
-        if RECORD_FILE in files:
-            try:
-                record = read_record(os.path.join(folder, RECORD_FILE))
-                found.setdefault(record["id"], record)
-            except DamagedRecord as error:
-                skip(error)
-    return sorted(found.values(), key=lambda record: record["created"])
+RUN_FIELDS = [each.name for each in dataclasses.fields(Run) if each.name != "reused"]

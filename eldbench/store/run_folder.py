@@ -12,7 +12,8 @@ from eld import DataError, System
 from eld.model import Array
 from eld.solvers.base import Outcome
 from eldbench.store.files import appearing_whole, to_csv, to_json
-from eldbench.store.record import RECORD_FILE, DamagedRecord, Record
+from eldbench.store.reading import RECORD_FILE, DamagedRecord
+from eldbench.store.record import Record, Run
 
 _TRACE_POINTS = 1000
 
@@ -25,8 +26,8 @@ def store(
 ) -> None:
     """Write the whole folder. It appears complete or not at all."""
     texts = {
-        RECORD_FILE: to_json(record),
-        "config.yaml": yaml.safe_dump(record["config"], sort_keys=False),
+        RECORD_FILE: to_json(record.to_dict()),
+        "config.yaml": yaml.safe_dump(record.config, sort_keys=False),
     }
     if system is not None and outcome is not None:
         texts["input/system.json"] = json.dumps(system.to_dict())
@@ -35,7 +36,7 @@ def store(
         if outcome.prices is not None:
             texts["prices.csv"] = _by_period(("price",), outcome.prices[:, None])
 
-    with appearing_whole(Path(record["run_dir"])) as folder:
+    with appearing_whole(Path(record.run_dir)) as folder:
         for name, text in texts.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_text(text, encoding="utf-8", newline="")
@@ -44,24 +45,24 @@ def store(
                 shutil.copyfile(path, folder / "input" / f"{role}{path.suffix}")
 
 
-def stored_system(record: Record) -> System:
-    path = Path(record["run_dir"], "input", "system.json")
+def stored_system(record: Run) -> System:
+    path = Path(record.run_dir, "input", "system.json")
     try:
         system = System(**json.loads(path.read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError, DataError) as error:
         raise DamagedRecord(f"{path} is missing or damaged: {error}") from None
-    if system.sha256() != record["data_sha256"]:
+    if system.sha256() != record.data_sha256:
         raise DamagedRecord(f"{path} is not the data that the record was made from")
     return system
 
 
-def stored_table(record: Record, name: str) -> tuple[list[str], Array]:
-    """The header and the numbers of trace.csv or dispatch.csv."""
-    path = Path(record["run_dir"], name)
+def stored_table(record: Record, name: str) -> Array:
+    """The numbers of trace.csv, dispatch.csv or prices.csv."""
+    path = Path(record.run_dir, name)
     try:
         with path.open(encoding="utf-8", newline="") as file:
             header, *rows = csv.reader(file)
-        return header, np.array(rows, dtype=float).reshape(len(rows), len(header))
+        return np.array(rows, dtype=float).reshape(len(rows), len(header))
     except (OSError, ValueError, csv.Error) as error:
         raise DamagedRecord(f"{path} is missing or damaged: {error}") from None
 

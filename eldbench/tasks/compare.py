@@ -1,28 +1,39 @@
 """Machines side by side, from everything that is stored below results_dir."""
 
 from eldbench.analysis.comparison import Comparison
-from eldbench.analysis.measurements import from_history, from_records
+from eldbench.analysis.measurements import from_history, from_runs
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
+from eldbench.output import comparison_tables
+from eldbench.output.tables import present
 from eldbench.running import terminal
 from eldbench.store.files import dicts_to_csv, write_text
 from eldbench.store.history import all_history
-from eldbench.store.record import all_records
-from eldbench.tasks import present
+from eldbench.store.reading import all_records, finished_runs
 
 
 def run(config: Config) -> int:
     records, history = all_records(config.results), all_history(config.results)
-    runs = list(from_records(records))
+    runs = list(from_runs(finished_runs(records)))
     comparison = Comparison([*runs, *from_history(history)])
     if not comparison.cases:
         raise UsageError(f"No verified run is stored below {config.results}. Run task=table first.")
-    rows, tables = comparison.rows(), comparison.tables()
-    write_text(config.results / "compare.csv", dicts_to_csv(rows))
-    write_text(config.results / "compare.md", "\n".join(table.markdown() for table in tables))
-    present(config, rows, tables)
+    rows, tables = comparison.rows(), comparison_tables.tables(comparison)
+    texts = {
+        "compare.csv": dicts_to_csv(rows),
+        "compare.md": "\n".join(table.markdown() for table in tables),
+    }
+    if comparison.overall():
+        from eldbench.output.machine_figures import ratio_chart
+
+        texts["compare.svg"] = ratio_chart(comparison)
+    else:
+        (config.results / "compare.svg").unlink(missing_ok=True)
+    for name, text in texts.items():
+        write_text(config.results / name, text)
+    present(config.format, rows, tables)
     if len(runs) < len(records):
         terminal.note(f"{len(records) - len(runs)} unverified or unfinished runs are left out.")
-    terminal.note(f"Written to {config.results}: compare.csv and compare.md.")
+    terminal.note(f"Written to {config.results}: {', '.join(texts)}.")
     return exits.OK

@@ -1,72 +1,44 @@
-"""Other solvers on the same problem, in the same run."""
+"""Solvers side by side, on one problem or on a set."""
 
-from dataclasses import replace
-from datetime import UTC, datetime
+import dataclasses
 
-from eld import Dual, Ralgb5
+from eldbench.analysis.profiles import Standings, all_standings
 from eldbench.config import exits
-from eldbench.config.exits import UsageError
-from eldbench.config.schema import Config, did_you_mean
-from eldbench.peers import stored
-from eldbench.peers.base import Request
-from eldbench.peers.contest import Referee, run_contest
-from eldbench.peers.roster import PEERS
-from eldbench.running import provenance, terminal
-from eldbench.running import single as running
-from eldbench.store.files import ensure_folder, to_json, unique_name, write_text
-from eldbench.store.record import SCHEMA
-from eldbench.tasks import present
-
-_ROUNDS = 3
-_OURS = ("ralgb5", "ralgb5_serial", "tuned", "dual")
+from eldbench.config.schema import Config
+from eldbench.config.sets import load_set
+from eldbench.output import contest_tables
+from eldbench.output.tables import present
+from eldbench.running import terminal
+from eldbench.running.contest import run_contest
+from eldbench.running.entrants import entrants
+from eldbench.store.files import write_text
+from eldbench.store.heats import heat_of, newest_heats
+from eldbench.store.reading import all_records
+from eldbench.store.record import TIME_LIMIT, Run
 
 
 def run(config: Config) -> int:
-    names = list(dict.fromkeys(config.peers.only or PEERS))
-    for name in names:
-        if name not in PEERS:
-            raise UsageError(f"There is no peer named {name!r}. {did_you_mean(name, list(PEERS))}")
-    config.machine.check_host()
-    if config.machine.compiler_environment():
-        raise UsageError(
-            f"task=peers cannot hold other solvers to machine.isa={config.machine.isa}"
-        )
-    ensure_folder(config.results)
+    name = config.peers.set
+    problems, usual = load_set(name) if name else ([config.problem], None)
+    heats, status = [], exits.OK
+    for records in run_contest(config, entrants(config, usual), problems):
+        heats.append(heat_of(records))
+        if name:
+            origin = " (stored earlier)" if records[0].reused else ""
+            terminal.note(f"{len(heats)} of {len(problems)}: {heats[-1].title}{origin}")
+        ours = [r for r in records if isinstance(r, Run) and r.method and r.status != TIME_LIMIT]
+        status = max([status, *(record.exit_status for record in ours)])
 
-    system, _ = running.load(replace(config, solver=Dual()))  # the widest limit on size
-    paper = config.solver if isinstance(config.solver, Ralgb5) else Ralgb5()
-    threads, rounds = config.machine.allowed_threads(config.threads), config.repeats or _ROUNDS
-    request = Request(system, paper, config.eps_x, threads, config.peers.time_limit)
-    referee = Referee(request, replace(config.verify, max_gap=config.peers.max_gap))
-    with config.machine.pinned():
-        results = run_contest([PEERS[name] for name in names], request, referee, rounds)
-
-    linear = int((system.a == 0).sum())
-    size = f"{system.units} units" + (f" ({linear} linear)" if linear else "")
-    contest = {
-        "schema": SCHEMA,
-        "created": datetime.now(UTC).isoformat(timespec="microseconds"),
-        "title": f"{config.problem.name}: {size} x {system.periods} periods",
-        "note": config.problem.note,
-        "units": system.units,
-        "periods": system.periods,
-        "n": system.n,
-        "data_sha256": system.sha256(),
-        "optimum": referee.optimum,
-        "verified_by": referee.standard,
-        "threads": threads,
-        "rounds": rounds,
-        "results": results,
-        "config": config.to_dict(),
-        "environment": provenance.environment(),
-    }
-    path = (
-        config.results / "peers" / (unique_name(config.problem.name, str(system.n)) + stored.SUFFIX)
-    )
-    write_text(path, to_json(contest))
-    tables = map(stored.table, stored.newest_contests(config.results))
+    stored = newest_heats(all_records(config.results), config.results)
+    tables = [table for found in all_standings(stored) for table in contest_tables.of_set(found)]
+    tables += [contest_tables.of_heat(heat) for heat in stored if not heat.set]
     write_text(config.results / "peers.md", "\n".join(table.markdown() for table in tables))
-    present(config, contest, [stored.table(contest)])
-    terminal.note(f"Stored in {path}")
-    ours_wrong = any(r["peer"] in _OURS and r["outcome"] == "NOT VERIFIED" for r in results)
-    return exits.NOT_VERIFIED if ours_wrong else exits.OK
+    if name:
+        standings = Standings(name, heats, len(problems))
+        data = {"set": name, "standings": standings.rows()}
+        data |= {"problems": [dataclasses.asdict(heat) for heat in heats]}
+        present(config.format, data, contest_tables.of_set(standings))
+    else:
+        present(config.format, dataclasses.asdict(heats[0]), [contest_tables.of_heat(heats[0])])
+    terminal.note(f"Stored in {config.results}: runs/ and peers.md.")
+    return status

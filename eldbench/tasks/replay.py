@@ -1,17 +1,18 @@
 """Rerun a stored record from its own config and its own copy of the data."""
 
+import dataclasses
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
+from eld.solvers.function import FunctionSolver
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config, parse
-from eldbench.output.summary import summary
-from eldbench.running import single as running
-from eldbench.running import terminal
-from eldbench.store.files import to_json
-from eldbench.store.record import RECORD_FILE, Record, exit_status, ran_to_its_end, read_record
+from eldbench.output.summary import present_record, summary
+from eldbench.running import single
+from eldbench.running.inputs import Input
+from eldbench.store.reading import named_record
+from eldbench.store.record import Run
 from eldbench.store.run_folder import stored_system
 
 _BITS = ("x_sha256", "iterations", "calls")
@@ -20,39 +21,46 @@ _BITS = ("x_sha256", "iterations", "calls")
 def run(config: Config) -> int:
     if config.record is None:
         raise UsageError("task=replay needs record=PATH: a run's folder, or its record.json")
-    path = Path(config.record).expanduser()
-    old = read_record(path / RECORD_FILE if path.is_dir() else path)
-    if not ran_to_its_end(old):
-        raise UsageError(f"{path} ended as {old['status']}, which no rerun can match bit for bit")
-
-    stored = parse(config.to_dict() | old["config"])
-    stored = replace(stored, task="solve", results_dir=config.results_dir, time_limit=None)
-    new = running.run(stored, system=stored_system(old))
-    if exit_status(new) == exits.INTERRUPTED:
+    old = named_record(config.record, config.results)
+    if not (isinstance(old, Run) and old.ran_to_its_end):
+        raise UsageError(
+            f"{config.record} ended as {old.status}, which no rerun can match bit for bit"
+        )
+    new = single.run(_config_of(old, config), given=Input(stored_system(old)))
+    if new.exit_status == exits.INTERRUPTED:
         return exits.INTERRUPTED
+    if not isinstance(new, Run):
+        present_record(config.format, new.to_dict(), summary(new))
+        return new.exit_status
 
-    answer = _differences({k: old[k] for k in _BITS}, {k: new[k] for k in _BITS})
+    answer = _differences(*({key: getattr(run, key) for key in _BITS} for run in (old, new)))
     environment = _differences(_surroundings(old), _surroundings(new))
-    lines = [
-        summary(new),
-        "",
-        "The bits differ:" if answer else "The bits match.",
-        *_listed(answer),
-    ]
+    lines = [summary(new), "", "The bits differ:" if answer else "The bits match."]
+    lines += _listed(answer)
     lines += ["The environment differs:" if environment else "The environment is the same."]
+    replay = {"of": old.id, "bits_match": not answer, "differences": answer | environment}
     text = "\n".join(lines + _listed(environment))
-    if config.format == "json":
-        terminal.note(text)
-        replay = {"of": old["id"], "bits_match": not answer, "differences": answer | environment}
-        print(to_json(new | {"replay": replay}), end="")
-    else:
-        terminal.say(text)
-    return exits.NOT_VERIFIED if answer else exit_status(new)
+    present_record(config.format, new.to_dict() | {"replay": replay}, text)
+    return exits.NOT_VERIFIED if answer else new.exit_status
 
 
-def _surroundings(record: Record) -> dict[str, Any]:
-    flat = dict(record["environment"], threads=record["threads"])
-    return flat.pop("versions", {}) | flat
+def _config_of(old: Run, config: Config) -> Config:
+    stored = parse(config.to_dict() | old.config)
+    if isinstance(stored.solver, FunctionSolver) and stored.method != config.method:
+        raise UsageError(
+            f"This record was made by the function {stored.method}, and a record cannot make "
+            f"eldbench run code. If you trust it, name the solver again: solver={old.solver}, "
+            "with --config-dir if it is yours."
+        )
+    limit = config.time_limit
+    return replace(stored, task="solve", results_dir=config.results_dir, time_limit=limit)
+
+
+def _surroundings(run: Run) -> dict[str, Any]:
+    flat: dict[str, Any] = dataclasses.asdict(run.environment) | {"threads": run.threads}
+    if not run.method:
+        flat["solver's code"] = run.code_id
+    return dict(flat.pop("versions") | flat)
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> dict[str, list[Any]]:

@@ -1,70 +1,76 @@
-"""Write the HTML report. Rows that are not stored, or all with resume=false, are measured first."""
+"""Write the HTML report from what is stored, after measuring what its table and claims lack."""
 
 from dataclasses import replace
 
-from eldbench.analysis.claims import Groups
+from eld import Ralgb5
+from eldbench.analysis.claims import TIGHT, Groups
 from eldbench.config import exits
+from eldbench.config.composing import compose
+from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
-from eldbench.output import paper_table
 from eldbench.output.report import render
-from eldbench.running import provenance, terminal
-from eldbench.running import single as running
+from eldbench.output.summary import row_line
+from eldbench.output.tables import present
+from eldbench.running import terminal
+from eldbench.running.stored_rows import stored_starts, timed_run
+from eldbench.running.table import measure_rows, other_starts, row_configs
 from eldbench.store.files import write_text
-from eldbench.store.record import Record, all_records, ran_to_its_end
-from eldbench.tasks import present
+from eldbench.store.reading import all_records, finished_runs, named_record
+from eldbench.store.record import Record, Run
+
+_RETUNED = "ralgb5_retuned"
 
 
 def run(config: Config) -> int:
+    chosen = _chosen_run(config)
+    rows = row_configs(config)
+    retuned_rows = []
+    if config.solver == Ralgb5():
+        preset = compose(f"solver={_RETUNED}").solver
+        tight = [row for row in rows if row.eps_x == TIGHT]
+        retuned_rows = [replace(row, solver=preset, solver_name=_RETUNED) for row in tight]
     records = all_records(config.results)
-    groups: Groups = {}
-    for row in paper_table.row_configs(config):
-        group = _stored_starts(records, row)
-        if not (group and config.resume):
-            terminal.note(f"Measuring {row.problem.name} at eps_x={row.eps_x:g}.")
-            records.append(running.run(row))
-            if records[-1]["status"] == "interrupted":
-                return exits.INTERRUPTED
-            group = _stored_starts(records, row) or records[-1:]
-        groups[row.problem.name, row.eps_x] = group
+    measured = [] if chosen else _measure_what_is_missing(config, rows, retuned_rows, records)
+    records += [record for record in measured if not record.reused]
 
+    runs = finished_runs(records)
+    table: list[Record] = [found for row in rows if (found := timed_run(runs, row))]
+    table += [r for r in measured[: len(rows)] if not (isinstance(r, Run) and r.ran_to_its_end)]
     path = config.results / "report.html"
-    write_text(path, render(groups, records, config.results))
-    present(config, {"report": str(path)}, [])
+    groups, retuned = _groups(runs, rows), _groups(runs, retuned_rows)
+    write_text(path, render(table, groups, retuned, chosen, records, config.results))
+    present(config.format, {"report": str(path)}, [])
     terminal.note(f"Written to {path}")
-    return (
-        exits.OK if all(group[0]["verified"] for group in groups.values()) else exits.NOT_VERIFIED
-    )
+    return exits.OK if chosen or all(row.verified for row in table) else exits.NOT_VERIFIED
 
 
-def _stored_starts(records: list[Record], row: Config) -> list[Record]:
-    """The row's newest serial run, this computer's if any, and its runs from other starts."""
-    data = running.load(row)[0].sha256()
-    matching = [
-        record
-        for record in records
-        if ran_to_its_end(record)
-        and record["eps_x"] == row.eps_x
-        and record["problem"] == row.problem.name
-        and record["case_id"]
-        == provenance.case_id(replace(row, start=record["config"]["start"]), data)
-    ]
-    timed = [
-        record
-        for record in matching
-        if record["config"]["start"] == row.start
-        and record["machine"] == row.machine.name
-        and not record["concurrent"]
-    ]
-    if not timed:
-        return []
-    host = provenance.host_name()
-    first = max(
-        timed, key=lambda record: (record["environment"]["host"] == host, record["created"])
-    )
-    others = {
-        record["config"]["start"]: record
-        for record in matching
-        if record["environment"]["source_id"] == first["environment"]["source_id"]
-        and record["config"]["start"] != row.start
-    }
-    return [first, *others.values()]
+def _chosen_run(config: Config) -> Run | None:
+    if config.record is None:
+        return None
+    record = named_record(config.record, config.results)
+    if not isinstance(record, Run):
+        raise UsageError(f"{config.record} has no answer to show: {record.message}")
+    return record
+
+
+def _measure_what_is_missing(
+    config: Config, rows: list[Config], retuned_rows: list[Config], records: list[Record]
+) -> list[Record]:
+    runs = finished_runs(records)
+    missing = [row for row in rows if not (config.resume and timed_run(runs, row))]
+    if missing:
+        terminal.note(f"Measuring {len(missing)} of the table's rows.")
+    with terminal.steps("The table") as advance:
+        measured = measure_rows(missing, advance)
+    for row in [*rows, *retuned_rows] if config.starts > 1 else ():
+        known = {run.start for run in stored_starts(runs + finished_runs(measured), row)}
+        starts = [k for k in range(row.start, row.start + config.starts) if k not in known]
+        for record in other_starts(row, starts):
+            terminal.note(row_line(record))
+            measured.append(record)
+    return measured
+
+
+def _groups(runs: list[Run], rows: list[Config]) -> Groups:
+    found = {(row.problem.name, row.eps_x): stored_starts(runs, row) for row in rows}
+    return {key: group for key, group in found.items() if group}

@@ -1,57 +1,42 @@
 """Regenerate the paper's table."""
 
-from dataclasses import replace
-
-from eldbench.config import exits
 from eldbench.config.schema import Config
 from eldbench.output import paper_table
-from eldbench.output.summary import one_line
-from eldbench.running import single as running
+from eldbench.output.summary import row_line
+from eldbench.output.tables import present
 from eldbench.running import terminal
+from eldbench.running.table import measure_rows, other_starts, row_configs
 from eldbench.store.files import dicts_to_csv, write_text
-from eldbench.store.record import FAILED, Record, exit_status
-from eldbench.tasks import present
+from eldbench.store.record import Run
 
 
 def run(config: Config) -> int:
-    config.machine.check_host()
-    groups = [
-        [measure_row(row)]
-        + [
-            measure_row(replace(row, start=row.start + k, repeats=1))
-            for k in range(1, config.starts)
-        ]
-        for row in list(paper_table.row_configs(config))
-    ]
-    records = [group[0] for group in groups]
+    rows = row_configs(config)
+    with terminal.steps("The table") as advance:
+        records = measure_rows(rows, advance)
+    groups = []
+    for row, record in zip(rows, records, strict=True):
+        terminal.note(row_line(record))
+        groups.append([record])
+        for other in other_starts(row, range(row.start + 1, row.start + config.starts)):
+            terminal.note(row_line(other))
+            groups[-1].append(other)
+
     outputs = {"table": (paper_table.data_rows(records), paper_table.table(records))}
-    solved = [[record for record in group if record["status"] != FAILED] for group in groups]
+    solved = [[record for record in group if isinstance(record, Run)] for group in groups]
     if config.starts > 1 and (solved := [group for group in solved if group]):
         outputs["spread"] = paper_table.spread_rows(solved), paper_table.spread_table(solved)
 
-    for name, (rows, table) in outputs.items():
-        write_text(config.results / f"{name}.csv", dicts_to_csv(rows))
+    for name, (data, table) in outputs.items():
+        write_text(config.results / f"{name}.csv", dicts_to_csv(data))
         write_text(config.results / f"{name}.md", table.markdown())
         write_text(config.results / f"{name}.tex", table.latex())
     present(
-        config,
-        {name: rows for name, (rows, _) in outputs.items()},
-        [t for _, t in outputs.values()],
+        config.format,
+        {name: data for name, (data, _) in outputs.items()},
+        [table for _, table in outputs.values()],
     )
     terminal.note(f"Written to {config.results}: {' and '.join(outputs)} as .csv, .md and .tex.")
-    if any(record.get("reused") for group in groups for record in group):
+    if any(record.reused for group in groups for record in group):
         terminal.note("Runs that were stored earlier were reused; resume=false measures afresh.")
-    return max(exit_status(record) for group in groups for record in group)
-
-
-def measure_row(config: Config) -> Record:
-    try:
-        record = running.run(config, resume=config.resume)
-    except Exception as error:  # the other rows go on
-        record = running.store_failure(config.to_dict(), error) | {"eps_x": config.eps_x}
-    terminal.note(
-        f"{config.problem.name} eps_x={config.eps_x:g} start={config.start}: {one_line(record)}"
-    )
-    if exit_status(record) == exits.INTERRUPTED:
-        raise KeyboardInterrupt
-    return record
+    return max(record.exit_status for group in groups for record in group)

@@ -8,18 +8,18 @@ from support import ROOT, SMALL_TABLE
 
 def test_the_report(cli, browser):
     for folder in ("asv", "peers"):
-        shutil.copytree(ROOT / "results" / folder, cli.results / folder)
+        shutil.copytree(ROOT / "tests" / "stored" / "schema-1" / folder, cli.results / folder)
     cli("problem=wood3", "machine.name='<img src=x>'")
     cli("task=report", *SMALL_TABLE)
     page = shutil.copy(cli.results / "report.html", cli.folder / "alone.html")
     browser.get(f"file://{page}")
 
     images = browser.find_elements(By.TAG_NAME, "img")
-    assert len(images) == 4
+    assert len(images) == 5
     assert all(image.get_property("naturalWidth") > 500 for image in images)
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
     verdicts = [cell.text for cell in browser.find_elements(By.CSS_SELECTOR, "#claims .verdict")]
-    assert (len(verdicts), verdicts[0], verdicts[-1]) == (6, "holds", "not measured")
+    assert (len(verdicts), verdicts[0], verdicts[-1]) == (7, "holds", "not measured")
     text = browser.find_element(By.TAG_NAME, "body").text
     assert "costs are not comparable" in text
     assert "<img src=x>" in text

@@ -1,0 +1,3 @@
+solvers: [dual, piqp, clarabel, osqp, highs]
+problems:
+  - problem=random problem.seed=range(50)

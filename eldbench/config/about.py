@@ -1,0 +1,51 @@
+"""What the harness knows of a solver besides its settings: `_about_` in a solver's YAML file."""
+
+import shutil
+from dataclasses import dataclass
+
+from ralg.options import check_count
+
+# What a contest does with each. docs/solvers.md has the details.
+FAMILIES = ("matrix", "qp", "dual", "floor", "other")
+
+
+@dataclass(frozen=True)
+class About:
+    description: str = ""
+    family: str = "other"
+    threads: int | None = None  # at most
+    package: str | None = None  # the Python package that it needs
+    extra: str | None = None  # eldbench's extra that has the package
+    program: str | None = None  # the executable that it needs
+
+    def __post_init__(self) -> None:
+        if self.family not in FAMILIES:
+            raise ValueError(f"family must be one of {', '.join(FAMILIES)}, not {self.family!r}")
+        if self.threads is not None:
+            check_count("threads", self.threads, 1)
+
+    def version(self) -> str | None:
+        if self.package is None:
+            return None
+        import importlib.metadata
+
+        try:
+            return importlib.metadata.version(self.package)
+        except importlib.metadata.PackageNotFoundError:
+            return None
+
+    def missing(self) -> str | None:
+        """Why the solver cannot run here."""
+        if self.package and self.version() is None:
+            extra = f"; it comes with the {self.extra} extra: pip install '.[{self.extra}]'"
+            return f"{self.package} is not installed{extra if self.extra else ''}"
+        if self.program and shutil.which(self.program) is None:
+            return f"{self.program} is not on PATH"
+        return None
+
+
+BUILT_IN = {
+    "ralgb5": About("eldbench, the paper's method", "matrix"),
+    "tuned": About("eldbench, tuned", "matrix"),
+    "dual": About("eldbench, on the dual", "dual"),
+}

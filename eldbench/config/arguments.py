@@ -1,0 +1,49 @@
+"""Putting a command line into a form that Hydra's parser takes."""
+
+import os
+import re
+
+SWEEP_FLAGS = {"-m", "--multirun"}
+
+_PATH_KEYS = ("problem.units", "problem.demand", "results_dir", "record", "peers.set")
+_FOLDER_FLAGS = ("--config-dir", "-cd", "--config-path", "-cp")
+_VALUE_FLAGS = (
+    *_FOLDER_FLAGS,
+    *("--cfg", "-c", "--package", "-p", "--config-name", "-cn", "--experimental-rerun"),
+)
+_OPTIONAL_VALUE_FLAGS = ("--info", "-i")
+
+
+def for_hydra(arguments: list[str]) -> list[str]:
+    """Overrides first, then flags: Hydra's parser refuses overrides on both sides of a flag."""
+    overrides: list[str] = []
+    flags: list[str] = []
+    for previous, word in zip(["", *arguments], arguments, strict=False):
+        flag, equals, value = word.partition("=")
+        if previous in _VALUE_FLAGS or (previous in _OPTIONAL_VALUE_FLAGS and not equals):
+            flags.append(word)
+        elif flag in _FOLDER_FLAGS and equals:  # a shell leaves this ~ alone
+            flags += [flag, os.path.expanduser(value)]
+        else:
+            (flags if word.startswith("-") else overrides).append(word)
+    return quote_paths(overrides, sweeping=bool(SWEEP_FLAGS & set(flags))) + flags
+
+
+def quote_paths(overrides: list[str], sweeping: bool = False) -> list[str]:
+    """Quote path values, which Hydra's grammar refuses if they hold spaces or Cyrillic.
+
+    In a sweep, commas still separate the values. A value that is quoted already is left alone.
+    """
+    quoted = []
+    for override in overrides:
+        key, _, value = override.partition("=")
+        if key in _PATH_KEYS and value not in ("", "null") and value[0] not in "'\"":
+            override = f"{key}={','.join(map(_quote, value.split(',') if sweeping else [value]))}"
+        quoted.append(override)
+    return quoted
+
+
+def _quote(text: str) -> str:
+    text = re.sub(r"(\\*)\$\{", r"\1\1\\${", text)  # for OmegaConf: no interpolation
+    text = re.sub(r"(\\*)('|$)", lambda m: 2 * m[1] + ("\\'" if m[2] else ""), text)  # for Hydra
+    return f"'{text}'"

@@ -1,0 +1,53 @@
+"""One stored run in the report: what it was, its dispatch, its prices and its convergence."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from eldbench.analysis.claims import relative_errors
+from eldbench.output import run_figures, summary
+from eldbench.output.page import figure, note
+from eldbench.output.tables import Table
+from eldbench.store.reading import DamagedRecord, skip
+from eldbench.store.record import Run
+from eldbench.store.run_folder import stored_system, stored_table
+
+
+def run_section(run: Run) -> list[str]:
+    facts = {"result": summary.verdict(run)} | summary.facts(run)
+    rows = [[name, text] for name, text in facts.items()]
+    title = f"{run.problem}, solved by {run.solver}"
+    parts = [Table(title, ["run", run.id], rows, run.input_notes, text_columns=2).html()]
+    try:
+        for part in _figures(run):
+            parts.append(part)
+    except DamagedRecord as error:
+        skip(error)
+        parts.append(note("Some of this run's files are missing or damaged."))
+    return parts
+
+
+def _figures(run: Run) -> Iterator[str]:
+    system, outputs = stored_system(run), stored_table(run, "dispatch.csv")[:, 1:]
+    if outputs.shape != (system.periods, system.units):
+        raise DamagedRecord(f"{run.run_dir}: dispatch.csv does not fit the system")
+    if run.cost is not None and np.isfinite(run.cost):
+        svg = run_figures.stacked_dispatch(system.names, outputs, system.demand)
+        yield figure(svg, "The dispatch, stacked by unit.")
+
+    if Path(run.run_dir, "prices.csv").exists():
+        yield figure(run_figures.prices(stored_table(run, "prices.csv")[:, -1]), "The prices.")
+    else:
+        yield note("This solver gave no prices; solver=dual does.")
+
+    trace = stored_table(run, "trace.csv")
+    if len(trace) < 2:
+        yield note("There is no convergence to show: this run stored fewer than two iterations.")
+        return
+    if run.method != "dual" and run.optimum is not None:
+        goal, y_label = run.optimum, "relative error of the best value"
+    else:  # what the dual solver minimises is not the cost
+        goal, y_label, trace = trace[-1, 2], "relative distance from the last value", trace[:-1]
+    curve = {run.solver: (trace[:, 1], relative_errors(goal, trace))}
+    yield figure(run_figures.convergence(curve, y_label), "Convergence against calls.")

@@ -1,1 +1,0 @@
-"""Other solvers on our problems, timed side by side and judged by our verifier."""

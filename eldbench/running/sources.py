@@ -1,0 +1,52 @@
+"""The files that a user's solver is made of, so that an edit to any of them is noticed."""
+
+import hashlib
+import os
+import sys
+import sysconfig
+from collections.abc import Iterable
+from pathlib import Path
+
+_OURS = ("ralg", "eld", "eldbench", "__main__")
+_LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
+
+
+def file_hash(path: str) -> str | None:
+    if not os.path.isfile(path):  # a record may name anything, a pipe or a device too
+        return None
+    try:
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+    except OSError:
+        return None
+
+
+def are_unchanged(sources: dict[str, str]) -> bool:
+    return all(file_hash(path) == known for path, known in sources.items())
+
+
+def _package(target: str) -> str:
+    return target.replace(":", ".").partition(".")[0]
+
+
+def location(target: str, folders: Iterable[Path]) -> str | None:
+    """Where the target's module or package would be found. It is not imported."""
+    from importlib.machinery import PathFinder
+
+    spec = PathFinder.find_spec(_package(target), [*map(str, folders), *sys.path])
+    if spec is None:
+        return None
+    return spec.origin or next(iter(spec.submodule_search_locations or ()), None)
+
+
+def loaded_files(target: str) -> list[str]:
+    """Of the target's own package, and of each loaded module that is no installed library."""
+    standard = tuple(sysconfig.get_path(name) + os.sep for name in ("stdlib", "platstdlib"))
+    files = []
+    for name, module in list(sys.modules.items()):
+        path, package = getattr(module, "__dict__", {}).get("__file__"), _package(name)
+        if isinstance(path, str) and package not in _OURS:
+            installed = path.startswith(standard) or _LIBRARY_FOLDERS & set(path.split(os.sep))
+            if package == _package(target) or not installed:
+                files.append(os.path.abspath(path))
+    return files

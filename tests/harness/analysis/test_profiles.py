@@ -1,0 +1,43 @@
+"""Standings over a set, against figures worked out by hand."""
+
+import math
+from types import SimpleNamespace
+
+import pytest
+
+from eldbench.analysis.profiles import Standings
+from eldbench.store.heats import Entry
+
+
+def heat(**times):
+    entries = [
+        Entry(
+            peer=name,
+            description="",
+            kind="other",
+            version=None,
+            outcome=seconds if isinstance(seconds, str) else "verified",
+            seconds=1e-9 if isinstance(seconds, str) else seconds,
+        )
+        for name, seconds in times.items()
+    ]
+    return SimpleNamespace(results=entries, config={"peers": {"time_limit": 7.999}})
+
+
+def test_the_profile_and_the_means():
+    absent = "skipped: not installed"
+    heats = [
+        heat(slow=0.003, quick=0.001, absent=absent),
+        heat(slow="NOT VERIFIED", quick=0.007, absent=absent),
+        heat(slow=0.001, quick=0.003, absent=absent),
+        heat(slow="over the time limit", quick="NOT VERIFIED", absent=absent),
+    ]
+    standings = Standings("set", heats, 4)
+    assert standings.factors("slow") == [pytest.approx(3), math.inf, 1, math.inf]
+    quick, slow = standings.rows()
+    assert (quick["solver"], quick["verified"], slow["verified"]) == ("quick", 3, 2)
+    assert quick["profile"] == {"1": 0.5, "2": 0.5, "4": 0.75, "10": 0.75, "100": 0.75}
+    assert slow["profile"] == {"1": 0.25, "2": 0.25, "4": 0.5, "10": 0.5, "100": 0.5}
+    assert quick["shifted_mean_seconds"] == pytest.approx((2 * 8 * 4 * 8000) ** 0.25 / 1e3 - 1e-3)
+    assert slow["ratio_to_first"] == pytest.approx(1)
+    assert standings.absent == {"absent": absent}

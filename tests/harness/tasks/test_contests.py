@@ -1,0 +1,50 @@
+"""task=peers, on one problem and on a set."""
+
+import json
+import shutil
+from pathlib import Path
+
+from support import ROOT
+
+
+def test_a_contest_gives_ordinary_records_and_lists_a_missing_peer_as_skipped(cli):
+    field = "peers.only=[dual,floor,blas,piqp,octave]"
+    contest = cli.json(
+        "task=peers", "problem=wood3", field, "repeats=2", "solver.alpha=3", "threads=1", PATH=""
+    )
+    dual, floor, blas, piqp, octave = contest["results"]
+    assert [entry["outcome"] for entry in (dual, blas, piqp)] == ["verified"] * 3
+    assert (len(piqp["samples"]), piqp["gap"] <= 1e-7) == (2, True)
+    assert floor["seconds_per_iteration"] > 0
+    assert octave["outcome"] == "skipped: octave-cli is not on PATH"
+    assert "skipped" in (cli.results / "peers.md").read_text()
+
+    (released,) = (ROOT / "tests" / "stored" / "schema-1" / "peers").iterdir()
+    old = json.loads(released.read_text())
+    assert contest.keys() >= old.keys()
+    assert dual.keys() >= old["results"][0].keys()
+
+    records = {record["solver"]: record for record in cli.records()}
+    assert records["blas"]["config"]["solver"]["alpha"] == 3
+    assert records["piqp"]["verified_by"] == "certificate"
+    assert records["piqp"]["config"]["solver"]["tolerance"] == piqp["tolerance"]
+    assert cli.json("task=replay", f"record={piqp['run_dir']}", "solver=piqp")["replay"][
+        "bits_match"
+    ]
+
+
+def test_a_set_resumes_heat_by_heat_and_shows_in_the_report(cli):
+    (cli.folder / "two.yaml").write_text("solvers: [dual, ralgb5]\nproblems: ['problem=wood3,n10']")
+    contest = ("task=peers", "peers.set=two.yaml", "repeats=1")
+    first, second = cli.json(*contest)["problems"]
+    shutil.rmtree(second["results"][1]["run_dir"])  # as if killed while storing the second heat
+
+    done = cli(*contest)
+    assert [line.endswith("earlier)") for line in done.stderr.splitlines()[:2]] == [True, False]
+    assert len(cli.records()) == 5
+    assert "2 of 2 (100%)" in done.stdout
+
+    cli("task=report", f"record={Path(first['results'][0]['run_dir'])}")
+    page = (cli.results / "report.html").read_text()
+    assert "The performance profile on the set two.yaml" in page
+    assert "The prices." in page
