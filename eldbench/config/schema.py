@@ -14,7 +14,7 @@ from eldbench.config.sections import check_choice, section, typed
 from eldbench.config.solvers import ChosenSolver, parse_solver
 from ralg.options import check_count, check_positive
 
-TASKS = ("solve", "table", "compare", "peers", "report", "replay", "rank")
+TASKS = ("solve", "table", "machine", "compare", "peers", "report", "replay", "rank")
 FORMATS = ("text", "json")
 
 

@@ -13,6 +13,8 @@ from eldbench.output import (
     comparison_tables,
     contest_figures,
     contest_tables,
+    limit_figures,
+    limit_tables,
     machine_figures,
     paper_table,
     run_figures,
@@ -22,6 +24,7 @@ from eldbench.output.run_section import run_section
 from eldbench.store import published
 from eldbench.store.heats import Heat, newest_heats
 from eldbench.store.history import Row, all_history
+from eldbench.store.machine_file import MachineFile
 from eldbench.store.reading import DamagedRecord, finished_runs, skip
 from eldbench.store.record import Record, Run
 from eldbench.store.run_folder import stored_table
@@ -35,6 +38,7 @@ def render(
     retuned: claims.Groups,
     chosen: Run | None,
     records: list[Record],
+    machines: list[MachineFile],
     results_dir: Path,
 ) -> str:
     """`groups` and `retuned` have the rows' starts, and `records` all that is stored."""
@@ -57,6 +61,7 @@ def render(
         "Runs": [] if chosen else _latest_runs(rows, runs),
         "Time per iteration": _iteration_times(rows, history, heats),
         "Machines": _machines(runs, history),
+        "The machines' limits": _limits(machines),
         "Peers": _peers(heats),
     }
     here = (chosen or table[0]).environment
@@ -78,7 +83,7 @@ def _tightest_traces(groups: claims.Groups) -> _Traces:
     traces: _Traces = {}
     for problem, group in sorted(tightest.items(), key=lambda item: item[1][0].n):
         for run in group:
-            if run.method not in ("ralgb5", "tuned") or run.optimum is None:
+            if run.method not in ("ralgb5", "tuned") or run.optimum is None or not run.run_dir:
                 continue
             try:
                 if len(trace := stored_table(run, "trace.csv")) > 1:
@@ -126,6 +131,9 @@ def _convergence(traces: _Traces) -> list[str]:
 
 def _latest_runs(rows: list[Run], runs: list[Run]) -> list[str]:
     """The newest run on each of the user's own systems, or else the table's first row."""
+    rows, runs = ([run for run in each if run.run_dir] for each in (rows, runs))
+    if not runs:
+        return [note("Machine files hold no dispatches or traces. task=table adds them here.")]
     own = {r.data_sha256: r for r in runs if r.config["problem"].get("kind") == "files"}
     shown = sorted(own.values(), key=lambda run: run.created, reverse=True)[:_MAX_OWN_RUNS]
     parts = [part for run in shown or rows[:1] for part in run_section(run)]
@@ -148,6 +156,17 @@ def _machines(runs: list[Run], history: list[Row]) -> list[str]:
     if comparison.overall():
         caption = "Each machine's time as a ratio to another's, with its interval."
         parts.insert(0, figure(machine_figures.ratio_chart(comparison), caption))
+    return parts
+
+
+def _limits(machines: list[MachineFile]) -> list[str]:
+    if not machines:
+        return [note("task=machine adds what limits this computer's iteration.")]
+    parts = [note(line, "caveat") for line in limit_tables.warnings(machines)]
+    parts += [table.html() for table in limit_tables.tables(machines)]
+    for name, svg in limit_figures.limit_charts(machines).items():
+        caption = f"{name}: an iteration against its limits. The higher limit binds."
+        parts.append(figure(svg, caption))
     return parts
 
 

@@ -38,7 +38,11 @@ def source_id() -> str:
 
 def host_name() -> str:
     """ELDBENCH_MACHINE, in which {cpu} stands for the CPU's name, or else the host's own."""
-    name = (os.environ.get("ELDBENCH_MACHINE") or platform.node()).replace("{cpu}", host.cpu_name())
+    name = os.environ.get("ELDBENCH_MACHINE") or platform.node()
+    return safe_name(name.replace("{cpu}", host.cpu_name()))
+
+
+def safe_name(name: str) -> str:
     return re.sub(r"[^\w.-]+", "-", name).strip(".-") or "unnamed"
 
 

@@ -15,6 +15,7 @@ from eldbench.running import terminal
 from eldbench.running.stored_rows import stored_starts, timed_run
 from eldbench.running.table import measure_rows, other_starts, row_configs
 from eldbench.store.files import write_text
+from eldbench.store.machine_file import all_machines, with_rows
 from eldbench.store.reading import all_records, finished_runs, named_record
 from eldbench.store.record import Record, Run
 
@@ -29,7 +30,8 @@ def run(config: Config) -> int:
         preset = compose(f"solver={_RETUNED}").solver
         tight = [row for row in rows if row.eps_x == TIGHT]
         retuned_rows = [replace(row, solver=preset, solver_name=_RETUNED) for row in tight]
-    records = all_records(config.results)
+    machines = all_machines(config.results)
+    records = with_rows(all_records(config.results), machines)
     measured = [] if chosen else _measure_what_is_missing(config, rows, retuned_rows, records)
     records += [record for record in measured if not record.reused]
 
@@ -38,7 +40,7 @@ def run(config: Config) -> int:
     table += [r for r in measured[: len(rows)] if not (isinstance(r, Run) and r.ran_to_its_end)]
     path = config.results / "report.html"
     groups, retuned = _groups(runs, rows), _groups(runs, retuned_rows)
-    write_text(path, render(table, groups, retuned, chosen, records, config.results))
+    write_text(path, render(table, groups, retuned, chosen, records, machines, config.results))
     present(config.format, {"report": str(path)}, [])
     terminal.note(f"Written to {path}")
     return exits.OK if chosen or all(row.verified for row in table) else exits.NOT_VERIFIED
@@ -72,5 +74,6 @@ def _measure_what_is_missing(
 
 
 def _groups(runs: list[Run], rows: list[Config]) -> Groups:
+    runs = sorted(runs, key=lambda run: bool(run.run_dir))  # one that has its trace comes last
     found = {(row.problem.name, row.eps_x): stored_starts(runs, row) for row in rows}
     return {key: group for key, group in found.items() if group}

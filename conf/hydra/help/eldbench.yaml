@@ -11,6 +11,7 @@ template: |
     eldbench problem=scaled problem.n_units=4000 solver=dual
     eldbench task=table                       the paper's table, ours beside it
     eldbench task=table starts=20             and the spread of its counts
+    eldbench task=machine                     this computer, in one file to send
     eldbench task=compare                     machines side by side
     eldbench task=peers problem=n10           other solvers on the same problem
     eldbench task=report                      one HTML page

@@ -1,0 +1,128 @@
+"""The one file that task=machine writes. docs/machines.md explains its fields."""
+
+import dataclasses
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from eldbench.store.files import to_json, write_text
+from eldbench.store.reading import (
+    RECORD_FILE,
+    DamagedRecord,
+    read_versioned,
+    skip,
+    typed,
+    walk,
+)
+from eldbench.store.record import SCHEMA, Environment, Record, Run, now
+
+_FOLDER = "machines"
+_OTHER_FILES = (RECORD_FILE, "machine.json")  # these mark a run's folder, and asv's
+_KIND = "eldbench machine file"
+_LARGEST_BYTES = 4 * 2**20
+_ABSURD = 1e20
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """One size on one number of threads. Each list has a sample from each fresh process."""
+
+    n: int
+    threads: int
+    iteration_seconds: list[float]
+    flops_per_second: list[float]
+    bytes_per_second: list[float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bits:
+    found: list[Any]
+    pinned: list[Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class MachineFile:
+    kind: str = _KIND
+    schema: int = SCHEMA
+    name: str
+    created: str = field(default_factory=now)
+    profile: str
+    environment: Environment
+    bits: dict[str, Bits]
+    sampled_over: float  # seconds
+    points: list[Point]
+    rows: list[Run]  # the table's; their run_dir is empty, since their folders do not travel
+
+    @property
+    def wrong_bits(self) -> list[str]:
+        return [name for name, bits in self.bits.items() if bits.found != bits.pinned]
+
+    def to_dict(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
+
+def path_for(results_dir: Path, name: str) -> Path:
+    is_taken = f"{name.lower()}.json" in _OTHER_FILES
+    return results_dir / _FOLDER / f"{name}{'_' * is_taken}.json"
+
+
+def write(path: Path, machine: MachineFile) -> None:
+    write_text(path, to_json(machine.to_dict(), indent=None))
+
+
+def read(path: str | Path) -> MachineFile:
+    machine = typed(MachineFile, read_versioned(path), path)
+    if not (machine.points and all(map(_is_measured, machine.points))):
+        raise DamagedRecord(f"{path} is damaged: its points are not measurements")
+    if not all(map(_is_timed, machine.rows)):
+        raise DamagedRecord(f"{path} is damaged: a row lacks its config or its times")
+    return replace(machine, rows=[replace(row, run_dir="") for row in machine.rows])
+
+
+def all_machines(results_dir: str | Path) -> list[MachineFile]:
+    """Every readable one below the folder, whatever it is called, oldest first."""
+    paths = [os.path.join(folder, name) for folder, files in walk(results_dir) for name in files]
+    found = []
+    for path in filter(_is_machine_file, sorted(paths)):
+        try:
+            found.append(read(path))
+        except DamagedRecord as error:
+            skip(error)
+    return sorted(found, key=lambda machine: machine.created)
+
+
+def with_rows(records: list[Record], machines: list[MachineFile]) -> list[Record]:
+    """The records, and the machines' rows that are not among them: once each, oldest first."""
+    rows = [row for machine in machines for row in machine.rows]
+    once = {record.id: record for record in (*rows, *records)}
+    return sorted(once.values(), key=lambda record: record.created)
+
+
+def _is_machine_file(path: str) -> bool:
+    folder, name = os.path.split(path)
+    if not name.lower().endswith(".json") or name.startswith(".") or name == RECORD_FILE:
+        return False
+    if os.path.basename(folder) == _FOLDER and name not in _OTHER_FILES:
+        return True  # so that an empty or garbled one is reported
+    try:
+        with open(path, "rb") as file:
+            return f'"{_KIND}"'.encode() in file.read(_LARGEST_BYTES)
+    except OSError:
+        return False
+
+
+def _is_measured(point: Point) -> bool:
+    series = (point.iteration_seconds, point.flops_per_second, point.bytes_per_second)
+    return _are_positive([point.n, point.threads]) and all(map(_are_positive, series))
+
+
+def _is_timed(row: Run) -> bool:
+    sections = (row.config.get(name) for name in ("problem", "solver", "machine"))
+    has_sections = all(isinstance(each, dict) for each in sections)
+    return has_sections and isinstance(row.config.get("start"), int) and _are_positive(row.samples)
+
+
+def _are_positive(numbers: Sequence[float]) -> bool:
+    return bool(numbers) and all(1 / _ABSURD < number < _ABSURD for number in numbers)

@@ -1,0 +1,49 @@
+"""Measure this computer, and write the one file that others need to compare it with theirs."""
+
+from pathlib import Path
+
+from eldbench.config import exits
+from eldbench.config.exits import UsageError
+from eldbench.config.schema import Config
+from eldbench.output import limit_tables, paper_table
+from eldbench.output.tables import present
+from eldbench.running import host, terminal
+from eldbench.running.survey import SurveyFailed, machine_name, survey
+from eldbench.store import machine_file
+from eldbench.store.files import ensure_folder
+from eldbench.store.reading import DamagedRecord
+
+
+def run(config: Config) -> int:
+    config.check_host()
+    path = machine_file.path_for(config.results, machine_name(config))
+    ensure_folder(path.parent)
+    _spare_a_namesake(path)
+    try:
+        with terminal.steps("Measuring this computer") as advance:
+            machine, rows = survey(config, advance)
+    except SurveyFailed as failure:
+        terminal.note(f"error: {failure}")
+        return exits.NOT_VERIFIED
+
+    machine_file.write(path, machine)
+    tables = [paper_table.table(rows), *limit_tables.tables([machine])]
+    present(config.format, machine.to_dict(), tables)
+    terminal.note(f"Written to {path}. task=compare reads it anywhere below its results_dir.")
+    if wrong := limit_tables.warnings([machine]):
+        terminal.note(f"error: {wrong[0]} Its counts and answers may differ from other computers'.")
+        return exits.NOT_VERIFIED
+    return max(row.exit_status for row in rows)
+
+
+def _spare_a_namesake(path: Path) -> None:
+    """A new measurement replaces this computer's last one, but nobody else's."""
+    if not path.exists():
+        return
+    remedy = "Move it, or set ELDBENCH_MACHINE to another name."
+    try:
+        cpu = machine_file.read(path).environment.cpu
+    except DamagedRecord as error:
+        raise UsageError(f"{error}. {remedy}") from None
+    if cpu != host.cpu_name():
+        raise UsageError(f"{path} is from another computer, with {cpu}. {remedy}")

@@ -1,0 +1,157 @@
+"""task=machine, and what others can do with its file."""
+
+import csv
+import json
+import shutil
+
+import pytest
+from selenium.webdriver.common.by import By
+from support import ROOT
+
+from eldbench.config.composing import compose
+from eldbench.config.exits import UsageError
+from eldbench.running import fingerprints, survey
+from eldbench.running.surveyor import thread_counts
+from eldbench.store.machine_file import all_machines, path_for, with_rows
+from eldbench.store.reading import SkippedFile, all_records
+from eldbench.tasks import machine as task
+
+ONE_ROW = ("table.problems=[n10]", "table.eps_x=[1e-4]")
+
+
+def measure(folder, monkeypatch, *overrides):
+    monkeypatch.setattr(survey, "SIZES", (120, 240))
+    monkeypatch.setenv("ELDBENCH_MACHINE", "mine")
+    return task.run(compose("task=machine", *ONE_ROW, f"results_dir='{folder}'", *overrides))
+
+
+@pytest.fixture(scope="module")
+def measured(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("measured")
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        assert measure(folder, monkeypatch, "repeats=2") == 0
+    return folder
+
+
+@pytest.fixture
+def content(measured):
+    return json.loads((measured / "machines" / "mine.json").read_bytes())
+
+
+def save(path, content):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps(content, indent=2, sort_keys=True))
+
+
+def ten_times_slower(content, name):
+    """Another computer: its arithmetic is slower, and so is all that it does."""
+    theirs = json.loads(json.dumps(content).replace('"mine"', json.dumps(name)))
+    for point in theirs["points"]:
+        point["iteration_seconds"] = [10 * s for s in point["iteration_seconds"]]
+        point["flops_per_second"] = [rate / 10 for rate in point["flops_per_second"]]
+    for row in theirs["rows"]:
+        row |= {"id": "theirs", "samples": [10 * sample for sample in row["samples"]]}
+    return theirs
+
+
+@pytest.fixture
+def two_files(cli, content):
+    for point in content["points"]:  # a busy test machine must not blur the verdicts
+        point["iteration_seconds"] = point["iteration_seconds"][:1] * 2
+    content["rows"][0]["samples"] = content["rows"][0]["samples"][:1] * 2
+    theirs = ten_times_slower(content, "z<img src=x>")
+    theirs["bits"]["tuned n12"]["found"][2] = "0"
+    save(cli.results / "machines" / "mine.json", content)
+    save(cli.results / "from" / "a colleague" / "machine.json", theirs)
+    return cli
+
+
+def test_the_file(measured, content):
+    pins = json.loads((ROOT / "eldbench" / "running" / "pinned.json").read_bytes())
+    assert {name: bits["found"] for name, bits in content["bits"].items()} == pins
+    shapes = [(p["n"], p["threads"], len(p["bytes_per_second"])) for p in content["points"]]
+    assert shapes == [(120, 1, 2), (240, 1, 2)]
+    assert [(r["problem"], r["processes"], r["verified"]) for r in content["rows"]] == [
+        ("n10", 2, True)
+    ]
+    assert measured.name not in json.dumps(content)
+
+
+def test_a_row_that_is_also_a_record_counts_once(measured):
+    (record,) = with_rows(all_records(measured), 2 * all_machines(measured))
+    assert record.run_dir.startswith(str(measured))
+
+
+def test_other_bits_are_recorded_and_fail(tmp_path, monkeypatch, capsys, measured):
+    found = fingerprints.pinned() | {"tuned n12": [1, 1, "0"]}
+    findings = {"bits": [("neon", "generic"), *found.items()], "points": [(120, 1, 1, 1, 1)]}
+    monkeypatch.setattr(survey, "_ask", lambda config, job, *_: iter(findings[job]))
+    monkeypatch.setattr(survey, "measure_rows", lambda *_: all_records(measured))
+    assert measure(tmp_path, monkeypatch, "repeats=1") == 1
+    assert "mine does NOT give the pinned bits for tuned n12." in capsys.readouterr().err
+    assert all_machines(tmp_path)[0].wrong_bits == ["tuned n12"]
+
+
+def test_a_measuring_process_that_dies_is_named(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(survey.surveyor, "__name__", "no_such_module")
+    assert measure(tmp_path, monkeypatch) == 1
+    assert "measures the bits ended with status 1" in capsys.readouterr().err
+    assert all_machines(tmp_path) == []
+
+
+def test_a_namesakes_file_is_not_replaced(tmp_path, monkeypatch, content):
+    content["environment"]["cpu"] = "Another CPU"
+    save(tmp_path / "machines" / "mine.json", content)
+    with pytest.raises(UsageError, match="from another computer, with Another CPU"):
+        measure(tmp_path, monkeypatch)
+
+
+def test_two_files_are_enough_to_compare(two_files):
+    done = two_files("task=compare")
+    with (two_files.results / "compare.csv").open(encoding="utf-8") as file:
+        mine, theirs = csv.DictReader(file)
+    assert (mine["host"], theirs["verdict"]) == ("mine", "slower")
+    assert float(theirs["ratio"]) == pytest.approx(10)
+    reasons = [line.split() for line in done.stdout.splitlines() if "10.00 ±" in line]
+    assert [words[3] for words in reasons[-2:]] == ["arithmetic"] * 2
+    assert "does NOT give the pinned bits for tuned n12" in done.stderr
+
+
+def test_two_files_are_enough_for_the_report(two_files, browser):
+    assert "warning" not in two_files("task=report", *ONE_ROW).stderr
+    assert two_files.records() == []
+    browser.get((two_files.results / "report.html").as_uri())
+    headings = [heading.text for heading in browser.find_elements(By.TAG_NAME, "h3")]
+    assert {"The limits of mine", "The limits of z<img src=x>"} < set(headings)
+    charts = browser.find_elements(By.CSS_SELECTOR, "img[alt*='against its limits']")
+    assert [chart.get_property("naturalWidth") > 500 for chart in charts] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda c: c.update(schema=99), "from a newer eldbench"),
+        (lambda c: c.pop("bits"), "bits is missing"),
+        (lambda c: c.update(points=[]), "not measurements"),
+        (lambda c: c["points"][0].update(bytes_per_second=[0]), "not measurements"),
+        (lambda c: c["points"][0].update(iteration_seconds=[]), "not measurements"),
+        (lambda c: c["rows"][0].update(samples=[-1]), "a row lacks"),
+        (lambda c: c["rows"][0].update(config={}), "a row lacks"),
+    ],
+)
+def test_a_damaged_file_is_named_and_skipped(tmp_path, measured, content, damage, cause):
+    shutil.copy(measured / "machines" / "mine.json", tmp_path / "whole.json")
+    damage(content)
+    save(tmp_path / "bad.json", content)
+    with pytest.warns(SkippedFile, match=f"bad.json.*{cause}"):
+        assert len(all_machines(tmp_path)) == 1
+
+
+@pytest.mark.parametrize("name", ["machine", "Record"])
+def test_a_name_that_marks_other_folders(tmp_path, content, name):
+    save(path_for(tmp_path, name), content)
+    assert [path.name for path in tmp_path.glob("machines/*")] == [f"{name}_.json"]
+
+
+def test_the_thread_counts_of_a_large_computer():
+    assert [thread_counts(n, 12) for n in (240, 960, 3840)] == [[1], [1, 2, 4], [1, 2, 4, 8, 12]]
