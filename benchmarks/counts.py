@@ -1,0 +1,35 @@
+"""Instructions, as Valgrind counts them. They do not move with the machine's load."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from . import valgrind
+from .support import attributes
+from .workloads import COUNTED
+
+Counts = dict[str, dict[str, Any]] | None
+
+
+class Instructions:
+    version = "1"
+    timeout = 1800
+    params = ([*COUNTED, valgrind.START_UP],)
+    param_names = ("workload",)
+
+    def setup_cache(self) -> list[Counts]:
+        """In a list, because asv passes on no None. The nightly has counted already."""
+        counted = os.environ.get("ELDBENCH_COUNTS")
+        return [json.loads(Path(counted).read_text()) if counted else valgrind.count()]
+
+    def setup(self, cache: list[Counts], workload: str) -> None:
+        if cache[0] is None:
+            raise NotImplementedError("Valgrind is missing, or turned off")
+
+    @attributes(unit="instructions")
+    def track_instructions(self, cache: list[Any], workload: str) -> float:
+        found = cache[0][workload]
+        if "error" in found:
+            raise RuntimeError(found["error"])
+        return float(found["instructions"])

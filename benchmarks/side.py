@@ -1,0 +1,97 @@
+"""The commands that eldbench.nightly gives to one commit. Each answer is a line of JSON."""
+
+import contextlib
+import gc
+import importlib
+import itertools
+import json
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from . import valgrind
+
+
+def main(command: str) -> None:
+    with os.fdopen(os.dup(1), "w") as answers, tempfile.TemporaryDirectory() as folder:
+        os.dup2(2, 1)  # whatever the measured code prints is no answer
+        with contextlib.chdir(folder):
+            for answer in _COMMANDS[command]():
+                print(json.dumps(answer), file=answers, flush=True)
+
+
+def _prepare() -> Iterator[Any]:
+    """Compile the kernels, and give what is wrong with each slice of work, if anything."""
+    from .workloads import COUNTED, TIMED
+
+    errors: dict[str, str | None] = dict.fromkeys(TIMED)
+    for name, make in TIMED.items():
+        try:
+            work = make()
+            work.check(work.run())
+        except Exception as error:
+            errors[name] = repr(error)
+    yield {"timed": errors, "counted": [*COUNTED, valgrind.START_UP]}
+
+
+def _take_turns() -> Iterator[Any]:
+    """Set up the work that the first line names. Then time one slice for each line."""
+    gc.disable()  # only to get through the imports sooner
+    from .workloads import TIMED
+
+    timers = {
+        name: _warm(TIMED[name]().run) if name in TIMED else _asv_timer(name)
+        for name in json.loads(sys.stdin.readline())
+    }
+    gc.freeze()
+    gc.enable()
+    everywhere = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    yield "ready"
+    for line in sys.stdin:
+        name, core = json.loads(line)
+        if everywhere:
+            shares = core is not None and name in TIMED and not name.endswith("threads")
+            os.sched_setaffinity(0, {core} if shares else everywhere)
+        yield timers[name]()
+
+
+def _seconds(run: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    run()
+    return time.perf_counter() - began
+
+
+def _warm(run: Callable[[], object]) -> Callable[[], float]:
+    run()
+    return lambda: _seconds(run)
+
+
+def _asv_timer(series: str) -> Callable[[], float]:
+    """For a series of the history, such as `fleets.Fleet.time_dual(4000)`."""
+    path, _, wanted = series.removesuffix(")").partition("(")
+    module, kind, method = path.split(".")
+    suite = getattr(importlib.import_module(f"{__package__}.{module}"), kind)()
+    run = getattr(suite, method)
+    choices = itertools.product(*getattr(run, "params", getattr(suite, "params", ())))
+    params = next(choice for choice in choices if ", ".join(map(str, choice)) == wanted)
+
+    def timer() -> float:
+        getattr(suite, "setup", lambda *_: None)(*params)
+        seconds = _seconds(lambda: run(*params))
+        getattr(suite, "teardown", lambda *_: None)(*params)
+        return seconds
+
+    return timer
+
+
+_COMMANDS: dict[str, Callable[[], Iterator[Any]]] = {
+    "prepare": _prepare,
+    "take-turns": _take_turns,
+    "count": lambda: iter([valgrind.count()]),
+    "rehearse": lambda: iter([valgrind.rehearse()]),
+    "trace-start-up": lambda: iter([valgrind.trace_start_up()]),
+    "perform": lambda: iter([valgrind.perform()]),
+}
