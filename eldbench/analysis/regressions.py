@@ -1,76 +1,151 @@
-"""What counts as a regression between two commits' results."""
+"""What counts as a regression, and when one is mended."""
 
+import math
 import statistics
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from typing import Any
 
-from eldbench.running.noise import spread
+from eldbench.analysis.intervals import Interval, Verdict
 from eldbench.store.history import Row
+from eldbench.store.judgements import Change, Regression
 
-_EXACT = ("track_iterations", "track_calls")
+FAILS = "fails"
+BUILD = "build"  # the series that fails when nothing else can be measured
+INSTRUCTIONS, TIME = "instructions", "time"
+
+CONFIDENCE = 0.99
+COUNT_RISE = 0.01
+# Slower needs the whole interval above the first figure; no change needs it within the second.
+SLICE_MARGINS = (0.015, 0.04)
+_SUSPECT_MARGINS = (0.10, 0.20)  # whole benchmarks, which get far fewer turns
+_SUSPECT_RISE = 0.30
 _MEMORY_RISE = 0.10
-_TIME_RISE = 0.20
-_SPREADS = 2  # a rise in time must also be this many times the samples' own spread
+_EXACT = ("track_iterations", "track_calls")
 
-Series = tuple[str, str]  # benchmark and parameters
-Results = dict[Series, Row]
+Results = dict[str, Row]  # by series
 
 
-@dataclass(frozen=True)
-class Finding:
-    series: Series
-    change: str
-
-    @property
-    def is_timing(self) -> bool:
-        return _kind(self.series).startswith("time_") and self.change != _FAILS
-
-    def __str__(self) -> str:
-        benchmark, params = self.series
-        return f"{benchmark}({params}) {self.change}"
+def series_of(row: Row) -> str:
+    return f"{row['benchmark']}({row['params']})"
 
 
-_FAILS = "fails"
+def kind(series: str) -> str:
+    """`time` for time(dual), and `time_dual` for fleets.Fleet.time_dual(400)."""
+    return series.partition("(")[0].rpartition(".")[2]
 
 
-def _kind(series: Series) -> str:
-    return series[0].rpartition(".")[2]
+def count_change(series: str, base: str, old: dict[str, Any], new: dict[str, Any]) -> Change:
+    ratio = new["instructions"] / old["instructions"]
+    verdict = Interval(ratio, ratio, ratio).verdict(COUNT_RISE, COUNT_RISE)
+    note = _what_grew(old, new, ratio) if verdict == Verdict.SLOWER else ""
+    return Change(series, base, verdict, ratio, note=note)
 
 
-def find_regressions(before: Results, after: Results) -> list[Finding]:
-    """A failure is always one. Values of different benchmark versions are not compared."""
-    findings = []
+def _what_grew(old: dict[str, Any], new: dict[str, Any], ratio: float) -> str:
+    """A kernel if one did. The interpreter's C functions say less than the Python that it ran."""
+
+    def most(shares: str) -> tuple[int, str]:
+        rises = ((cost - old[shares].get(name, 0), name) for name, cost in new[shares].items())
+        return max(rises, default=(0, ""))
+
+    (instructions, native), (lines, python) = most("native"), most("python")
+    # A line of Python takes a hundred instructions or more, so a few cannot explain much.
+    rise = (ratio - 1) * sum(old["native"].values())
+    if lines > rise / 10_000 and not native.startswith(("ralg.", "eld.")):
+        return f"most in {python}, which runs {lines:,} more lines"
+    return f"most in {native}" if instructions > 0 else ""
+
+
+def time_change(series: str, base: str, interval: Interval) -> Change:
+    verdict = interval.verdict(*_time_margins(series))
+    bounds = (interval.low, interval.high) if math.isfinite(interval.high) else (None, None)
+    return Change(series, base, verdict, interval.ratio, *bounds)
+
+
+def _time_margins(series: str) -> tuple[float, float]:
+    return SLICE_MARGINS if kind(series) == TIME else _SUSPECT_MARGINS
+
+
+def history_changes(base: str, before: Results, after: Results) -> list[Change]:
+    """For the series that can be compared across nights: exact counts, and memory."""
+    changes = []
+    for series, old, new in _comparable(before, after):
+        if kind(series) in _EXACT:  # the same on any machine
+            margin = 0.0
+        elif kind(series).startswith("peakmem_") and _same_setup(old, new):
+            margin = _MEMORY_RISE
+        else:
+            continue
+        was, now = old["value"], new["value"]
+        verdict = Verdict.SLOWER if now > (1 + margin) * was else Verdict.NO_CHANGE
+        verdict = Verdict.FASTER if was > (1 + margin) * now else verdict
+        note = f"from {was:,.0f} to {now:,.0f}"
+        changes.append(Change(series, base, verdict, now / was if was else None, note=note))
+    return changes
+
+
+def suspects(before: Results, after: Results) -> list[str]:
+    """Timings of the history that rose far more than the rest did, worst first."""
+    rises = {
+        series: min(new["value"] / old["value"], min(new["samples"]) / min(old["samples"]))
+        for series, old, new in _comparable(before, after)
+        if kind(series).startswith("time_") and _same_setup(old, new)
+    }
+    drift = statistics.median(rises.values()) if len(rises) >= 5 else 1.0
+    worst_first = sorted(rises, key=lambda series: -rises[series])
+    return [series for series in worst_first if rises[series] > (1 + _SUSPECT_RISE) * drift]
+
+
+def _comparable(before: Results, after: Results) -> Iterable[tuple[str, Row, Row]]:
     for series, new in after.items():
         old = before.get(series)
-        if new["value"] is None:
-            findings.append(Finding(series, _FAILS))
-        elif (
-            old
-            and old["value"] is not None
-            and old["version"] == new["version"]
-            and _rose(series, old, new)
-        ):
-            findings.append(Finding(series, f"rose from {old['value']:.6g} to {new['value']:.6g}"))
-    return findings
+        if old and None not in (old["value"], new["value"]) and old["version"] == new["version"]:
+            yield series, old, new
 
 
-def _rose(series: Series, old: Row, new: Row) -> bool:
-    kind = _kind(series)
-    if is_exact(series):
-        return bool(new["value"] > old["value"])
-    if old["host"] != new["host"] or old["environment"] != new["environment"]:
-        return False
-    if kind.startswith("peakmem_"):
-        return bool(new["value"] > (1 + _MEMORY_RISE) * old["value"])
-    return kind.startswith("time_") and is_slower(old["samples"], new["samples"])
+def _same_setup(old: Row, new: Row) -> bool:
+    return all(old[key] == new[key] for key in ("host", "environment"))
 
 
-def is_exact(series: Series) -> bool:
-    return _kind(series) in _EXACT
+def open_regressions(
+    commit: str,
+    parent: str | None,
+    changes: list[Change],
+    working: Collection[str],
+    carried: list[Regression],
+) -> list[Regression]:
+    """Those of `carried` that are not shown to be mended, and those that start at this commit.
+
+    `working` has the series that gave a value. `changes` lists those against the parent first.
+    """
+    latest = {(change.series, change.base): change for change in changes}
+    found = []
+    for regression in carried:
+        old = regression.change
+        now = latest.get((old.series, old.base))
+        if now and is_bad(now):
+            found.append(Regression(regression.since, now))
+        elif not (old.series in working if old.verdict == FAILS else now and _is_mended(now)):
+            found.append(regression)
+    for change in filter(is_bad, changes):
+        same = [
+            regression
+            for regression in found
+            if regression.change.series == change.series
+            and (regression.change.verdict == FAILS) == (change.verdict == FAILS)
+        ]
+        # Against an older baseline, it is the regression that is open already.
+        if not same or (change.base == parent and all(r.change != change for r in same)):
+            found.append(Regression(commit, change))
+    return found
 
 
-def is_slower(old: list[float], new: list[float]) -> bool:
-    """Noise only adds time, so the fastest sample must have slowed down as well as the median."""
-    noise = min(spread(old) or 0, spread(new) or 0)
-    return statistics.median(new) > (1 + max(_TIME_RISE, _SPREADS * noise)) * statistics.median(
-        old
-    ) and min(new) > (1 + _TIME_RISE) * min(old)
+def is_bad(change: Change) -> bool:
+    return change.verdict in (Verdict.SLOWER, FAILS)
+
+
+def _is_mended(change: Change) -> bool:
+    """A timing must come back below what opens a regression, or one at the edge would flicker."""
+    if change.verdict == Verdict.NO_CHANGE and change.high is not None:
+        return (change.ratio or 1) < 1 + _time_margins(change.series)[0]
+    return change.verdict in (Verdict.NO_CHANGE, Verdict.FASTER)

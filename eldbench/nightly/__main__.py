@@ -1,55 +1,107 @@
 import argparse
-import fcntl
+import re
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
-from eldbench.nightly import night
-from eldbench.nightly.project import Project, git
+from eldbench.nightly import check, dashboard
+from eldbench.nightly.branch import Branch, resolve
+from eldbench.nightly.errors import NOT_MEASURED, CannotMeasure
+from eldbench.nightly.lab import Lab
+from eldbench.nightly.night import Night, starting_point
+from eldbench.nightly.project import Project
+from eldbench.output import verdicts
+from eldbench.output.front_page import Outcome
 from eldbench.running import terminal
+from eldbench.store.judgements import Judgement
 
 _LOCK = Path(".asv", "nightly.lock")
 
 
-def main() -> int:
+def main(words: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="python -m eldbench.nightly",
-        description="Measure the commits not yet measured, publish, and exit 1 on a regression.",
+        description="Judge the commits not yet judged, and publish the dashboard.",
+        epilog="Exit status: 1 for a regression, 2 for bad input, 3 if measuring itself failed.",
     )
-    parser.add_argument(
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument(
         "--since", metavar="COMMIT", help="start here; by default, at this machine's oldest result"
+    )
+    mode.add_argument(
+        "--against", metavar="BASE", help="only judge HEAD against this commit, and store nothing"
     )
     parser.add_argument(
         "--bench", metavar="REGEX", action="append", default=[], help="only these benchmarks"
     )
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(words)
     try:
-        return _run(arguments.since, arguments.bench)
+        for pattern in arguments.bench:
+            re.compile(pattern)
+        project = Project()
+        _LOCK.parent.mkdir(exist_ok=True)
+        if arguments.against is not None:
+            return _check(project, arguments.against, arguments.bench)
+        with FileLock(_LOCK, timeout=0):
+            return _night(project, arguments.since, arguments.bench)
+    except Timeout:
+        terminal.say("Another nightly run is at work in this checkout; leaving it to that one.")
+        return exits.OK
+    except re.error as error:
+        return terminal.refuse(f"--bench {error.pattern!r} is no regular expression: {error}")
     except UsageError as error:
         return terminal.refuse(error)
+    except (CannotMeasure, OSError) as error:
+        terminal.note(verdicts.failure_line(str(error)))
+        return NOT_MEASURED
     except KeyboardInterrupt:
         return exits.INTERRUPTED
 
 
-def _run(since: str | None, benchmarks: list[str]) -> int:
-    project = Project()
-    if since is not None:
-        since = git("rev-parse", "--verify", "--end-of-options", f"{since}^{{commit}}")
-        if since not in project.commits():
-            raise UsageError(f"{since[:8]} is not on the branch that asv.conf.json names")
-    _LOCK.parent.mkdir(exist_ok=True)
-    with _LOCK.open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            terminal.say("Another nightly run is at work in this checkout; leaving it to that one.")
-            return exits.OK
-        project.register_machine()
-        problems = night.measure_new_commits(project, since, benchmarks) + night.publish(project)
-    terminal.say(
-        "\n".join([f"The dashboard is in {project.pages}.", *(problems or ["No regression."])])
+def _check(project: Project, base: str, patterns: list[str]) -> int:
+    branch, base, lock = Branch("HEAD"), resolve(base), FileLock(_LOCK)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        terminal.note("Waiting for the run that is at work in this checkout.")
+        lock.acquire()
+    try:
+        check.SUMMARY.unlink(missing_ok=True)
+        lab = Lab(project.python(), project.benchmarks, patterns)
+        return check.check(lab, project.machine, branch, base)
+    finally:
+        lock.release()
+
+
+def _night(project: Project, since: str | None, patterns: list[str]) -> int:
+    branch = Branch(project.branch)
+    start = starting_point(branch, resolve(since)) if since is not None else None
+    project.register_machine()
+    night = Night(project, branch, patterns)
+    tonight: list[Judgement] = []
+    failures = []
+    try:
+        for judgement in night.run(
+            start, lambda: Lab(project.python(), project.benchmarks, patterns)
+        ):
+            verdicts.table(judgement).show()
+            tonight.append(judgement)
+    except CannotMeasure as error:
+        failures.append(str(error))
+
+    judgements = night.judgements()
+    acceptances = {j.commit: branch.acceptance_of(j.commit) for j in judgements}
+    reasons = {commit: found.reason for commit, found in acceptances.items() if found}
+    outcome = Outcome(
+        branch.commits, judgements, tonight, night.open_regressions(), reasons, failures
     )
-    return exits.NOT_VERIFIED if problems else exits.OK
+    failures += dashboard.publish(project, outcome)
+    terminal.say("\n".join([f"The dashboard is in {project.pages}.", *outcome.lines()]))
+    if failures and not outcome.new:
+        return NOT_MEASURED
+    return exits.NOT_VERIFIED if outcome.has_regression else exits.OK
 
 
 if __name__ == "__main__":

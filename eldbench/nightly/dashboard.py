@@ -1,10 +1,17 @@
-"""Finishing asv's pages: a link to the report, and scripts that load without the internet."""
+"""The pages: our first one, the report, and asv's graphs with scripts that need no internet."""
 
+import os
 import re
 import shutil
 import subprocess
+import sys
+import tempfile
+from dataclasses import replace
 from pathlib import Path
 
+from eldbench.nightly.errors import CannotMeasure
+from eldbench.nightly.project import Project
+from eldbench.output.front_page import GRAPHS, REPORT, Outcome, render
 from eldbench.running import terminal
 from eldbench.store.files import write_text
 
@@ -36,19 +43,55 @@ _REMOTE_FILE = re.compile(
 _LAST_TAB = '<li id="nav-li-graphdisplay">'
 
 
-def finish(pages: Path, report: Path, cache: Path) -> None:
-    index = pages / "index.html"
-    text = index.read_text(encoding="utf-8")
-    if report.exists():
-        shutil.copyfile(report, pages / "report.html")
-        text = text.replace(_LAST_TAB, f'<li><a href="report.html">Report</a></li>{_LAST_TAB}')
-    if _fetch(cache):
-        text = _with_local_files(text, cache / "node_modules", pages)
-    else:
-        terminal.warn(
-            "npm is missing or failed, so the dashboard needs the internet for its scripts"
+def publish(project: Project, outcome: Outcome) -> list[str]:
+    """Build all the pages, and return the cause of each step that failed."""
+    failures = []
+    try:
+        project.publish()
+    except CannotMeasure as error:
+        failures.append(str(error))
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder, "results")
+        failures += _measure_table(project, scratch)
+        outcome = replace(outcome, failures=outcome.failures + failures)
+        finish(project.pages, outcome, scratch, project.pages.with_name("scripts"))
+    return failures
+
+
+def _measure_table(project: Project, scratch: Path) -> list[str]:
+    """In a copy of the results, because task=table would rewrite tracked files."""
+    for name in ("asv", "peers", "machines"):
+        if (source := project.results.parent / name).is_dir():
+            shutil.copytree(source, scratch / name)
+    failures = []
+    for task in (["task=table", "resume=false"], ["task=report"]):
+        done = subprocess.run(
+            [sys.executable, "-m", "eldbench", *task, f"results_dir={scratch}"],
+            stdin=subprocess.DEVNULL,
+            env=os.environ | {"ELDBENCH_MACHINE": project.machine},
         )
-    write_text(index, text)
+        if done.returncode:
+            failures.append(f"{task[0]} failed, or its table is not verified")
+    return failures
+
+
+def finish(pages: Path, outcome: Outcome, results: Path, cache: Path) -> None:
+    """Put the first page in front of asv's. `results` has the table and the report."""
+    index, graphs, table = pages / "index.html", pages / GRAPHS, results / "table.md"
+    pages.mkdir(parents=True, exist_ok=True)
+    tabs = '<li><a href="index.html">Last night</a></li>'
+    if (results / REPORT).exists():
+        shutil.copyfile(results / REPORT, pages / REPORT)
+        tabs += f'<li><a href="{REPORT}">Report</a></li>'
+    if index.exists() and _LAST_TAB in (text := index.read_text(encoding="utf-8")):
+        if _fetch(cache):
+            text = _with_local_files(text, cache / "node_modules", pages)
+        else:
+            terminal.warn("npm is missing or failed, so the graphs need the internet for scripts")
+        write_text(graphs, text.replace(_LAST_TAB, tabs + _LAST_TAB))
+    links = [name for name in (GRAPHS, REPORT) if (pages / name).exists()]
+    markdown = table.read_text(encoding="utf-8") if table.exists() else None
+    write_text(index, render(outcome, markdown, links))
 
 
 def _fetch(cache: Path) -> bool:

@@ -1,103 +1,127 @@
-"""One night's work."""
+"""One night's work: which commits are due, and what to judge each against."""
 
-import subprocess
-import sys
-from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
-from eldbench.analysis.regressions import (
-    Finding,
-    Results,
-    Series,
-    find_regressions,
-    is_exact,
-    is_slower,
-)
-from eldbench.nightly import dashboard
+from eldbench.analysis.regressions import Results, series_of
+from eldbench.config.exits import UsageError
+from eldbench.nightly.branch import Branch, tracked_files
+from eldbench.nightly.judging import Baselines, History, judge
+from eldbench.nightly.lab import Lab
 from eldbench.nightly.project import Project
-from eldbench.running import terminal
-from eldbench.store.history import all_history
+from eldbench.store.history import Row, all_history
+from eldbench.store.judgements import Judgement, Regression, all_judgements
 
-_RECHECKS = 2
-
-
-def measure_new_commits(project: Project, since: str | None, benchmarks: list[str]) -> list[str]:
-    """Measure, oldest first, and return a line for each regression."""
-    commits = project.commits()
-    done = {row["commit"] for row in all_history(project.results) if row["host"] == project.machine}
-    # A new machine starts at the tip, not at the beginning of time.
-    first = since or next((commit for commit in commits if commit in done), commits[-1])
-    problems = []
-    for index in range(commits.index(first), len(commits)):
-        commit = commits[index]
-        if commit not in done:
-            project.measure(commit, benchmarks)
-            found = [
-                f"REGRESSION in {commit[:8]}: {text}"
-                for text in _judge(project, commits[: index + 1])
-            ]
-            terminal.note("\n".join(found) or f"No regression in {commit[:8]}.")
-            problems += found
-    return problems
+_MOST_PARENTS = 10  # how far back to look for a commit that builds
 
 
-def _judge(project: Project, commits: list[str]) -> list[str]:
-    """What is wrong with the last of these commits."""
-    position = {commit: k for k, commit in enumerate(commits)}
-    rows = [row for row in all_history(project.results) if row["commit"] in position]
-    rows.sort(key=lambda row: (position[row["commit"]], row["host"] == project.machine))
-    before: Results = {}
-    after: Results = {}
-    for row in rows:
-        series, here = (row["benchmark"], row["params"]), row["host"] == project.machine
-        if row["commit"] == commits[-1]:
-            if here:
-                after[series] = row
-        elif row["value"] is not None and (here or is_exact(series)):  # counts hold on any machine
-            before[series] = row
-    if all(row["value"] is None for row in after.values()):
-        return ["it does not build, or no benchmark runs"]
+class Night:
+    def __init__(self, project: Project, branch: Branch, patterns: list[str]) -> None:
+        self._project, self._branch, self._patterns = project, branch, patterns
+        # A runner's name changes with its CPU, so all that was judged in this checkout counts.
+        # What came with the clone is another computer's business.
+        tracked = tracked_files(project.results)
+        stored = [j for j in all_judgements(project.results) if j.commit in branch.position]
+        stored.sort(key=lambda judgement: not judgement.only)  # a whole one wins
+        self._foreign = {j.commit: j for j in stored}
+        self._judged = {
+            j.commit: j
+            for j in stored
+            if j.machine == project.machine or j.path(project.results) not in tracked
+        }
 
-    findings = find_regressions(before, after)
-    suspects = [finding for finding in findings if finding.is_timing]
-    confirmed = _recheck(project, commits[-1], suspects, before)
-    return [str(finding) for finding in findings if not finding.is_timing or finding in confirmed]
+    def judgements(self) -> list[Judgement]:
+        """Everyone's, in the branch's order."""
+        found = self._foreign | self._judged
+        return [found[commit] for commit in self._branch.commits if commit in found]
+
+    def open_regressions(self) -> list[Regression]:
+        carried = self._carried(len(self._branch.commits))
+        return [each for each in carried if not self._branch.acceptance_of(each.since)]
+
+    def run(self, since: str | None, make_lab: Callable[[], Lab]) -> Iterator[Judgement]:
+        """Judge what is due, oldest first. A commit is done once its verdicts are stored."""
+        project, tip = self._project, self._branch.tip
+        rows = [row for row in all_history(project.results) if row["host"] == project.machine]
+        due = [c for c in self._branch.commits[self._start(since, rows) :] if not self._is_done(c)]
+        if due:
+            lab = make_lab()
+            for commit in due:
+                yield self._judge(lab, commit)
+        elif self._judged[tip].machine != project.machine and all(r["commit"] != tip for r in rows):
+            lab = make_lab()  # a new machine's own series start here, with nothing to report twice
+            if not lab.fault(tip):
+                project.measure(tip, self._patterns, lab.counts(tip))
+
+    def _start(self, since: str | None, rows: list[Row]) -> int:
+        position = self._branch.position
+        if since:
+            return position[since]
+        rows = [row for row in rows if row["commit"] in position]
+        current = self._project.environment.name
+        begun = [*self._judged, *(row["commit"] for row in rows if row["environment"] == current)]
+        if begun:
+            return min(position[commit] for commit in begun)
+        # Go on from a history that has no verdicts, and start a new machine at the tip.
+        return max((position[row["commit"]] for row in rows), default=len(position) - 1)
+
+    def _is_done(self, commit: str) -> bool:
+        return commit in self._judged and self._judged[commit].only in ([], self._patterns)
+
+    def _carried(self, before: int) -> list[Regression]:
+        earlier = (c for c in reversed(self._branch.commits[:before]) if c in self._judged)
+        last = next(earlier, None)
+        return self._judged[last].open if last else []
+
+    def _judge(self, lab: Lab, commit: str) -> Judgement:
+        project, branch = self._project, self._branch
+        at = branch.position[commit]
+        accepted = branch.last_accepted(commit)
+        floor = branch.position[accepted] if accepted else -1
+        baselines = Baselines(
+            branch.commits[:at][::-1][:_MOST_PARENTS],
+            accepted or next((c for c in branch.commits[:at] if c in self._judged), None),
+            [each for each in self._carried(at) if branch.position[each.since] > floor],
+            branch.tip,
+        )
+
+        def measure() -> Results:
+            rows = project.measure(commit, self._patterns, lab.counts(commit))
+            return {series_of(row): row for row in rows}
+
+        history = History(measure, lambda base: self._stored(base, floor if floor < at else 0, at))
+        judgement = judge(lab, project.machine, commit, baselines, history)
+        if self._patterns:
+            note = f"Every series that does not match {' or '.join(self._patterns)}"
+            unchecked = [*judgement.unchecked, note]
+            judgement = replace(judgement, only=self._patterns, unchecked=unchecked)
+        project.keep(judgement.path(project.results), judgement.to_json())
+        self._judged[commit] = judgement
+        return judgement
+
+    def _stored(self, base: str, first: int, end: int) -> Results:
+        """For each series, the base's result, or the nearest before it, or else after it.
+
+        Nothing from before the accepted commit, at `first`, is held against a later one.
+        """
+        position = self._branch.position
+        at = position[base]
+        rows = [
+            row
+            for row in all_history(self._project.results)
+            if min(first, at) <= position.get(row["commit"], end) < end and row["value"] is not None
+        ]
+
+        def distance(row: Row) -> tuple[bool, int, bool, bool]:
+            offset = position[row["commit"]] - at
+            elsewhere = row["host"] != self._project.machine
+            outdated = row["environment"] != self._project.environment.name
+            return offset > 0, abs(offset), elsewhere, outdated
+
+        return {series_of(row): row for row in sorted(rows, key=distance, reverse=True)}
 
 
-def _recheck(
-    project: Project, commit: str, suspects: list[Finding], before: Results
-) -> list[Finding]:
-    """The machine's speed drifts between nights, so time both commits again, back to back."""
-    by_baseline: dict[str, list[Series]] = defaultdict(list)
-    for finding in suspects:
-        by_baseline[before[finding.series]["commit"]].append(finding.series)
-
-    confirmed = []
-    for baseline, slower in by_baseline.items():
-        pooled: dict[tuple[str, Series], list[float]] = defaultdict(list)
-        order = [commit, baseline]
-        for _ in range(_RECHECKS):
-            for each in order if slower else ():
-                for row in project.measure_aside(each, slower):
-                    pooled[each, (row["benchmark"], row["params"])] += row["samples"]
-            pairs = {s: (pooled[baseline, s], pooled[commit, s]) for s in slower}
-            slower = [
-                s for s, (old, new) in pairs.items() if not (old and new) or is_slower(old, new)
-            ]
-            order.reverse()
-        confirmed += slower
-    return [finding for finding in suspects if finding.series in confirmed]
-
-
-def publish(project: Project) -> list[str]:
-    """Build the dashboard with the report in it, and return a line for each step that failed."""
-    problems = []
-    report = project.results.parent / "report.html"
-    report.unlink(missing_ok=True)
-    command = [sys.executable, "-m", "eldbench", "task=report", f"results_dir={report.parent}"]
-    if subprocess.run([*command, "resume=false"], stdin=subprocess.DEVNULL).returncode:
-        problems.append("task=report failed, or its table is not verified")
-    if project.publish():
-        dashboard.finish(project.pages, report, project.pages.with_name("scripts"))
-    else:
-        problems.append("asv publish failed")
-    return problems
+def starting_point(branch: Branch, commit: str) -> str:
+    if commit not in branch.position:
+        raise UsageError(f"{commit[:8]} is not among the first parents of the branch's tip")
+    return commit

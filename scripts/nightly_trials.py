@@ -1,0 +1,202 @@
+"""How often the nightly catches a planted fault, and how often it cries wolf. Not run in CI.
+
+    python scripts/nightly_trials.py FOLDER [TRIAL ...] [--next N]
+
+It plants the faults in a clone of HEAD in FOLDER, and measures them with the nightly's own code.
+Each result is kept there as it comes, so the same command resumes.
+"""
+
+import argparse
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from eldbench.analysis import regressions
+from eldbench.nightly.branch import git, resolve
+from eldbench.nightly.builds import Build
+from eldbench.nightly.pairing import time_pairs
+from eldbench.nightly.project import Project
+from eldbench.output.verdicts import size
+from eldbench.store.judgements import Change
+
+ROOT = Path(__file__).resolve().parents[1]
+DUE = {"extra": 5, "steps": 2, "same-counts": 20, "sleep": 10, "same-times": 20, "busy": 20}
+TARGET = "iteration 240"  # the faults touch nothing else, so they get one chance to be seen
+STEPS = 5
+
+PLANT = """
+
+def _planted(run):
+    import itertools, time
+
+    owed = [0.0]
+
+    def planted(self, system, *arguments, **options):
+        began = time.perf_counter()
+        outcome = run(self, system, *arguments, **options)
+        if system.n == 240:
+            {fault}
+        return outcome
+
+    return planted
+
+
+Ralgb5.run = _planted(Ralgb5.run)
+"""
+LOOP = "for _ in itertools.repeat(None, {turns}): pass"
+# A sleep overshoots, so what was slept too long is taken off the next.
+SLEEP = """now = time.perf_counter()
+            owed[0] = max(owed[0], -1e-4) + 0.05 * (now - began)
+            time.sleep(max(owed[0], 0))
+            owed[0] -= time.perf_counter() - now"""
+
+
+class Trials:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.log = folder, folder / "trials.jsonl"
+        if not (folder / "clone").exists():
+            git("clone", "--quiet", str(ROOT), str(folder / "clone"))
+            git("-C", str(folder / "clone"), "tag", "trial-base")
+        os.chdir(folder / "clone")
+        project = Project()
+        self.python, self.benchmarks = project.python(), project.benchmarks
+
+    def done(self, trial: str) -> list[Any]:
+        lines = self.log.read_text().splitlines() if self.log.exists() else []
+        return [entry for entry in map(json.loads, lines) if entry["trial"] == trial]
+
+    def run(self, trial: str) -> None:
+        began, number = time.monotonic(), len(self.done(trial))
+        changes = self.measure(trial, number)
+        entry = {
+            "trial": trial,
+            "seconds": round(time.monotonic() - began),
+            "changes": [[change.series, change.verdict, size(change)] for change in changes],
+            "notes": [change.note for change in changes if change.note],
+        }
+        with self.log.open("a") as log:
+            print(json.dumps(entry), file=log)
+
+    def measure(self, trial: str, number: int) -> list[Change]:
+        if trial == "same-counts":  # each count is fresh, and is held against the one before
+            sides = ("base", "twin")[:: -1 if number % 2 else 1]
+            return self.counted((sides[0], (number + 1) // 2), (sides[1], number // 2 + 1))
+        if trial == "extra":
+            return self.counted(("base", number), ("extra", number))
+        if trial == "steps":  # the last against its parent, and against the accepted commit
+            bases = ((f"step-{STEPS - 1}", number), ("base", number))
+            return [c for base in bases for c in self.counted(base, (f"step-{STEPS}", number))]
+        with busy_core() if trial == "busy" else contextlib.nullcontext():
+            old, new = self.warm("base"), self.warm("sleep" if trial == "sleep" else "twin")
+            names = json.loads((self.folder / "base.warm").read_text())["timed"]
+            return time_pairs(old, new, [f"time({name})" for name in names])
+
+    def counted(self, old: tuple[str, int], new: tuple[str, int]) -> list[Change]:
+        before, after = self.count(*old), self.count(*new)
+        return [
+            regressions.count_change(f"instructions({name})", old[0], before[name], after[name])
+            for name in after
+        ]
+
+    def count(self, name: str, number: int) -> Any:
+        return self.kept(f"{name}.count-{number}", lambda: self.build(name).answer("count"))
+
+    def warm(self, name: str) -> Build:
+        self.kept(f"{name}.warm", lambda: self.build(name).answer("prepare"))
+        return Build(self.python, self.benchmarks, self.commit(name))
+
+    def kept(self, name: str, make: Callable[[], Any]) -> Any:
+        if not (path := self.folder / name).exists():
+            path.write_text(json.dumps(make()))
+        return json.loads(path.read_text())
+
+    def build(self, name: str) -> Build:
+        build = Build(self.python, self.benchmarks, self.commit(name))
+        build.install()
+        return build
+
+    def commit(self, name: str) -> str:
+        if not git("tag", "--list", f"trial-{name}"):
+            step = int(name.removeprefix("step-")) if name.startswith("step-") else 0
+            parent = self.commit(f"step-{step - 1}" if step > 1 else "base")
+            share = {"twin": 0, "sleep": 0, "extra": 0.02}.get(name, 0.004 * step)
+            fault = SLEEP if name == "sleep" else share and self.loop(share)
+            git("checkout", "--quiet", "--detach", parent)
+            git("checkout", "trial-base", "--", "eld")
+            with Path("eld/solvers/ralgb5.py").open("a") as source:
+                source.write(PLANT.format(fault=fault) if fault else "")
+            who = ["-c", "user.name=trials", "-c", "user.email=trials@example.invalid"]
+            git(*who, "commit", "--quiet", "--all", "--allow-empty", f"--message=Plant {name}")
+            git("tag", f"trial-{name}")
+        return resolve(f"trial-{name}")
+
+    def loop(self, share: float) -> str:
+        """A loop that adds this share to an iteration's instructions."""
+
+        def total(turns: int) -> int:
+            code = f"import itertools\ndef f():\n {LOOP.format(turns=turns)}\nf()"
+            out = self.folder / "loop.out"
+            tool = [
+                "valgrind",
+                "--tool=cachegrind",
+                "--cache-sim=no",
+                f"--cachegrind-out-file={out}",
+            ]
+            subprocess.run([*tool, self.python, "-S", "-c", code], check=True, capture_output=True)
+            return int(out.read_text().rpartition("summary:")[2])
+
+        per_turn = self.kept("loop", lambda: (total(2_000_000) - total(1_000_000)) / 1e6)
+        turns = share * self.count("base", 0)[TARGET]["instructions"] / per_turn
+        return LOOP.format(turns=f"round({turns} * outcome.iterations)")
+
+    def rate(self, trial: str) -> str:
+        entries = self.done(trial)
+        changes = [change for entry in entries for change in entry["changes"]]
+        planted = trial in ("extra", "steps", "sleep")
+        alarms = sum(
+            any(v == "slower" and (TARGET in s or not planted) for s, v, _ in entry["changes"])
+            for entry in entries
+        )
+        unclear = sum(verdict == "unclear" for _, verdict, _ in changes)
+        return (
+            f"{trial}: {'caught' if planted else 'false alarms'} {alarms} of {len(entries)}; "
+            f"{unclear} of {len(changes)} verdicts unclear; "
+            f"at most {max((entry['seconds'] for entry in entries), default=0)} s"
+        )
+
+
+@contextlib.contextmanager
+def busy_core() -> Iterator[None]:
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as spinner:
+        try:
+            yield
+        finally:
+            spinner.kill()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", type=lambda text: Path(text).resolve())
+    parser.add_argument("trials", nargs="*", help=f"of {', '.join(DUE)}; by default, all")
+    parser.add_argument("--next", type=int, default=1000, metavar="N", help="stop after N of each")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.trials) - set(DUE):
+        parser.error(f"no trial is called {', '.join(unknown)}")
+    trials = Trials(arguments.folder)
+    for trial in arguments.trials or DUE:
+        if trial in ("sleep", "same-times", "busy"):  # so that --next=0 leaves nothing to compile
+            for name in ("base", "sleep" if trial == "sleep" else "twin"):
+                trials.warm(name)
+        for _ in range(min(arguments.next, DUE[trial] - len(trials.done(trial)))):
+            trials.run(trial)
+        print(trials.rate(trial))
+
+
+if __name__ == "__main__":
+    main()

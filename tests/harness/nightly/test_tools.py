@@ -1,0 +1,133 @@
+"""What the nightly assumes of asv, pip, Valgrind and GitHub, checked against the real ones."""
+
+import http.server
+import json
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+import yaml
+from support import ROOT, need
+
+from benchmarks import attribution, counts
+from eldbench.analysis.regressions import count_change
+from eldbench.cases import Case
+from eldbench.config.composing import compose
+from eldbench.nightly import __main__ as command
+from eldbench.nightly import dashboard
+from eldbench.nightly.branch import git
+from eldbench.nightly.builds import Build
+from eldbench.nightly.errors import BrokenCommit, CannotMeasure
+from eldbench.nightly.project import Project
+
+WORKFLOWS = sorted((ROOT / ".github/workflows").glob("*.yml"))
+
+
+def test_an_unreachable_index_is_our_failure(tmp_path, monkeypatch, capfd):
+    git("clone", "--quiet", "--shared", str(ROOT), str(tmp_path / "clone"))
+    monkeypatch.chdir(tmp_path / "clone")
+    monkeypatch.setattr(dashboard, "publish", lambda project, outcome: [])
+    for name in [name for name in os.environ if name.startswith("PIP_")]:
+        monkeypatch.delenv(name)
+    # This handler knows no method, so it answers every request with an error.
+    with http.server.HTTPServer(("127.0.0.1", 0), http.server.BaseHTTPRequestHandler) as index:
+        threading.Thread(target=index.serve_forever, daemon=True).start()
+        settings = {"INDEX_URL": f"http://127.0.0.1:{index.server_port}", "RETRIES": "0"}
+        settings |= {"CONFIG_FILE": os.devnull, "DISABLE_PIP_VERSION_CHECK": "1"}
+        for name, value in settings.items():
+            monkeypatch.setenv(f"PIP_{name}", value)
+        monkeypatch.setenv("VIRTUALENV_NO_PERIODIC_UPDATE", "1")
+        monkeypatch.setenv("HOME", str(tmp_path))
+        monkeypatch.setenv("ELDBENCH_MACHINE", "new")
+        assert command.main([]) == 3
+        index.shutdown()
+    said = capfd.readouterr().out
+    assert "NOT MEASURED" in said and "REGRESSION" not in said and "No regression" not in said
+    assert git("status", "--porcelain") == ""  # nothing marks the commit as done
+
+
+def test_asv_installs_the_runner_that_the_results_name(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    environment, calls = Project().environment, []
+    monkeypatch.setattr(environment, "_run_pip", lambda words, **_: calls.append(words[-1]))
+    environment._install_requirements()
+    runners = {word.replace("_", "-") for word in calls if word.startswith("asv")}
+    assert runners == {f"asv-runner=={environment.requirements['asv-runner']}"}
+
+
+@pytest.mark.skipif(os.name != "posix", reason="signals")
+@pytest.mark.parametrize(
+    ("code", "error", "cause"),
+    [
+        ("import nothing_such", BrokenCommit, "No module named 'nothing_such'"),
+        ("os.kill(os.getpid(), 11)", BrokenCommit, "SIGSEGV"),
+        ("os.kill(os.getpid(), 9)", CannotMeasure, "SIGKILL"),
+    ],
+)
+def test_a_crash_is_the_commits_and_a_kill_is_not(tmp_path, monkeypatch, code, error, cause):
+    monkeypatch.chdir(tmp_path)
+    Path("__main__.py").write_text(f"import os\n{code}")
+    with pytest.raises(error, match=cause):
+        Build(Path(sys.executable), tmp_path, "0" * 40).answer("prepare")
+
+
+def test_callgrinds_shares_add_up_to_its_own_total(tmp_path):
+    need(shutil.which("valgrind"), "valgrind")
+    out = tmp_path / "profile"
+    options = ["--tool=callgrind", "--compress-strings=no", f"--callgrind-out-file={out}"]
+    subprocess.run(["valgrind", "--quiet", *options, "true"], check=True)
+    total = int(out.read_text().rpartition("totals:")[2])
+    shares = attribution.self_costs(out.read_text(), {})
+    assert 0.98 * total < sum(shares.values()) <= total
+
+
+def test_kernels_are_found_by_their_addresses():
+    Case(compose("problem=wood3"))
+    assert any(name.startswith("ralg.kernels.") for name in attribution.kernel_addresses().values())
+
+
+def test_the_python_function_that_grew_is_named():
+    def counted(turns):
+        scope = {"__name__": "eld.readers", "json": json}
+        exec(f"def read():\n for _ in range({turns}): json.dumps([1], indent=1)", scope)
+        lines = attribution.lines_run(scope["read"])
+        return {"instructions": turns, "native": {"PyObject_Call": 999 * turns}, "python": lines}
+
+    assert "most in eld.readers.read," in count_change("", "", counted(10), counted(20)).note
+
+
+def test_without_valgrind_the_series_is_skipped(monkeypatch):
+    monkeypatch.setenv("ELDBENCH_VALGRIND", "")
+    suite = counts.Instructions()
+    with pytest.raises(NotImplementedError):
+        suite.setup(suite.setup_cache(), "dual")
+
+
+def test_an_unverified_solve_fails_its_benchmark():
+    case = Case(compose("problem=n10", "eps_x=10"))
+    with pytest.raises(RuntimeError, match="Not verified"):
+        case.verified_figures(case.solve())
+
+
+def test_the_workflows_fit_githubs_schema():
+    check = ["-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows"]
+    done = subprocess.run([sys.executable, *check, *WORKFLOWS], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+
+
+def test_a_pull_request_can_only_read():
+    text = (ROOT / ".github/workflows/check.yml").read_text()
+    assert yaml.safe_load(text)["permissions"] == {"contents": "read"}
+    assert "write" not in text and "pull_request_target" not in text
+
+
+def test_no_action_is_older_than_its_first_release_for_node_24():
+    first = {"checkout": 5, "setup-python": 6, "upload-pages-artifact": 5, "deploy-pages": 5}
+    jobs = [job for path in WORKFLOWS for job in yaml.safe_load(path.read_text())["jobs"].values()]
+    for step in (step for job in jobs for step in job["steps"] if "uses" in step):
+        name, _, version = step["uses"].removeprefix("actions/").partition("@v")
+        assert int(version.partition(".")[0]) >= first.get(name, 0), step["uses"]
