@@ -1,13 +1,14 @@
 # Each target creates the environment that it needs, in .venv.
 PYTHON ?= python3
 ARGS ?= problem=n40 eps_x=1e-4
+BASE ?= main
 
 BIN := .venv/bin
 # Two makes at once, from cron say, must not install over each other.
 LOCK := $(shell command -v flock >/dev/null && echo flock .venv.lock)
 PIP := $(LOCK) $(BIN)/python -m pip install --quiet
 
-.PHONY: run test lint peers nightly clean
+.PHONY: run test lint peers nightly check test-arm clean
 
 run: .venv/has-core
 	$(BIN)/python run.py $(ARGS)
@@ -19,15 +20,23 @@ lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
-peers: .venv/has-peers
+peers: .venv/has-peers .venv/has-pglib
 	$(BIN)/python run.py task=peers
 
 nightly: .venv/has-asv
 	$(BIN)/python -m eldbench.nightly $(NIGHTLY_ARGS)
 
+check: .venv/has-asv
+	$(BIN)/python -m eldbench.nightly --against='$(BASE)' $(NIGHTLY_ARGS)
+
+test-arm: .venv/has-core
+	$(BIN)/python scripts/check_arm.py
+
 clean:
-	rm -rf .venv .venv.lock .asv dist ralg/kernels/__pycache__ eld/kernels/__pycache__
+	rm -rf .venv .venv.lock .asv .arm dist
+	rm -rf ralg/kernels/__pycache__ eld/kernels/__pycache__ eldbench/running/kernels/__pycache__
 
 .venv/has-core: pyproject.toml
 	$(LOCK) $(PYTHON) -m venv .venv

@@ -25,14 +25,16 @@ jobs:
       # Runners change their host name every night, and their CPU now and then.
       ELDBENCH_MACHINE: "github-{cpu}"
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
-          ref: main
           fetch-depth: 0
 
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
+
+      - name: Install Valgrind
+        run: sudo apt-get update -qq && sudo apt-get install -y -qq valgrind
 
       # History lives on a branch of its own: a commit to main would itself need measuring.
       - name: Restore the history
@@ -50,8 +52,10 @@ jobs:
 
       - name: Keep the history
         if: ${{ !cancelled() }}
+        shell: bash
         run: |
-          cp -r results/asv/github-* "$RUNNER_TEMP/history/"
+          shopt -s nullglob
+          for machine in results/asv/github-*; do cp -r "$machine" "$RUNNER_TEMP/history/"; done
           cd "$RUNNER_TEMP/history"
           git add --all
           git diff --cached --quiet && exit 0
@@ -60,11 +64,11 @@ jobs:
               commit --message 'Add nightly results'
           git push origin asv-history
 
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         if: ${{ !cancelled() }}
         with:
           path: .asv/html
 
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
         if: ${{ !cancelled() }}
