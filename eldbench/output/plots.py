@@ -47,8 +47,8 @@ def log_x(axes: Axes, ticks: list[float], style: str = "g") -> None:
 def svg(axes: Axes) -> str:
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
-    figure, text = axes.get_figure(root=True), io.StringIO()
-    assert figure is not None
+    figure, text = axes.figure, io.StringIO()
+    assert isinstance(figure, Figure)
     figure.savefig(text, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
     return text.getvalue()
 

@@ -8,7 +8,7 @@ import textwrap
 from dataclasses import dataclass, field
 from typing import Any
 
-from eldbench.running.terminal import printable, say
+from eldbench.running.terminal import printable, say, writable
 from eldbench.store.files import to_json
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -53,10 +53,10 @@ class Table:
         )
         for k, heading in enumerate(self.header):
             # Headings break at spaces, so that a column is only as wide as its figures.
-            words = Text(printable(heading).replace(" ", "\n"))
+            words = Text(writable(heading).replace(" ", "\n"))
             table.add_column(words, justify="left" if k < self.text_columns else "right")
         for row in self.rows:
-            table.add_row(*(Text(printable(cell)) for cell in row))
+            table.add_row(*(Text(writable(cell)) for cell in row))
         say(f"{self.title}\n")
         Console(file=sys.stdout, width=1000).print(table)  # a narrow window must not cut digits
         width = shutil.get_terminal_size((100, 24)).columns

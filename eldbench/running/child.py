@@ -33,6 +33,11 @@ _GRACE_SECONDS = 2.0  # beyond the time limit, to hand an answer over
 _GRACE_SHARE = 0.1
 _POLL_SECONDS = 0.1
 
+# Ctrl-C reaches only the parent, and the child's own children can be ended with it.
+_OWN_GROUP: dict[str, Any] = {"process_group": 0}
+if sys.platform == "win32":
+    _OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+
 _Messages = queue.SimpleQueue[tuple[Any, ...] | None]
 
 
@@ -69,7 +74,7 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | import_environment() | self._machine.compiler_environment(),
-            process_group=None if sys.platform == "win32" else 0,
+            **_OWN_GROUP,
         )
         self._messages: _Messages = queue.SimpleQueue()
         pipe = self._process.stdout
@@ -123,7 +128,9 @@ class Child:
         if process is None:
             return None
         with contextlib.suppress(OSError):
-            if sys.platform != "win32":
+            if sys.platform == "win32":
+                subprocess.run(f"taskkill /T /F /PID {process.pid}".split(), capture_output=True)
+            else:
                 os.killpg(process.pid, signal.SIGKILL)
         process.kill()
         with contextlib.suppress(OSError):

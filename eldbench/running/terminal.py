@@ -23,14 +23,14 @@ def printable(text: str) -> str:
     )
 
 
+def writable(text: str, stream: TextIO | None = None) -> str:
+    """Printable, and with whatever the stream's encoding lacks spelt out too."""
+    encoding = (stream or sys.stdout).encoding or "utf-8"
+    return printable(text).encode(encoding, "backslashreplace").decode(encoding)
+
+
 def say(text: str, stream: TextIO | None = None) -> None:
-    stream = stream or sys.stdout
-    encoding = stream.encoding or "utf-8"
-    print(
-        printable(text).encode(encoding, "backslashreplace").decode(encoding),
-        file=stream,
-        flush=True,
-    )
+    print(writable(text, stream), file=stream or sys.stdout, flush=True)
 
 
 def note(text: str) -> None:

@@ -40,7 +40,10 @@ def appearing_whole(target: Path) -> Iterator[Path]:
     draft = target.with_name(f".{secrets.token_hex(8)}.partial")
     try:
         yield draft
-        draft.replace(target)
+        try:
+            draft.replace(target)
+        except PermissionError:  # Windows locks a file that is open in a spreadsheet
+            raise UsageError(f"Cannot replace {target}: is it open in another program?") from None
     finally:
         if draft.is_dir():
             shutil.rmtree(draft)

@@ -11,6 +11,7 @@ from eldbench.store.files import to_json, write_text
 from eldbench.store.reading import (
     RECORD_FILE,
     DamagedRecord,
+    checked,
     read_versioned,
     skip,
     typed,
@@ -76,9 +77,7 @@ def read(path: str | Path) -> MachineFile:
     machine = typed(MachineFile, read_versioned(path), path)
     if not (machine.points and all(map(_is_measured, machine.points))):
         raise DamagedRecord(f"{path} is damaged: its points are not measurements")
-    if not all(map(_is_timed, machine.rows)):
-        raise DamagedRecord(f"{path} is damaged: a row lacks its config or its times")
-    return replace(machine, rows=[replace(row, run_dir="") for row in machine.rows])
+    return replace(machine, rows=[replace(checked(row, path), run_dir="") for row in machine.rows])
 
 
 def all_machines(results_dir: str | Path) -> list[MachineFile]:
@@ -116,12 +115,6 @@ def _is_machine_file(path: str) -> bool:
 def _is_measured(point: Point) -> bool:
     series = (point.iteration_seconds, point.flops_per_second, point.bytes_per_second)
     return _are_positive([point.n, point.threads]) and all(map(_are_positive, series))
-
-
-def _is_timed(row: Run) -> bool:
-    sections = (row.config.get(name) for name in ("problem", "solver", "machine"))
-    has_sections = all(isinstance(each, dict) for each in sections)
-    return has_sections and isinstance(row.config.get("start"), int) and _are_positive(row.samples)
 
 
 def _are_positive(numbers: Sequence[float]) -> bool:

@@ -60,11 +60,15 @@ def read_record(path: str | Path) -> Record:
     content["run_dir"] = os.path.dirname(os.path.abspath(path))
     if "bad_input" in content:
         return typed(Failure, content, path)
-    run = typed(Run, content, path)
+    return checked(typed(Run, content, path), path)
+
+
+def checked(run: Run, path: str | Path) -> Run:
+    """What readers rely on, beyond the fields' types."""
     for name, kind in {"problem": dict, "solver": dict, "machine": dict, "start": int}.items():
         if not isinstance(run.config.get(name), kind):
             raise DamagedRecord(f"{path} is damaged: {Misfit('config', name)}")
-    if not (run.samples and all(0 < sample < float("inf") for sample in run.samples)):
+    if not (run.samples and all(1e-20 < sample < 1e20 for sample in run.samples)):
         raise DamagedRecord(f"{path} is damaged: its samples are not times")
     return run
 

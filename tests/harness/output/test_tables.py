@@ -1,5 +1,7 @@
 """A table in each of its formats."""
 
+from support import python
+
 from eldbench.output.tables import Table
 
 HOSTILE = Table(
@@ -13,3 +15,8 @@ def test_text_stays_text(capsys):
     assert r"\textbackslash{}input\{x\}\$\#" in HOSTILE.latex()
     HOSTILE.show()
     assert r"[red]\x1b[2J" in capsys.readouterr().out
+
+
+def test_a_name_that_the_terminal_cannot_encode_is_spelt_out():
+    code = "from eldbench.output.tables import Table; Table('t', ['x'], [[chr(0x436)]]).show()"
+    assert r"\u0436" in python(code, PYTHONIOENCODING="cp1252")
