@@ -4,9 +4,8 @@ docs/machines.md derives the counts.
 """
 
 import math
-import statistics
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from eldbench.analysis import intervals
@@ -19,7 +18,7 @@ ARITHMETIC, READING, BOTH = "arithmetic", "reading", "both"
 OTHER_WORK = "other work"
 
 _SWEEP_FLOPS, _UPDATE_FLOPS = 4, 2  # for each entry of B
-_CLEAR_LEAD = 1.2  # of one limit's time over the other's
+_SOLE_LIMIT, _SOLE_REASON = 1.2, 2.0  # the lead that one needs over the other
 _LOOSE_SHARE = 1 / 3
 
 
@@ -30,8 +29,8 @@ class Balance:
     n: int
     threads: int
     measured: Timings
-    flops_per_second: float
-    bytes_per_second: float
+    flops: Timings  # a second
+    reads: Timings  # bytes a second
 
     @property
     def matrix_bytes(self) -> int:
@@ -43,7 +42,7 @@ class Balance:
 
     @property
     def reading(self) -> float:
-        return self.matrix_bytes / self.bytes_per_second
+        return self.matrix_bytes / self.reads.median
 
     @property
     def floor(self) -> float:
@@ -60,33 +59,38 @@ class Balance:
 
     @property
     def binds(self) -> str:
-        return _larger(self.arithmetic, self.reading)
+        return _larger(self.arithmetic, self.reading, _SOLE_LIMIT)
 
     @property
     def is_loose(self) -> bool:
         return self.share < _LOOSE_SHARE
 
     def _computing(self, flops_per_entry: int) -> float:
-        return flops_per_entry * padded(self.n) ** 2 / self.flops_per_second
+        return flops_per_entry * padded(self.n) ** 2 / self.flops.median
 
 
 class Explanation(NamedTuple):
-    """`other` against `base`, at one size."""
+    """`other` against `base` at one size, as ratios of times."""
 
     base: Balance
     other: Balance
-    ratio: Interval
+    iteration: Interval
+    arithmetic: Interval
+    reading: Interval
     reason: str | None  # None where the two cannot be told apart
 
 
 def balances(machine: MachineFile) -> list[Balance]:
+    def spread_out(samples: list[float]) -> Timings:
+        return Timings(samples, len(samples), machine.sampled_over)
+
     return [
         Balance(
             point.n,
             point.threads,
-            Timings(point.iteration_seconds, len(point.iteration_seconds), machine.sampled_over),
-            statistics.median(point.flops_per_second),
-            statistics.median(point.bytes_per_second),
+            spread_out(point.iteration_seconds),
+            spread_out(point.flops_per_second),
+            spread_out(point.bytes_per_second),
         )
         for point in sorted(machine.points, key=lambda point: (point.n, point.threads))
     ]
@@ -109,7 +113,8 @@ def named(machines: list[MachineFile]) -> dict[str, MachineFile]:
 
     def name(machine: MachineFile) -> str:
         cpu = f" {machine.environment.cpu} {machine.environment.isa}"
-        return machine.name + (cpu if count[machine.name] > 1 else "")
+        words = " ".join([machine.environment.host, *{machine.profile} - {"local"}])
+        return words + (cpu if count[machine.name] > 1 else "")
 
     def order(machine: MachineFile) -> tuple[bool, int, str]:
         threads = max(point.threads for point in machine.points)
@@ -119,21 +124,25 @@ def named(machines: list[MachineFile]) -> dict[str, MachineFile]:
 
 
 def _explain(base: Balance, other: Balance) -> Explanation:
-    ratio = intervals.unpaired(base.measured, other.measured)
-    if ratio.verdict() is Verdict.UNCLEAR:
-        return Explanation(base, other, ratio, None)
-    fast, slow = (base, other) if ratio.ratio > 1 else (other, base)
-    if math.log(slow.floor / fast.floor) < abs(math.log(ratio.ratio)) / 2:
-        return Explanation(base, other, ratio, OTHER_WORK)
+    iteration = intervals.unpaired(base.measured, other.measured)
+    arithmetic = intervals.unpaired(other.flops, base.flops)  # of rates, so the other way round
+    reading = intervals.unpaired(other.reads, base.reads)
+    found = Explanation(base, other, iteration, arithmetic, reading, None)
+    if (verdict := iteration.verdict()) is Verdict.UNCLEAR:
+        return found
 
-    # Which of the faster computer's limits would do more for the slower one?
-    with_its_arithmetic = replace(slow, flops_per_second=fast.flops_per_second).floor
-    with_its_reading = replace(slow, bytes_per_second=fast.bytes_per_second).floor
-    reason = _larger(1 / with_its_arithmetic, 1 / with_its_reading)
-    return Explanation(base, other, ratio, reason)
+    # Only a limit that surely differs in the same direction can be the reason.
+    extra_arithmetic = abs(other.arithmetic - base.arithmetic) * (arithmetic.verdict() is verdict)
+    extra_reading = abs(other.reading - base.reading) * (reading.verdict() is verdict)
+    # A sweep fetches a panel and then works on it, so the two times add more than they overlap.
+    faster = base if verdict is Verdict.SLOWER else other
+    expected = 1 + (extra_arithmetic + extra_reading) / (faster.arithmetic + faster.reading)
+    if math.log(expected) < abs(math.log(iteration.ratio)) / 2:
+        return found._replace(reason=OTHER_WORK)
+    return found._replace(reason=_larger(extra_arithmetic, extra_reading, _SOLE_REASON))
 
 
-def _larger(arithmetic: float, reading: float) -> str:
-    if arithmetic > _CLEAR_LEAD * reading:
+def _larger(arithmetic: float, reading: float, lead: float) -> str:
+    if arithmetic > lead * reading:
         return ARITHMETIC
-    return READING if reading > _CLEAR_LEAD * arithmetic else BOTH
+    return READING if reading > lead * arithmetic else BOTH

@@ -17,8 +17,8 @@ _LIMIT_NOTES = [
 ]
 _REASON_NOTE = (
     "Each figure is this machine's time over the other's, on the threads that a solve would use. "
-    "The reason is the limit that sets the two floors apart, or other work where the floors "
-    "account for less than half of the difference."
+    "The reason is a limit that surely differs, or other work where such limits account for less "
+    "than half of the ratio."
 )
 
 
@@ -39,8 +39,8 @@ def data_rows(machines: list[MachineFile]) -> list[dict[str, Any]]:
             "n": balance.n,
             "threads": balance.threads,
             "iteration_seconds": balance.measured.median,
-            "flops_per_second": balance.flops_per_second,
-            "bytes_per_second": balance.bytes_per_second,
+            "flops_per_second": balance.flops.median,
+            "bytes_per_second": balance.reads.median,
             "floor_seconds": balance.floor,
             "binds": balance.binds,
             "pinned_bits": not machine.wrong_bits,
@@ -68,23 +68,31 @@ def _limits(name: str, machine: MachineFile, notes: list[str]) -> Table:
     header = ["n", "B, MB", "threads", "Gflop/s", "GB/s", "arithmetic", "reading", "floor"]
     return Table(
         f"The limits of {name}",
-        ["binds", *header, "iteration", "share"],
+        [*header, "iteration", "share", "binds"],
         [_limit_cells(balance) for balance in limits.balances(machine)],
-        [f"{about}. {_bits(name, machine)}", *notes],
+        [f"{about}. {_bits(name, machine)}", *_noise(machine), *notes],
+        text_columns=0,
     )
+
+
+def _noise(machine: MachineFile) -> list[str]:
+    noisy = [row.noise for row in machine.rows if row.noise]
+    if 2 * len(noisy) <= len(machine.rows):
+        return []
+    return [f"It was noisy while it was measured, so its limits may be understated: {noisy[0]}."]
 
 
 def _limit_cells(balance: Balance) -> list[str]:
     times = (balance.arithmetic, balance.reading, balance.floor, balance.measured.median)
     return [
-        balance.binds + (", loosely" if balance.is_loose else ""),
         f"{balance.n:,}",
         significant(balance.matrix_bytes / 1e6),
         str(balance.threads),
-        significant(balance.flops_per_second / 1e9),
-        significant(balance.bytes_per_second / 1e9),
+        significant(balance.flops.median / 1e9),
+        significant(balance.reads.median / 1e9),
         *(significant(1e6 * seconds) for seconds in times),
         f"{balance.share:.0%}",
+        balance.binds + (", loosely" if balance.is_loose else ""),
     ]
 
 
@@ -93,18 +101,17 @@ def _reasons(named: dict[str, MachineFile]) -> Table:
     rows = [
         [
             name,
-            verdict(ratio),
-            reason or "-",
-            f"{other.n:,}",
-            f"{other.threads} / {base.threads}",
-            f"{ratio.ratio:.2f} ± {ratio.error:.2f}",
-            f"{other.floor / base.floor:.2f}",
-            f"{other.arithmetic / base.arithmetic:.2f}",
-            f"{other.reading / base.reading:.2f}",
+            f"{found.other.n:,}",
+            f"{found.other.threads} / {found.base.threads}",
+            *(
+                f"{each.ratio:.2f} +- {each.error:.2f}"
+                for each in (found.iteration, found.arithmetic, found.reading)
+            ),
+            verdict(found.iteration),
+            found.reason or "-",
         ]
         for name in others
-        for base, other, ratio, reason in limits.explain(named[base_name], named[name])
+        for found in limits.explain(named[base_name], named[name])
     ]
-    header = ["machine", "verdict", "reason", "n", "threads", "iteration", "floor"]
-    title = f"Why an iteration differs from that of {base_name}"
-    return Table(title, [*header, "arithmetic", "reading"], rows, [_REASON_NOTE], text_columns=3)
+    header = ["machine", "n", "threads", "iteration", "arithmetic", "reading", "verdict", "reason"]
+    return Table(f"Why an iteration differs from that of {base_name}", header, rows, [_REASON_NOTE])

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 
+from eldbench.analysis import limits
 from eldbench.analysis.comparison import Comparison, first, ratios, verdict
 from eldbench.output import plots
 from eldbench.store import published
 from eldbench.store.heats import Heat
 from eldbench.store.history import Row
+from eldbench.store.machine_file import MachineFile
 from eldbench.store.record import Run
 
 _MAX_MACHINES = 20
@@ -46,12 +48,17 @@ def ratio_chart(comparison: Comparison) -> str:
     return plots.svg(axes)
 
 
-def iteration_times(runs: list[Run], history: list[Row], heats: list[Heat]) -> str:
+def iteration_times(
+    runs: list[Run], machines: list[MachineFile], history: list[Row], heats: list[Heat]
+) -> str:
     curves: plots.Curves = defaultdict(dict)
     for run in runs:
         if run.iterations:
             label = f"{run.solver}, runs on {run.environment.host}"
             curves[label][run.n] = 1e6 * run.seconds / run.iterations
+    for name, machine in limits.named(machines).items():
+        for n, balance in limits.as_solved(machine).items():
+            curves[f"ralgb5, probed on {name}"][n] = 1e6 * balance.measured.median
     for row in history:  # oldest first, so the newest commit stays
         if row["benchmark"].endswith(".time_per_iteration") and row["value"]:
             curves[f"ralgb5, asv on {row['host']}"][int(row["params"])] = 1e6 * row["value"]

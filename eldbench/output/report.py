@@ -59,7 +59,7 @@ def render(
         "The paper's claims": _claims(groups, retuned, traces),
         "Convergence": _convergence(traces),
         "Runs": [] if chosen else _latest_runs(rows, runs),
-        "Time per iteration": _iteration_times(rows, history, heats),
+        "Time per iteration": _iteration_times(rows, machines, history, heats),
         "Machines": _machines(runs, history),
         "The machines' limits": _limits(machines),
         "Peers": _peers(heats),
@@ -140,11 +140,13 @@ def _latest_runs(rows: list[Run], runs: list[Run]) -> list[str]:
     return [*parts, note("task=report record=PATH shows any stored run like this.")]
 
 
-def _iteration_times(rows: list[Run], history: list[Row], heats: list[Heat]) -> list[str]:
+def _iteration_times(
+    rows: list[Run], machines: list[MachineFile], history: list[Row], heats: list[Heat]
+) -> list[str]:
     if not rows:
         return []
     caption = "Time per iteration against n. The paper's times are for its own data."
-    return [figure(machine_figures.iteration_times(rows, history, heats), caption)]
+    return [figure(machine_figures.iteration_times(rows, machines, history, heats), caption)]
 
 
 def _machines(runs: list[Run], history: list[Row]) -> list[str]:

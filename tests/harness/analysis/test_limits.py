@@ -38,20 +38,24 @@ def machine(name, noise, flops=50e9, memory=15e9, slowdown=1.0, cpu="A CPU"):
     )
 
 
+def balance_of(seconds, flops, reads):
+    return Balance(1000, 1, Timings([seconds]), Timings([flops]), Timings([reads]))
+
+
 def test_the_times_by_hand():
     # A million entries: 8 MB, and 4 Mflop in seven sweeps of eight but 20 in the last.
-    balance = Balance(1000, 1, Timings([2e-3]), flops_per_second=1e10, bytes_per_second=8e9)
+    balance = balance_of(2e-3, flops=1e10, reads=8e9)
     assert (balance.arithmetic, balance.reading) == pytest.approx((0.6e-3, 1e-3))
     assert balance.floor == pytest.approx((7 * 1e-3 + 2e-3) / 8)
     assert (balance.share, balance.is_loose) == (pytest.approx(0.5625), False)
-    assert Balance(1000, 1, Timings([4e-3]), 1e10, 8e9).is_loose
+    assert balance_of(4e-3, 1e10, 8e9).is_loose
 
 
 @pytest.mark.parametrize(
     ("reads", "binds"), [(8e9, "reading"), (13e9, "both"), (2e10, "arithmetic")]
 )
 def test_which_limit_binds(reads, binds):
-    assert Balance(1000, 1, Timings([1.0]), 1e10, reads).binds == binds
+    assert balance_of(1.0, 1e10, reads).binds == binds
 
 
 @pytest.mark.parametrize(
@@ -62,6 +66,7 @@ def test_which_limit_binds(reads, binds):
         ({"memory": 5e9}, None, "reading"),
         ({"memory": 40e9}, None, "reading"),
         ({"slowdown": 3}, "other work", "other work"),
+        ({"flops": 5e9, "memory": 5e9}, "arithmetic", "both"),
         ({"flops": 10e9, "memory": 3e9}, "arithmetic", "reading"),
     ],
 )
@@ -69,6 +74,13 @@ def test_a_planted_difference_is_given_as_the_reason(change, in_cache, in_memory
     noise = random.Random(0)
     found = limits.explain(machine("a", noise), machine("b", noise, **change))
     assert [(each.other.n, each.reason) for each in found] == [(240, in_cache), (3840, in_memory)]
+
+
+def test_a_limit_that_may_not_differ_is_not_blamed():
+    noise = random.Random(0)
+    base, other = machine("a", noise), machine("b", noise, memory=7e9)
+    other.points[1].bytes_per_second[:] = [2e9, 3e9, 5e9, 7e9, 15e9, 20e9, 25e9]
+    assert limits.explain(base, other)[1].reason == "other work"
 
 
 def test_namesakes_are_told_apart():

@@ -58,6 +58,7 @@ def ten_times_slower(content, name):
 def two_files(cli, content):
     for point in content["points"]:  # a busy test machine must not blur the verdicts
         point["iteration_seconds"] = point["iteration_seconds"][:1] * 2
+        point |= {"flops_per_second": [50e9] * 2, "bytes_per_second": [100e9] * 2}
     content["rows"][0]["samples"] = content["rows"][0]["samples"][:1] * 2
     theirs = ten_times_slower(content, "z<img src=x>")
     theirs["bits"]["tuned n12"]["found"][2] = "0"
@@ -112,8 +113,8 @@ def test_two_files_are_enough_to_compare(two_files):
         mine, theirs = csv.DictReader(file)
     assert (mine["host"], theirs["verdict"]) == ("mine", "slower")
     assert float(theirs["ratio"]) == pytest.approx(10)
-    reasons = [line.split() for line in done.stdout.splitlines() if "10.00 ±" in line]
-    assert [words[3] for words in reasons[-2:]] == ["arithmetic"] * 2
+    reasons = [line.split() for line in done.stdout.splitlines() if "10.00 +-" in line]
+    assert [words[-2:] for words in reasons[-2:]] == [["slower", "arithmetic"]] * 2
     assert "does NOT give the pinned bits for tuned n12" in done.stderr
 
 
