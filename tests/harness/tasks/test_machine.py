@@ -136,8 +136,8 @@ def test_two_files_are_enough_for_the_report(two_files, browser):
         (lambda c: c.update(points=[]), "not measurements"),
         (lambda c: c["points"][0].update(bytes_per_second=[0]), "not measurements"),
         (lambda c: c["points"][0].update(iteration_seconds=[]), "not measurements"),
-        (lambda c: c["rows"][0].update(samples=[-1]), "a row lacks"),
-        (lambda c: c["rows"][0].update(config={}), "a row lacks"),
+        (lambda c: c["rows"][0].update(samples=[-1]), "samples are not times"),
+        (lambda c: c["rows"][0].update(config={}), "config.problem is missing"),
     ],
 )
 def test_a_damaged_file_is_named_and_skipped(tmp_path, measured, content, damage, cause):
