@@ -3,15 +3,23 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ralg.kernels.state import RUNNING, State, new_state
 from ralg.kernels.vectors import Array
-from ralg.options import Options, as_scaling, as_vector, check_count, check_positive
-from ralg.oracles import CompiledOracle, Function, batch_runner
+from ralg.options import (
+    Options,
+    as_scaling,
+    as_vector,
+    check_count,
+    check_positive,
+    chosen_search,
+)
+from ralg.oracles import CompiledOracle, Function
+from ralg.paper import Paper
 from ralg.result import Progress, Result, Status
 from ralg.threads import helpers, threads_that_pay
 
@@ -19,17 +27,26 @@ _ENTRIES_PER_BATCH = 300_000_000  # of B: some tens of milliseconds
 _LONGEST_BATCH = 2000
 
 
+class _Method(Protocol):
+    def run_batch(self) -> None:
+        """Advance the state until the solve stops or its trace is full."""
+
+    def explain(self, status: Status) -> str | None:
+        """A message, where there is more to say than the status's own."""
+
+
 def minimize(
     fun: Function | CompiledOracle,
     x0: ArrayLike,
     *,
+    search: Literal["auto", "paper"] | None = None,
     alpha: float = Options.alpha,
     h0: float = Options.h0,
-    q1: float = Options.q1,
-    q2: float = Options.q2,
-    n_h: int = Options.n_h,
-    eps_x: float = Options.eps_x,
-    eps_g: float = Options.eps_g,
+    q1: float | None = None,
+    q2: float | None = None,
+    n_h: int | None = None,
+    eps_x: float | None = None,
+    eps_g: float | None = None,
     max_iterations: int = Options.max_iterations,
     callback: Callable[[Progress], object] | None = None,
     B0: ArrayLike | None = None,
@@ -37,16 +54,19 @@ def minimize(
     time_limit: float | None = None,
     batch_size: int | None = None,
 ) -> Result:
-    """Minimise a convex function with Shor's r-algorithm (ralgb5).
+    """Minimise a convex function with Shor's r-algorithm.
 
     fun: `fun(x)` returns `(f, subgradient)`; plain Python, Numba-compiled or a CompiledOracle.
     x0: the start, n numbers.
-    alpha: the space dilation per iteration, above 1.
+    search: "auto" needs no settings, and takes f = +inf for outside the domain. "paper" is
+        ralgb5 to the letter. Left out, it is "paper" if q1, q2 or n_h is given, else "auto".
+    alpha: the space dilation per iteration, above 1. "auto" varies it, and this shifts its range.
     h0: the first step; about the distance to the minimum.
-    q1: multiplies the step after a line search of one step.
-    q2, n_h: the step grows by q2 after every n_h steps of one line search.
-    eps_x: stop when an iteration travels less than this.
-    eps_g: stop when the subgradient's norm is less than this.
+    q1: multiplies the paper's step after a line search of one step; 1 by default.
+    q2, n_h: its step grows by q2 after every n_h steps of a search; 1.1 and 3 by default.
+    eps_x: stop when steps are shorter than this.
+    eps_g: stop when the subgradient's norm is less than this. Both are 1e-6 by default with
+        "paper"; "auto" has a rule of its own that is free of units.
     callback: gets a Progress after each batch; returning True stops the solve.
     B0: n positive numbers, the diagonal of the first B: each variable's scale.
     threads: the most threads to use; by default every available core, where that pays.
@@ -57,7 +77,13 @@ def minimize(
     with Status.INTERRUPTED. An exception from fun propagates, and carries the Result so far as
     its `partial_result`. Bad arguments raise ValueError.
     """
-    options = Options(alpha, h0, q1, q2, n_h, eps_x, eps_g, max_iterations)
+    step_rule = {"q1": q1, "q2": q2, "n_h": n_h}
+    optional: dict[str, Any] = step_rule | {"eps_x": eps_x, "eps_g": eps_g}
+    given = {name: value for name, value in optional.items() if value is not None}
+    options = Options(alpha, h0, max_iterations=max_iterations, **given)
+    is_auto = chosen_search(search, step_rule) == "auto"
+    if not (callable(fun) or isinstance(fun, CompiledOracle)):
+        raise ValueError(f"fun must be a function that returns (f, subgradient), not {fun!r}")
     start = as_vector("x0", x0)
     n = len(start)
     scaling = 1.0 if B0 is None else as_scaling(B0, n)
@@ -74,9 +100,15 @@ def minimize(
     batch_size = max(1, min(batch_size, _LONGEST_BATCH, _ENTRIES_PER_BATCH // n**2))
     state = new_state(start, scaling, threads_that_pay(n, threads), batch_size)
     _configure(state, options)
-    run_batch = batch_runner(fun, state)
+    method: _Method
+    if is_auto:
+        from ralg.auto import Auto  # the paper's search does not pay for these kernels
+
+        method = Auto(fun, state, scaling, options.alpha, eps_x, eps_g)
+    else:
+        method = Paper(fun, state, scaling)
     with helpers(state.matrix):
-        return _run(state, run_batch, callback, time_limit or math.inf)
+        return _run(state, method, callback, time_limit or math.inf)
 
 
 def _configure(state: State, options: Options) -> None:
@@ -88,7 +120,7 @@ def _configure(state: State, options: Options) -> None:
 
 def _run(
     state: State,
-    run_batch: Callable[[], None],
+    method: _Method,
     callback: Callable[[Progress], object] | None,
     time_limit: float,
 ) -> Result:
@@ -98,12 +130,13 @@ def _run(
 
     def finish(status: Status) -> Result:
         trace = np.concatenate([*traces, state.trace[: scalars["traced"]]])
-        return Result(*_record(state), status, state.matrix.threads, trace)
+        message = method.explain(status)
+        return Result(*_record(state), status, state.matrix.threads, trace, message)
 
     try:
         while True:
             try:
-                run_batch()
+                method.run_batch()
             except Exception as error:
                 error.partial_result = finish(Status.ORACLE_ERROR)  # type: ignore[attr-defined]
                 raise

@@ -35,6 +35,18 @@ class Options:
         check_count("max_iterations", self.max_iterations, 0)
 
 
+def chosen_search(search: Any, step_rule: dict[str, Any]) -> str:
+    """`step_rule` holds q1, q2 and n_h, with None for those that were left out."""
+    given = [name for name, value in step_rule.items() if value is not None]
+    if search is None:
+        return "paper" if given else "auto"
+    if not isinstance(search, str) or search not in ("auto", "paper"):
+        raise ValueError(f'search must be "auto" or "paper", not {search!r}')
+    if search == "auto" and given:
+        raise ValueError(f'{given[0]} belongs to search="paper": search="auto" finds its own steps')
+    return search
+
+
 def check_real(name: str, value: Any, allowed: str, test: Callable[[Any], bool]) -> None:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not (is_number and math.isfinite(value) and test(value)):

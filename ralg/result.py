@@ -71,12 +71,13 @@ class Result(Progress):
     status: Status
     threads: int  # how many were used
     trace: Array = field(repr=False)  # (iterations, 2); calls and the record after each
+    _explanation: str | None = field(default=None, repr=False)
 
     @property
     def message(self) -> str:
-        return self.status.message
+        return self._explanation or self.status.message
 
     @property
     def success(self) -> bool:
-        """Whether one of the two tolerances ended the solve."""
+        """Whether a tolerance ended the solve."""
         return self.status in (Status.SMALL_GRADIENT, Status.SMALL_STEP)

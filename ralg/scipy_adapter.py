@@ -1,12 +1,25 @@
 """ralg as a method for scipy.optimize.minimize."""
 
 import inspect
+import math
+import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ralg.driver import minimize
 from ralg.kernels.vectors import Array
+from ralg.options import check_count, check_real
 from ralg.result import Progress, Status
+
+_OPTIONS = frozenset(inspect.signature(minimize).parameters) - {"fun", "x0"}
+_OUT_OF_CALLS = "Out of function calls. Raise maxfev, or restart from x."
+
+
+class _OutOfCallsError(Exception):
+    partial_result: Any
 
 
 def scipy_method(
@@ -20,21 +33,46 @@ def scipy_method(
     constraints: Any = (),
     callback: Callable[..., Any] | None = None,
     tol: float | None = None,
-    maxiter: int | None = None,
+    maxiter: float | None = None,
     disp: bool = False,
+    gtol: float | None = None,
+    maxfev: float | None = None,
     **options: Any,
 ) -> Any:
-    """Pass as `method=`. Options are those of ralg.minimize; `tol` sets eps_x."""
-    from scipy.optimize import OptimizeResult  # SciPy is the caller's dependency, not ralg's
+    """Pass as `method=`. Options are those of ralg.minimize, and four of SciPy's.
+
+    `tol` sets eps_x, `gtol` eps_g and `maxiter` max_iterations; `maxfev` limits the calls.
+    Any other option gets an OptimizeWarning.
+    """
+    # SciPy is the caller's dependency, not ralg's.
+    from scipy.optimize import OptimizeResult, OptimizeWarning
 
     if not callable(jac):
         raise ValueError("ralg needs a subgradient: pass jac=True, or a function as jac")
     if bounds is not None or constraints:
         raise ValueError("ralg takes no bounds or constraints: add them to fun as exact penalties")
+    if unknown := [name for name in options if name not in _OPTIONS]:
+        warnings.warn(f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, 3)
+        options = {name: value for name, value in options.items() if name in _OPTIONS}
     if tol is not None:
-        options.setdefault("eps_x", tol)
+        options.setdefault("eps_x", _tolerance("tol", tol))
+    if gtol is not None:
+        options.setdefault("eps_g", _tolerance("gtol", gtol))
     if maxiter is not None:
-        options.setdefault("max_iterations", maxiter)
+        options.setdefault("max_iterations", _limit("maxiter", maxiter, 0))
+    most_calls = math.inf if maxfev is None else _limit("maxfev", maxfev, 1)
+    values = gradients = 0
+
+    def oracle(x: Array) -> tuple[Any, Any]:
+        nonlocal values, gradients
+        if values >= most_calls:
+            raise _OutOfCallsError
+        values += 1
+        value = fun(x.copy(), *args)
+        if isinstance(value, float) and value == math.inf:  # jac need not work outside the domain
+            return value, None
+        gradients += 1
+        return value, jac(x, *args)
 
     if callback is not None:
         takes_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
@@ -51,7 +89,12 @@ def scipy_method(
 
         options["callback"] = report
 
-    result = minimize(lambda x: (fun(x.copy(), *args), jac(x, *args)), x0, **options)
+    try:
+        result = minimize(oracle, x0, **options)
+    except _OutOfCallsError as stop:
+        result = replace(
+            stop.partial_result, status=Status.MAX_ITERATIONS, _explanation=_OUT_OF_CALLS
+        )
     if result.status == Status.INTERRUPTED:
         raise KeyboardInterrupt  # as SciPy's own methods do
     if disp:
@@ -61,8 +104,22 @@ def scipy_method(
         fun=result.fun,
         nit=result.iterations,
         nfev=result.calls,
-        njev=result.calls,
+        njev=gradients,
         status=result.status,
         success=result.success,
         message=result.message,
     )
+
+
+def _limit(name: str, value: Any, least: int) -> int:
+    """SciPy's methods take 1e4 and infinity for a count."""
+    if isinstance(value, float | np.floating) and value >= least:
+        value = int(min(float(value), 2**62))
+    check_count(name, value, least)
+    return value
+
+
+def _tolerance(name: str, value: Any) -> float:
+    """SciPy's methods take 0 for "as far as rounding allows"."""
+    check_real(name, value, "of at least 0", lambda number: number >= 0)
+    return value or math.ulp(0.0)

@@ -60,12 +60,16 @@ def hold_count(n: int) -> int:
     return 1 if n < 64 else 8
 
 
+def set_diagonal(panels: Array, n: int, values: Array | float) -> None:
+    tile, lane = np.divmod(np.arange(n), LANES)
+    panels[tile, (tile * LANES + lane) * LANES + lane] = values
+
+
 def new_state(x0: Array, scaling: Array | float, threads: int, batch_size: int) -> State:
     n = len(x0)
     m, hold, chunks = padded(n), hold_count(n), chunk_count(n)
     panels = aligned_zeros(m // LANES, m * LANES)
-    tile, lane = np.divmod(np.arange(n), LANES)
-    panels[tile, (tile * LANES + lane) * LANES + lane] = scaling
+    set_diagonal(panels, n, scaling)
     rows = aligned_zeros(8 + 2 * hold + chunks, m)
     g, u, v, x, best_x, t, big_d, d = rows[:8]
     held_w, held_eta, chunk_v = rows[8 : 8 + hold], rows[8 + hold : -chunks], rows[-chunks:]

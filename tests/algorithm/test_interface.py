@@ -1,17 +1,19 @@
-"""Every way to stop, bad arguments, awkward oracles and SciPy."""
+"""Every way to stop, bad arguments and awkward oracles."""
 
+import functools
 import itertools
 
 import numpy as np
 import pytest
-from classical import maxquad
-from scipy.optimize import minimize as scipy_minimize
+from support import python
 
 import ralg
+from benchmarks.convex.classical import maxquad
+from benchmarks.convex.large import large_problems
 from ralg import Status
 
 START = np.ones(10)
-LEAST = -0.841408334596
+both_searches = pytest.mark.parametrize("search", ["auto", "paper"])
 
 
 def turning_bad(after, misbehave):
@@ -44,42 +46,107 @@ def throw(error):
     ],
 )
 def test_ralgb5s_own_codes(fun, start, settings, code, iterations, calls):
-    result = ralg.minimize(fun, start, **settings)
+    result = ralg.minimize(fun, start, search="paper", **settings)
     assert (result.status, result.iterations, result.calls) == (code, iterations, calls)
     assert result.success == (code in (2, 3))
 
 
 def test_breakdown_keeps_the_record():
-    result = ralg.minimize(lambda x: (abs(x[0]), np.sign(x)), [0.25], alpha=1e300)
+    result = ralg.minimize(lambda x: (abs(x[0]), np.sign(x)), [0.25], search="paper", alpha=1e300)
     assert (result.status, result.fun, result.x[0]) == (Status.BREAKDOWN, 0.25, 0.25)
 
 
-@pytest.mark.parametrize("answer", [(np.nan, START), (-np.inf, START), (1e9, START * np.inf)])
-def test_a_non_finite_answer_keeps_the_record(answer):
+@pytest.mark.parametrize(
+    ("search", "answer"),
+    [
+        *itertools.product(
+            ["auto", "paper"], [(np.nan, START), (-np.inf, START), (1e9, START * np.nan)]
+        ),
+        ("paper", (1e9, START * np.inf)),
+        ("paper", (np.inf, START)),
+    ],
+)
+def test_a_non_finite_answer_keeps_the_record(search, answer):
     fun, good = turning_bad(30, lambda x: answer)
-    result = ralg.minimize(fun, START)
+    result = ralg.minimize(fun, START, search=search)
     assert (result.status, result.calls, result.fun) == (Status.NON_FINITE, 31, min(good))
     assert maxquad(result.x)[0] == result.fun
 
 
-def test_ctrl_c_keeps_the_record():
+@both_searches
+def test_ctrl_c_keeps_the_record(search):
     fun, good = turning_bad(30, lambda x: throw(KeyboardInterrupt))
-    result = ralg.minimize(fun, START)
+    result = ralg.minimize(fun, START, search=search)
     assert (result.status, result.fun) == (Status.INTERRUPTED, min(good))
 
 
-def test_an_oracles_exception_comes_through_with_the_record():
+@both_searches
+def test_an_oracles_exception_comes_through_with_the_record(search):
     fun, good = turning_bad(30, lambda x: throw(KeyError("mine")))
     with pytest.raises(KeyError, match="mine") as caught:
-        ralg.minimize(fun, START)
+        ralg.minimize(fun, START, search=search)
     partial = caught.value.partial_result
     assert (partial.status, partial.fun) == (Status.ORACLE_ERROR, min(good))
 
 
-def test_a_callback_or_the_clock_can_stop_the_solve():
-    stopped = ralg.minimize(maxquad, START, callback=lambda progress: progress.iterations == 7)
+@both_searches
+def test_a_callback_the_clock_or_the_budget_can_stop_the_solve(search):
+    solve = functools.partial(ralg.minimize, maxquad, START, search=search)
+    stopped = solve(callback=lambda progress: progress.iterations == 7)
     assert (stopped.status, stopped.iterations) == (Status.CALLBACK, 7)
-    assert ralg.minimize(maxquad, START, time_limit=1e-9).status == Status.TIME_LIMIT
+    assert solve(time_limit=1e-9).status == Status.TIME_LIMIT
+    for budget in (0, 1, 7):
+        spent = solve(max_iterations=budget, batch_size=3)
+        assert (spent.status, spent.iterations) == (Status.MAX_ITERATIONS, budget)
+        assert len(spent.trace) == budget
+
+
+@pytest.mark.parametrize(
+    ("settings", "search"),
+    [
+        ({}, "auto"),
+        ({"alpha": 3, "h0": 1, "batch_size": 5, "B0": START}, "auto"),
+        ({"q1": 1}, "paper"),
+        ({"q2": 1.1}, "paper"),
+        ({"n_h": 3}, "paper"),
+    ],
+)
+def test_the_papers_parameters_choose_its_search(settings, search):
+    found = ralg.minimize(maxquad, START, **settings)
+    np.testing.assert_array_equal(found.trace, ralg.minimize(maxquad, START, search=search).trace)
+    assert ((found.iterations, found.calls) == (107, 144)) == (search == "paper")  # as in Octave
+
+
+def test_the_papers_parameters_are_refused_by_the_other_search():
+    with pytest.raises(ValueError, match=r'^q2 belongs to search="paper"'):
+        ralg.minimize(maxquad, START, search="auto", q2=1.2)
+
+
+@pytest.mark.filterwarnings("ignore:overflow")
+@pytest.mark.parametrize(
+    ("fun", "start"),
+    [
+        large_problems(50)["MaxQ"][:2],
+        (lambda x: (x @ x, 2 * x), np.arange(300.0)),
+        (lambda x: (x[0] - np.log(x[0]), 1 - 1 / x) if x[0] > 0 else (np.inf, x), [1.9]),
+    ],
+)
+def test_the_papers_search_names_the_remedy_that_works(fun, start):
+    failed = ralg.minimize(fun, start, search="paper", h0=2)
+    assert not failed.success
+    assert "diverged" in failed.message
+    assert 'search="auto"' in failed.message
+    assert ralg.minimize(fun, start, search="auto", h0=2).success
+
+
+def test_a_run_that_is_only_cut_short_has_not_diverged():
+    result = ralg.minimize(maxquad, START, search="paper", max_iterations=20)
+    assert result.message == Status.MAX_ITERATIONS.message
+
+
+def test_the_papers_search_does_not_even_import_the_others_kernels():
+    code = "import sys, eld; eld.solve(eld.bundled('wood3'), 'ralgb5'); print(*sys.modules)"
+    assert not {"ralg.auto", "ralg.kernels.search"} & set(python(code).split())
 
 
 def test_every_status_has_a_message_of_its_own():
@@ -92,6 +159,7 @@ def test_every_status_has_a_message_of_its_own():
         ("alpha", 1), ("alpha", "3"), ("h0", 0), ("q1", 1.5), ("q2", 0.9), ("n_h", 0), ("n_h", 2.5),
         ("eps_x", np.nan), ("eps_g", -1), ("max_iterations", -1), ("threads", 0), ("time_limit", 0),
         ("batch_size", 0), ("callback", 3), ("B0", [1, 2]), ("B0", -START), ("B0", np.eye(10)),
+        ("search", "best"), ("search", 1),
         ("x0", []), ("x0", [np.nan]), ("x0", [[1.0]]), ("x0", [1j]), ("fun", None),
         ("fun", lambda x: 1.0), ("fun", lambda x: (1.0, [1.0])), ("fun", lambda x: (x, x)),
     ],
@@ -119,33 +187,3 @@ def test_awkward_oracles_change_nothing_and_the_callers_arrays_are_left_alone():
         np.testing.assert_array_equal(ralg.minimize(fun, start, B0=scaling).x, expected)
     assert (start == 1).all()
     assert (scaling == 1).all()
-
-
-def test_as_a_scipy_method():
-    seen = []
-    result = scipy_minimize(
-        lambda x, shift: maxquad(x - shift), START + 1, args=(1,), jac=True, tol=1e-6,
-        method=ralg.scipy_method, callback=seen.append, options={"alpha": 2},
-    )  # fmt: skip
-    assert result.success
-    assert result.fun == pytest.approx(LEAST, abs=1e-6)
-    assert (result.nit, result.nfev, len(seen)) == (175, 195, 175)
-
-
-def test_scipys_callback_can_stop_it():
-    def stop(intermediate_result):
-        if intermediate_result.fun < 0:
-            raise StopIteration
-
-    result = scipy_minimize(maxquad, START, jac=True, method=ralg.scipy_method, callback=stop)
-    assert (result.status, result.success) == (Status.CALLBACK, False)
-    assert LEAST < result.fun < 0
-
-
-@pytest.mark.parametrize(
-    ("arguments", "cause"),
-    [({}, "jac=True"), ({"jac": True, "bounds": [(0, 1)] * 10}, "no bounds")],
-)
-def test_what_scipy_offers_and_ralg_cannot_do_is_refused(arguments, cause):
-    with pytest.raises(ValueError, match=cause):
-        scipy_minimize(maxquad, START, method=ralg.scipy_method, **arguments)

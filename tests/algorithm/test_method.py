@@ -3,10 +3,10 @@
 import numba
 import numpy as np
 import pytest
-from classical import PROBLEMS, maxquad
 
 import ralg
-from eldbench.peers import transcription
+from benchmarks.convex.classical import PUBLISHED, maxquad
+from eld.peers import transcription
 
 
 def ravine(x):
@@ -54,19 +54,30 @@ def test_maxquad_takes_as_many_iterations_and_calls_as_in_octave(q1, alpha, coun
     assert (result.iterations, result.calls) == counts
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
-def test_classical_problems_reach_their_optima(name):
-    fun, start, first, least = PROBLEMS[name]
+@pytest.mark.parametrize(
+    "settings", [{}, {"search": "paper", "eps_x": 1e-8, "eps_g": 1e-8}], ids=["auto", "paper"]
+)
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_classical_problems_reach_their_optima(name, settings):
+    fun, start, first, least = PUBLISHED[name]
     assert fun(np.array(start, dtype=float))[0] == pytest.approx(first, abs=1e-7)
-    result = ralg.minimize(fun, start, eps_x=1e-8, eps_g=1e-8, max_iterations=5000)
+    result = ralg.minimize(fun, start, max_iterations=5000, **settings)
+    assert result.success or settings
     assert result.fun == pytest.approx(least, abs=1e-6)
     assert fun(result.x)[0] == result.fun
 
 
-def test_counts_trace_and_record_agree_with_a_counting_oracle():
+def walled(x):
+    return (np.inf, None) if x.max() > 1 or x[3] < 0.2 or x[:2].sum() < 0.5 else maxquad(x)
+
+
+@pytest.mark.parametrize(
+    ("fun", "search"), [(maxquad, "auto"), (maxquad, "paper"), (walled, "auto")]
+)
+def test_counts_trace_and_record_agree_with_a_counting_oracle(fun, search):
     points, seen = [], []
-    result = ralg.minimize(logged(maxquad, points), np.ones(10), callback=seen.append)
-    values = [maxquad(x)[0] for x in points]
+    result = ralg.minimize(logged(fun, points), np.ones(10), search=search, callback=seen.append)
+    values = [fun(x)[0] for x in points]
     assert result.calls == len(points)
     assert [p.iterations for p in seen] == list(range(1, result.iterations + 1))
     assert (result.fun, result.last_fun) == (min(values), values[-1])
@@ -74,21 +85,22 @@ def test_counts_trace_and_record_agree_with_a_counting_oracle():
     assert result.trace.tolist() == [[p.calls, min(values[: p.calls])] for p in seen]
 
 
-def test_a_diagonal_b0_is_a_change_of_variables():
+@pytest.mark.parametrize("search", ["auto", "paper"])
+def test_a_diagonal_b0_is_a_change_of_variables(search):
     scale = 2.0 ** np.arange(-4, 6)  # powers of two, so the two runs round alike
 
     def in_scaled_variables(y):
         value, gradient = maxquad(scale * y)
         return value, scale * gradient
 
-    direct = ralg.minimize(maxquad, np.ones(10), B0=scale, max_iterations=50)
-    changed = ralg.minimize(in_scaled_variables, 1 / scale, max_iterations=50)
+    direct = ralg.minimize(maxquad, np.ones(10), B0=scale, search=search, max_iterations=50)
+    changed = ralg.minimize(in_scaled_variables, 1 / scale, search=search, max_iterations=50)
     np.testing.assert_array_equal(direct.x, scale * changed.x)
 
 
 def test_b_is_rescaled_without_changing_an_iterate():
     tiny = 2.0**-200  # rescaled at once; otherwise its square would soon underflow
-    settings = {"eps_x": 1e-300, "eps_g": 1e-300, "max_iterations": 600}
+    settings = {"search": "paper", "eps_x": 1e-300, "eps_g": 1e-300, "max_iterations": 600}
     plain = ralg.minimize(lambda x: (abs(x[0]), np.sign(x)), [0.7], h0=1, **settings)
     scaled = ralg.minimize(
         lambda x: (abs(x[0]), np.sign(x)), [0.7], h0=1 / tiny, B0=[tiny], **settings
@@ -104,19 +116,28 @@ def weighted_l1(x, g, data):
     for i in range(len(x)):
         value += data[0, i] * abs(x[i])
         g[i] = data[0, i] * np.sign(x[i])
+        if x[i] < data[1, i]:
+            return np.inf
     return value
 
 
-def test_python_jitted_and_compiled_oracles_give_the_same_bits():
-    data, start = np.arange(1.0, 12)[None], np.cos(np.arange(11))
+@numba.njit
+def with_subgradient(x, data):
+    g = np.empty_like(x)
+    return weighted_l1(x, g, data), g
 
-    def plain(x):
-        g = np.empty_like(x)
-        return weighted_l1(x, g, data), g
+
+@pytest.mark.parametrize(("search", "floor"), [("paper", -np.inf), ("auto", -np.inf), ("auto", 0)])
+def test_python_jitted_and_compiled_oracles_give_the_same_bits(search, floor):
+    data, start = np.array([np.arange(1.0, 12), np.full(11, floor)]), np.cos(np.arange(11)) + 1
 
     first, *others = (
-        ralg.minimize(fun, start)
-        for fun in (plain, numba.njit(plain), ralg.CompiledOracle(weighted_l1, data))
+        ralg.minimize(fun, start, search=search)
+        for fun in (
+            lambda x: with_subgradient.py_func(x, data),
+            lambda x: with_subgradient(x, data),
+            ralg.CompiledOracle(weighted_l1, data),
+        )
     )
     assert first.fun < 1e-4
     for other in others:

@@ -1,24 +1,31 @@
-"""Nonsmooth test problems from Luksan and Vlcek: (function, start, f at the start, least f)."""
+"""Nonsmooth test problems from Luksan and Vlcek, with up to 50 variables."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
+from .problem import Answer, Array, Function, Problem
 
-def largest(pieces):
+_ACCURACY = 1e-6
+
+
+def _largest(pieces: Callable[..., list[Answer]]) -> Function:
     """The maximum of (value, gradient) pieces."""
 
-    def fun(x):
+    def fun(x: Array) -> Answer:
         value, gradient = max(pieces(*x), key=lambda piece: piece[0])
         return value, np.array(gradient, dtype=float)
 
     return fun
 
 
-def _cb_tail(x, y):
+def _cb_tail(x: float, y: float) -> list[Answer]:
     e = 2 * np.exp(y - x)
     return [((2 - x) ** 2 + (2 - y) ** 2, [2 * x - 4, 2 * y - 4]), (e, [-e, e])]
 
 
-def _ql(x, y):
+def _ql(x: float, y: float) -> list[Answer]:
     s = x * x + y * y
     return [
         (s, [2 * x, 2 * y]),
@@ -27,8 +34,8 @@ def _ql(x, y):
     ]
 
 
-def _outside_circle(p, q, weight):
-    return largest(
+def _outside_circle(p: float, q: float, weight: float) -> Function:
+    return _largest(
         lambda x, y: [
             (p * x + q * y + w * (x * x + y * y - 1), [p + 2 * w * x, q + 2 * w * y])
             for w in (0, weight)
@@ -36,7 +43,7 @@ def _outside_circle(p, q, weight):
     )
 
 
-def wolfe(point):
+def _wolfe(point: Array) -> Answer:
     x, y = point
     if x > abs(y):
         root = np.sqrt(9 * x * x + 16 * y * y)
@@ -45,8 +52,8 @@ def wolfe(point):
     return 9 * x + 16 * abs(y) - tail**9, np.array([9 - 9 * tail**8, 16 * np.sign(y)])
 
 
-def _rosen_suzuki(*x):
-    x = np.array(x)
+def _rosen_suzuki(*point: float) -> list[Answer]:
+    x = np.array(point)
     squares = np.array([[0, 0, 0, 0], [1, 1, 1, 1], [1, 2, 1, 2], [1, 1, 1, 0]])
     slopes = np.array([[0, 0, 0, 0], [1, -1, 1, -1], [-1, 0, 0, -1], [2, -1, 0, -1]])
     squares, slopes = 10 * squares + [1, 1, 2, 1], 10 * slopes + [-5, -5, -21, 7]
@@ -54,7 +61,7 @@ def _rosen_suzuki(*x):
     return [(a @ x**2 + b @ x + c, 2 * a * x + b) for a, b, c in terms]
 
 
-def _shor(*x):
+def _shor(*x: float) -> list[Answer]:
     centres = [
         "00000",
         "21113",
@@ -72,7 +79,7 @@ def _shor(*x):
     return [(w * d @ d, 2 * w * d) for w, d in zip(weights, offsets, strict=True)]
 
 
-def _maxquad_terms():
+def _maxquad_terms() -> Iterator[tuple[Array, Array]]:
     i = np.arange(1, 11)
     for k in range(1, 6):
         upper = np.triu(np.exp(i[:, None] / i) * np.cos(np.outer(i, i)) * np.sin(k), 1)
@@ -84,11 +91,11 @@ def _maxquad_terms():
 
 
 _MAXQUAD = list(_maxquad_terms())
-maxquad = largest(lambda *x: [(x @ a @ x - b @ x, 2 * a @ x - b) for a, b in _MAXQUAD])
+maxquad = _largest(lambda *x: [(x @ a @ x - b @ x, 2 * a @ x - b) for a, b in _MAXQUAD])
 
 
-def _max_abs(matrix, power=1):
-    def fun(x):
+def _max_abs(matrix: Array, power: int = 1) -> Function:
+    def fun(x: Array) -> Answer:
         y = matrix @ x
         k = np.argmax(abs(y))
         return abs(y[k]) ** power, power * abs(y[k]) ** (power - 1) * np.sign(y[k]) * matrix[k]
@@ -96,28 +103,29 @@ def _max_abs(matrix, power=1):
     return fun
 
 
-def goffin(x):
+def _goffin(x: Array) -> Answer:
     return 50 * x.max() - x.sum(), 50.0 * (np.arange(50) == x.argmax()) - 1
 
 
 _HILBERT = 1 / (np.add.outer(np.arange(50), np.arange(50)) + 1)
 _SPLIT = np.r_[1:11, -11:-21:-1]
 
-PROBLEMS = {
+# The function, the start, f at the start and the least f, as published.
+PUBLISHED: dict[str, tuple[Function, Any, float, float]] = {
     "CB2": (
-        largest(lambda x, y: [(x**2 + y**4, [2 * x, 4 * y**3]), *_cb_tail(x, y)]),
+        _largest(lambda x, y: [(x**2 + y**4, [2 * x, 4 * y**3]), *_cb_tail(x, y)]),
         [1, -0.1],
         5.41,
         1.9522245,
     ),
     "CB3": (
-        largest(lambda x, y: [(x**4 + y**2, [4 * x**3, 2 * y]), *_cb_tail(x, y)]),
+        _largest(lambda x, y: [(x**4 + y**2, [4 * x**3, 2 * y]), *_cb_tail(x, y)]),
         [2, 2],
         20,
         2,
     ),
     "DEM": (
-        largest(
+        _largest(
             lambda x, y: [
                 (5 * x + y, [5, 1]),
                 (-5 * x + y, [-5, 1]),
@@ -128,16 +136,16 @@ PROBLEMS = {
         6,
         -3,
     ),
-    "QL": (largest(_ql), [-1, 5], 56, 7.2),
+    "QL": (_largest(_ql), [-1, 5], 56, 7.2),
     "LQ": (_outside_circle(-1, -1, 1), [-0.5, -0.5], 1, -(2**0.5)),
     "Mifflin1": (_outside_circle(-1, 0, 20), [0.8, 0.6], -0.8, -1),
-    "Wolfe": (wolfe, [3, 2], 5 * 145**0.5, -8),
-    "Rosen-Suzuki": (largest(_rosen_suzuki), [0, 0, 0, 0], 0, -44),
-    "Shor": (largest(_shor), [0, 0, 0, 0, 1], 80, 22.600162),
+    "Wolfe": (_wolfe, [3, 2], 5 * 145**0.5, -8),
+    "Rosen-Suzuki": (_largest(_rosen_suzuki), [0, 0, 0, 0], 0, -44),
+    "Shor": (_largest(_shor), [0, 0, 0, 0, 1], 80, 22.600162),
     "Maxquad": (maxquad, np.ones(10), 5337.0664293, -0.841408334596),
     "Maxq": (_max_abs(np.eye(20), 2), _SPLIT, 400, 0),
     "Maxl": (_max_abs(np.eye(20)), _SPLIT, 20, 0),
-    "Goffin": (goffin, np.arange(1, 51) - 25.5, 1225, 0),
+    "Goffin": (_goffin, np.arange(1, 51) - 25.5, 1225, 0),
     "MXHILB": (_max_abs(_HILBERT), np.ones(50), 4.499205338, 0),
     "L1HILB": (
         lambda x: (abs(_HILBERT @ x).sum(), _HILBERT @ np.sign(_HILBERT @ x)),
@@ -146,3 +154,10 @@ PROBLEMS = {
         0,
     ),
 }
+
+
+def classical_problems() -> dict[str, Problem]:
+    return {
+        name: Problem(fun, np.array(start, dtype=float), least, _ACCURACY)
+        for name, (fun, start, _, least) in PUBLISHED.items()
+    }

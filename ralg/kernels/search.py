@@ -1,0 +1,164 @@
+"""search="auto" as a state machine, like step.py. docs/search.md gives the steps and the symbols.
+
+A line search ends with a move to the trial point, or with a stay at the base. Either way the
+trial's subgradient dilates the space, so nearly every call is an iteration.
+"""
+
+import math
+from collections.abc import Callable
+
+from ralg.kernels import state as codes
+from ralg.kernels.dilation import aim, dilate
+from ralg.kernels.jit import kernel
+from ralg.kernels.search_state import (
+    AT_WALL,
+    CONTRADICTED,
+    DRIFTED,
+    SETTLED,
+    SINGULAR,
+    STARTED,
+    Search,
+    subroutine,
+)
+from ralg.kernels.stopping import ROUNDING, distance, has_settled
+from ralg.kernels.sweep import sweep
+from ralg.kernels.vectors import Array, add_scaled, dot, scale
+
+_STEEP = 0.75  # a step is too short while this share of the first slope is left
+_DECREASE = 0.1  # a move must gain this share of what the first slope promised
+_NEAR = 150.0  # the largest miss of a subgradient that still says something about the base
+_ON_KINK = 1e-12  # a miss this small is rounding
+_ROUGH = 4.0  # times what either slope allows; only noise changes a convex f by so much
+_MOST_NOISE = 1e-5  # of f or of its fall; more is a wrong subgradient, or no convex function
+_MOST_RETREATS = 40
+_AFTER_FALLING_SHORT = 1 / 16  # of the bracket; how far at least to aim past the kink next time
+_WALL_WIDTH = 1 / 64  # of the step; a bracket this narrow with its far end outside is at a wall
+_ON_WALL = 1e-30  # of h; the base is on a wall if even this step leaves the domain
+
+_GO_ON, _MOVE, _STAY = range(3)
+
+
+@kernel
+def run_batch(search: Search, oracle: Callable[[Array, Array, Array], float], data: Array) -> None:
+    """Call a compiled oracle until `advance` says no."""
+    state = search.state
+    n = state.scalars[0].n
+    x, g = state.x[:n], state.matrix.g[:n]
+    while advance(search, oracle(x, g, data)):
+        pass
+
+
+@kernel
+def advance(search: Search, f: float) -> bool:
+    """Take f and matrix.g at state.x. False once the status is set or the batch is full."""
+    state = search.state
+    s, line, g = state.scalars[0], search.scalars[0], state.matrix.g
+    s.calls += 1
+    s.last_f = f
+    at_start = s.calls == 1
+    if not at_start and s.steps == 0:
+        s.iterations += 1
+    s.steps += 1
+    if at_start or -math.inf < f < s.best_f:
+        s.best_f = f
+        scale(state.best_x, 1.0, state.x)
+
+    g_size = leverage = 0.0  # sums of sizes, because squares could overflow or vanish
+    for i in range(len(g)):
+        g_size += abs(g[i])
+        leverage += abs(g[i] * state.x[i])
+    if f != math.inf and (math.isnan(f + g_size) or f == -math.inf):
+        s.status = codes.NON_FINITE
+    elif f != math.inf and (g_size == 0 or math.sqrt(dot(g, g)) < s.eps_g):
+        s.status = codes.SMALL_GRADIENT
+        if f <= s.best_f + (line.noise if s.eps_g > 0 else 0.0):  # the point that met eps_g
+            s.best_f = f
+            scale(state.best_x, 1.0, state.x)
+    elif at_start:
+        s.status = STARTED if math.isfinite(f + g_size) else codes.NON_FINITE
+    else:
+        slope = -dot(state.d, g)
+        promise, change = line.step * line.t_norm, abs(f - line.base_f)
+        span = max(abs(s.best_f), line.first_f - s.best_f)
+        if _ROUGH * max(promise, abs(slope) * line.step) < change < _MOST_NOISE * span:
+            line.roughness = max(line.roughness, change)
+            line.noise = max(line.noise, change)
+        doubt = line.noise + ROUNDING * leverage
+        miss = max(0.0, line.base_f - f + slope * line.step - doubt) / promise
+        verdict = _judge(search, f if math.isfinite(f + g_size + slope) else math.inf, slope, miss)
+        if verdict != _GO_ON:
+            sweep(state.matrix)
+            dilate(search, f, slope, miss, verdict == _MOVE)
+            if not aim(search):
+                s.status = DRIFTED
+            elif has_settled(search):
+                s.status = SETTLED
+            elif distance(search.base_x, search.start) > line.horizon:
+                s.status = codes.LINE_SEARCH_LIMIT
+            elif s.iterations >= s.max_iterations:
+                s.status = codes.MAX_ITERATIONS
+        elif s.status == codes.RUNNING:
+            add_scaled(state.x, search.base_x, -line.step, state.d)
+            return True
+
+    if not at_start:
+        state.trace[s.traced, 0] = s.calls
+        state.trace[s.traced, 1] = s.best_f
+        s.traced += 1
+    return s.status == codes.RUNNING and s.traced < len(state.trace)
+
+
+@subroutine
+def _judge(search: Search, f: float, slope: float, miss: float) -> int:
+    """Move, stay, or narrow the bracket and choose the next step. This may also set the status."""
+    s, line = search.state.scalars[0], search.scalars[0]
+    step = line.step
+    if f == math.inf:
+        line.high, line.high_f = step, f
+    elif slope < -_STEEP * line.t_norm:
+        line.low, line.low_f, line.low_slope = step, f, slope
+        if line.high == 0:
+            if distance(search.state.x, search.start) > line.horizon:
+                s.status = codes.LINE_SEARCH_LIMIT if f <= line.base_f else CONTRADICTED
+            line.step *= line.growth
+            line.growth *= 2.0 if s.steps > 1 else 1.0
+            return _GO_ON
+    else:
+        # Where values differ by rounding only, a flatter slope is the evidence of progress.
+        flatter = slope < _STEEP * line.t_norm and f <= s.best_f + line.noise
+        if f <= line.base_f - _DECREASE * step * line.t_norm and f < line.base_f:
+            return _MOVE
+        lost_in_noise = step * max(line.t_norm, slope) < line.noise
+        if flatter and lost_in_noise:
+            return _MOVE
+        # The first line search finds the scale of x, and one that grew has a gain to collect.
+        patient = line.retreats < 3 and (line.low > 0 or (line.age == 0 and miss > _ON_KINK))
+        if (miss <= _NEAR and not patient) or line.retreats >= _MOST_RETREATS or lost_in_noise:
+            return _STAY
+        line.high, line.high_f, line.high_slope = step, f, slope
+
+    line.retreats += 1
+    width = line.high - line.low
+    line.step = line.low + width / 2
+    if line.high_f < math.inf:
+        # Aim past the crossing of the two tangents, but not so far that f climbs back.
+        rise = line.low_f - line.high_f + line.high_slope * width
+        ahead = max(0.0, min(rise / (line.high_slope - line.low_slope), width))
+        crossing = line.low + ahead
+        beyond = (line.high - crossing) / 2
+        if line.high_slope > 0 and crossing > 0:
+            beyond = min(beyond, crossing * line.t_norm / line.high_slope / 2)
+        least = _ON_KINK if step == line.high else _AFTER_FALLING_SHORT
+        line.step = min(line.step, crossing + max(beyond, least * width))
+        if line.low == 0 and miss > _NEAR:
+            line.step = min(line.step, step * max(0.01, 1 / math.sqrt(miss)))
+        if line.retreats > 2 * _MOST_RETREATS:  # only rounding keeps a bracket open so long
+            s.status = SINGULAR
+    elif line.low == 0:
+        line.step = step / line.growth
+        line.growth *= 2.0
+        if line.step < _ON_WALL * s.h:
+            s.status = AT_WALL
+    elif width <= _WALL_WIDTH * line.high:
+        s.status = AT_WALL
+    return _GO_ON

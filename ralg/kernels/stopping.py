@@ -1,0 +1,56 @@
+"""When search="auto" has converged. Every test is a ratio, so the units of f and x do not count."""
+
+import math
+
+from ralg.kernels.jit import kernel
+from ralg.kernels.search_state import Search
+from ralg.kernels.vectors import Array, dot
+
+ROUNDING = 2.0**-50
+_FADING = 0.75  # of the roughness, in each iteration
+_ACCURACY = 1e-11  # of f
+_VANISHED = 1e-12  # where the least f is 0: of the fall of f, and of the way that x has come
+_NOTHING = 1e-30  # where f only tends to 0
+_LEAST_CALM = 12  # calls
+_CALM_SHARE = 16  # and one more for this many iterations so far
+_MOST_SPENT = 2  # calls of one line search that count
+
+
+@kernel
+def has_settled(search: Search) -> bool:
+    """Whether neither the promise of a step nor the record's fall has mattered for a while."""
+    state = search.state
+    s, line = state.scalars[0], search.scalars[0]
+    leverage = 0.0
+    for i in range(len(search.base_x)):
+        leverage += abs(search.base_g[i] * search.base_x[i])
+    size, fall = abs(s.best_f), line.first_f - s.best_f
+    line.noise = ROUNDING * (size + leverage) + line.roughness
+    line.roughness *= _FADING
+    line.tolerance = line.noise + _NOTHING * min(fall, 1.0)
+    if s.eps_x > 0:
+        close = math.sqrt(dot(state.d, state.d)) * s.h < s.eps_x
+    else:
+        line.tolerance += _ACCURACY * min(size, fall)
+        way = distance(search.base_x, search.start)
+        close = size <= _VANISHED * fall and distance(state.x, search.base_x) <= _VANISHED * way
+
+    calm = close or max(s.h * line.t_norm, line.calm_f - s.best_f) <= line.tolerance
+    if s.eps_g > 0:  # the caller wants a small gradient, so go on while it shrinks
+        g_norm = math.sqrt(dot(search.base_g, search.base_g))
+        if line.age == 1 or g_norm < line.least_g / 2:
+            line.least_g, calm = g_norm, calm and close
+    if calm:
+        line.calm += min(line.spent, _MOST_SPENT)
+    else:
+        line.calm, line.calm_f = 0, s.best_f
+    return line.calm >= _LEAST_CALM + line.age // _CALM_SHARE
+
+
+@kernel
+def distance(x: Array, y: Array) -> float:
+    """The largest difference in any variable."""
+    largest = 0.0
+    for i in range(len(x)):
+        largest = max(largest, abs(x[i] - y[i]))
+    return largest
