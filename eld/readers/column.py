@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from eld.errors import DataError
-from eld.readers.grid import Place, Value, error_at, text_of
+from eld.readers.grid import Place, Value, error_at, filled, text_of
 from eld.readers.headings import Heading
 from eld.readers.numbers import NumberReader, is_number
 from eld.readers.vocabulary import UNKNOWN
@@ -25,12 +25,12 @@ class Column:
 
     @cached_property
     def texts(self) -> list[str]:
-        return list(map(text_of, self.values))
+        return [value if isinstance(value, str) else text_of(value) for value in self.values]
 
     @cached_property
     def sample(self) -> list[Value]:
         """Some of the values that are not empty, from all along the column."""
-        values = [value for value in self.values if value != ""]
+        values = filled(self.values) if "" in self.values else self.values
         return values[:: len(values) // _SAMPLE + 1]
 
     @cached_property

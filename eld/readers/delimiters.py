@@ -14,15 +14,15 @@ from eld.readers.grid import (
     MAX_ROWS,
     Grid,
     Row,
-    filled,
     make_grid,
     plain_spaces,
     too_long,
 )
-from eld.readers.headings import is_line_of_measures, parse_heading
-from eld.readers.numbers import counts_periods, counts_up, is_number
+from eld.readers.headings import Heading, is_line_of_measures, parse_heading
+from eld.readers.numbers import are_consecutive, counts_periods, is_number
 from eld.readers.periods.stamps import is_time
-from eld.readers.vocabulary import DEMAND, UNITS
+from eld.readers.spaced import data_rows, with_whole_phrases
+from eld.readers.vocabulary import DEMAND, UNITS, is_other_series
 
 SPACES = ("  ", " ")  # aligned columns, whose cells may hold single spaces; any spaces
 
@@ -33,6 +33,7 @@ _CELLS = {
     " ": re.compile(r'"([^"]*)"|([^ \t]+)'),
 }
 _JOINT = re.compile(r"\d(?:\s*[\t;,|]\s*|\s+)[-+]?(?=\d)")  # two numbers left in one cell
+_LOOSE = re.compile(r"[,;|]$|[;|]|[^\d,],\d|\d,[^\d]")  # another delimiter, between spaces
 
 
 def split_text(text: str, source: str, decimal: str | None) -> Grid:
@@ -44,7 +45,7 @@ def split_text(text: str, source: str, decimal: str | None) -> Grid:
         delimiter = _choose(text, source, decimal)
     rows = _split(text, delimiter, source)
     if delimiter in SPACES:
-        rows = _with_whole_headings(list(rows))
+        rows = with_whole_phrases(list(rows))
     return make_grid(source, rows, delimiter)
 
 
@@ -65,110 +66,95 @@ def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
 def _choose(text: str, source: str, decimal: str | None) -> str:
     lines = (line for line in io.StringIO(text) if line.strip(" \t\n,;|"))
     head = "".join(line[:2000].rstrip("\n") + "\n" for line in islice(lines, 2 * HEAD_ROWS))
-    tables = {d: list(_split(head, d, source)) for d in (*_DELIMITERS, _ONE_COLUMN)}
-    best = max(_DELIMITERS, key=lambda delimiter: _consistency(tables[delimiter], delimiter))
+    tables = {d: list(_split(head, d, source)) for d in _DELIMITERS}
+    most = max(map(_count_numbers, tables.values()))
+    scores = {d: _consistency(rows, d, most) for d, rows in tables.items()}
+    best = max(scores, key=scores.__getitem__)
 
-    whole = [k for k, row in enumerate(tables[_ONE_COLUMN]) if row and is_number(row[0])]
-    if whole and 2 * len(whole) >= len(_data_rows(tables[best])):
-        # "1,850" and "1 850" are one number or two.
-        for delimiter in (",", " "):
-            if _is_two_columns(tables[delimiter], whole[0], delimiter):
-                return delimiter
-        first = str(tables[_ONE_COLUMN][whole[0]][0])
-        if len(whole) == 1 and re.fullmatch(r"[1-9]\d\d([ ,][1-9]\d\d){2,}", first):
-            return first[3]  # a row of demands is likelier than hundreds of millions
-        if decimal is None and _may_be_two_columns(tables[","], whole):
-            raise DataError(
-                f"{source}: cannot tell which it is, one column of numbers like "
-                f"{first!r} or two; head each column, or for one "
-                "column set problem.decimal=comma or problem.decimal=point"
-            )
-        if len(whole) > 1 and counts_up([row[0] for row in _data_rows(tables[" "])] or [""]):
-            warn(source, f"{first!r} is taken as one number; if it is two, head each column")
-        if len(whole) >= len(_data_rows(tables[best][whole[0] :])):
+    whole = [str(row[0]) if row else "" for row in _split(head, _ONE_COLUMN, source)]
+    numeric = [k for k, line in enumerate(whole) if is_number(line)]
+    if numeric and 2 * len(numeric) >= len(data_rows(tables[best])):
+        if parted := _parts_numbers(whole, numeric, tables, source, decimal):
+            return parted
+        if len(numeric) >= len(data_rows(tables[best][numeric[0] :])):
             return _ONE_COLUMN
+    if best == "," and scores[best] == scores[" "]:  # "Case 1,310", or "Load 310,5"
+        ends = [str(row[0]).partition(" ")[2] for row in data_rows(tables[best])]
+        if all(map(str.isdecimal, ends)) and (len(ends) < 2 or not are_consecutive(ends)):
+            return " "
     return best
 
 
-def _is_data(row: Row) -> bool:
-    return len(filled(row)) > 1 and any(map(is_number, row))
+def _count_numbers(rows: list[Row]) -> int:
+    return sum(is_number(cell) for row in data_rows(rows) for cell in row)
 
 
-def _data_rows(rows: list[Row]) -> list[Row]:
-    return [row for row in rows if _is_data(row)]
+def _consistency(rows: list[Row], delimiter: str, most: int) -> tuple[bool, int, bool, bool]:
+    """Whether it gives its share of numbers, how few it leaves joined, and what else speaks for it.
 
-
-def _consistency(rows: list[Row], delimiter: str) -> tuple[bool, int, bool, int]:
-    """Whether it gives numbers, how few it leaves joined, and whether a header spans them."""
-    data = _data_rows(rows)
-    if delimiter in SPACES and 2 * sum(_has_loose_delimiter(row) for row in data) > len(data):
-        data = []
-    if not data:
-        return False, 0, False, sum(len(row) > 1 for row in rows) * (delimiter not in SPACES)
-    joints = sum(
-        len(found)
-        for row in rows
-        for cell in row
-        if (found := _JOINT.findall(str(cell))) and not (is_number(cell) or is_time(cell))
-    )
+    Commas and spaces also stand in text and in numbers, so they need a header that spans the data.
+    """
+    data = data_rows(rows)
+    if not data or 3 * _count_numbers(rows) < most:
+        return False, sum(len(row) > 1 for row in rows) * (delimiter not in SPACES), False, False
+    cells = [str(cell) for row in rows for cell in row if not (is_number(cell) or is_time(cell))]
+    joints = sum(len(_JOINT.findall(cell)) for cell in cells)
+    if delimiter in SPACES:
+        joints += sum(bool(_LOOSE.search(str(cell))) for row in data for cell in row)
     width = Counter(map(len, data)).most_common(1)[0][0]
-    spanned = any(len(row) == width and not any(map(is_number, row)) for row in rows)
-    return True, -joints, spanned, 0
+    last = max(k for k, row in enumerate(rows) if len(row) == width and row in data)
+    above = next((row for row in rows[last::-1] if row not in data), [])
+    is_spanned = len(above) == width
+    return True, -joints, delimiter in "\t;|", is_spanned
 
 
-def _has_loose_delimiter(row: Row) -> bool:
-    return any(str(cell).endswith((",", ";", "|")) for cell in row)
+def _parts_numbers(
+    lines: list[str],
+    numeric: list[int],
+    tables: dict[str, list[Row]],
+    source: str,
+    decimal: str | None,
+) -> str | None:
+    """The delimiter, if lines such as "1,850" and "1 850" are two numbers and not one."""
+    first = lines[numeric[0]]
+    if len(numeric) == 1 and re.fullmatch(r"[1-9]\d\d([ ,][1-9]\d\d){2,}", first):
+        return first[3]  # a row of demands is likelier than hundreds of millions
+    for delimiter in (",", " "):
+        above, rows = tables[delimiter][: numeric[0]], tables[delimiter][numeric[0] :]
+        data = data_rows(rows)
+        if not data:
+            continue
+        is_even = all(len(row) > 1 for row in rows if any(map(is_number, row)))
+        counts = is_even and are_consecutive([row[0] for row in data])
+        counts &= delimiter == " " or data[0][0] in ("0", "1")
+        headers = [k for k, row in enumerate(above) if not is_line_of_measures(row)]
+        k = max(headers, default=len(above) - 1)
+        header = [parse_heading(str(cell)) for cell in above[k]] if above else []
+        if (counts and len(data) > 3) or _heads_two(header, lines[k], delimiter, is_even):
+            return delimiter
+
+        is_named = len(header) == 1 and DEMAND.field(header[0]) == "demand"
+        if delimiter == " " and counts and len(data) > 1:
+            warn(source, f"{first!r} is taken as one number; if it is two, head each column")
+        elif delimiter == "," and not is_named and counts_periods([row[0] for row in data]):
+            if is_even and (counts or not above):
+                return delimiter
+        elif delimiter == "," and is_even and decimal is None and (counts or not above):
+            raise DataError(
+                f"{source}: cannot tell which it is, one column of numbers like {first!r} or two; "
+                "head each column, or for one column set problem.decimal=comma or "
+                "problem.decimal=point"
+            )
+    return None
 
 
-def _is_two_columns(rows: list[Row], start: int, delimiter: str) -> bool:
-    """`start` is the first line that would pass for one number."""
-    above = [row for row in rows[:start] if not any(map(is_number, row))]
-    headers = [row for row in above if not is_line_of_measures(row)] or above
-    header = headers[-1] if headers else []
-    rows = rows[start:]
-    data = _data_rows(rows)
-    if not data:
+def _heads_two(header: list[Heading], line: str, delimiter: str, is_even: bool) -> bool:
+    """Whether a line is two headings, and not one such as "Net Load" or "Load, MW"."""
+    if len(header) < 2 or not header[1].text:
         return False
-    if len(data) > 3 and counts_up([row[0] for row in data]):
+    first = header[0]
+    is_label = DEMAND.field(first) not in (None, "demand") or UNITS.field(first) == "name"
+    if is_label or not first.keys[0] or is_other_series(first):
         return True
-    if len(header) < 2 or header[1] == "":
-        named = header and DEMAND.field(parse_heading(str(header[0])))
-        return delimiter == "," and not named and counts_periods([row[0] for row in data])
-    first, second = (parse_heading(str(cell)) for cell in header[:2])
-    if not first.text or DEMAND.field(first) not in (None, "demand"):
-        return True
-    is_even = all(len(row) > 1 for row in rows if any(map(is_number, row)))
-    return delimiter == "," and is_even and not second.is_only_a_measure
-
-
-def _may_be_two_columns(rows: list[Row], numeric: list[int]) -> bool:
-    pairs = [rows[k] for k in numeric if k < len(rows) and len(filled(rows[k])) == 2]
-    if len(pairs) < len(numeric):
-        return False
-    return numeric[0] == 0 or (len(pairs) > 1 and counts_up([row[0] for row in pairs]))
-
-
-def _with_whole_headings(rows: list[Row]) -> Iterator[Row]:
-    """Join the words of a heading again, where spaces gave more headings than columns."""
-    width = max(
-        map(len, _data_rows(rows[HEAD_ROWS : 2 * HEAD_ROWS] or rows[1:] or rows)), default=0
-    )
-    for k, row in enumerate(rows):
-        if k < HEAD_ROWS and len(row) > width and not any(map(is_number, row)):
-            words = [str(word) for word in row if word != "#"]
-            joined = _join_words(words) if len(words) > width else words
-            row = list(joined) if len(joined) == width else row
-        yield row
-
-
-def _join_words(words: list[str]) -> list[str]:
-    headings = words[:1]
-    for word in words[1:]:
-        longer = parse_heading(f"{headings[-1]} {word}")
-        is_open = headings[-1].count("(") > headings[-1].count(")")
-        is_known = UNITS.field(longer) or DEMAND.field(longer)
-        if is_open or is_known or word[:1] in "([" or parse_heading(word).is_only_a_measure:
-            headings[-1] = longer.text
-        else:
-            headings.append(word)
-    return headings
+    is_one_phrase = header[1].is_only_a_measure or (", " in line and not DEMAND.field(header[1]))
+    return delimiter == "," and is_even and not is_one_phrase

@@ -18,14 +18,7 @@ from eld.readers.periods.labels import read_periods
 from eld.readers.periods.stamps import is_time
 from eld.readers.periods.timeline import Periods
 from eld.readers.table import Table
-from eld.readers.vocabulary import (
-    DEMAND,
-    DEMAND_WORDS,
-    MAPPED,
-    NEVER_DEMAND,
-    OTHER_SERIES,
-    USUAL,
-)
+from eld.readers.vocabulary import DEMAND, MAPPED, USUAL, is_called_demand, is_other_series
 
 _LIKELIEST = {"actual", "total", "system"}
 _NOT_THE_PERIODS = ("updat", "publish", "creat", "issued", "revis", "modif", "duration")
@@ -101,11 +94,12 @@ def _label_columns(table: Table) -> list[Column]:
             continue  # a minimum
         if column.field or is_half or (holds_times and not is_aside):
             labels.append(column)
-    first = table.columns[0]
-    if first.field is None and first not in labels and counts_periods(first.values):
-        if any(c.has_numbers and c not in labels for c in table.columns[1:]):
+    first, *others = [column for column in table.columns if column.has_numbers] or table.columns
+    is_unnamed = first.field is None and not is_called_demand(first.heading)
+    if is_unnamed and first not in labels and counts_periods(first.values):
+        if any(column.has_numbers and column not in labels for column in others):
             labels.append(first)
-        elif len(first.values) > 2 and not labels and not first.heading.measure:
+        elif len(first.values) > 2 and (others or not labels) and not first.heading.measure:
             raise _no_demand(table, [first])
     return labels
 
@@ -120,14 +114,16 @@ def _demand_column(table: Table, labels: list[Column]) -> Column:
     named = [column for column in others if column.field == "demand"]
     mapped = [column for column in named if column.sureness == MAPPED]
     usual = [c for c in named if c.sureness == USUAL and not _is_a_mere_letter(c, numeric)]
-    possible = [column for column in numeric if _could_be_demand(column)]
+    possible = [column for column in numeric if not is_other_series(column.heading)]
     if len(usual) > 1:
         usual = [column for column in usual if column in possible] or usual
     found = mapped or usual or possible or named
     if not found:
         raise _no_demand(table, numeric or [c for c in table.columns if c.has_numbers])
     if len(found) > 1:
-        best = max(found, key=lambda c: (_is_called_demand(c), len(c.heading.words & _LIKELIEST)))
+        best = max(
+            found, key=lambda c: (is_called_demand(c.heading), len(c.heading.words & _LIKELIEST))
+        )
         fields = {column.name: IGNORE for column in mapped} | {best.name: "demand"}
         raise DataError(
             f"{table.source}: cannot tell which of {listing([column.name for column in found])} "
@@ -136,25 +132,12 @@ def _demand_column(table: Table, labels: list[Column]) -> Column:
     return found[0]
 
 
-def _is_called_demand(column: Column) -> bool:
-    return any(map(DEMAND_WORDS.search, column.heading.words))
-
-
 def _is_a_mere_letter(column: Column, numeric: list[Column]) -> bool:
     """D is the demand in a textbook, but not beside a zone C or beside "Net load"."""
     others = [other for other in numeric if other is not column]
     return 0 < len(column.heading.keys[1]) <= 2 and any(
-        _is_called_demand(other) or other.heading.keys[1] == "c" for other in others
+        is_called_demand(other.heading) or other.heading.keys[1] == "c" for other in others
     )
-
-
-def _could_be_demand(column: Column) -> bool:
-    words, measure = column.heading.words, column.heading.measure
-    if any(map(NEVER_DEMAND.match, words)) or (measure and measure.money):
-        return False
-    if re.search("%|°|[km]var", column.heading.text.lower()):
-        return False
-    return _is_called_demand(column) or not any(map(OTHER_SERIES.match, words))
 
 
 def _no_demand(table: Table, numeric: list[Column]) -> DataError:
@@ -177,7 +160,9 @@ def _words_beside(table: Table, demand: Column) -> Column | None:
 
 def _warn_of_shifts(table: Table, column: Column) -> None:
     """Without labels, a lost or mistyped value would shift every later period unseen."""
-    is_a_word = column.field is None and not (column.heading.measure or _is_called_demand(column))
+    is_a_word = column.field is None and not (
+        column.heading.measure or is_called_demand(column.heading)
+    )
     if len(table.columns) == 1 and column.heading.text and is_a_word:
         warn(table.source, f"row {column.place(-1)[0]} ({column.name!r}) is taken as a heading")
     rows = (column.place(k)[0] for k in range(len(column.values)))

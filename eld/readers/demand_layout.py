@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from eld.errors import DataError, warn
 from eld.readers.column import Column
-from eld.readers.grid import HEAD_ROWS, Grid, Place, Row, filled, text_of
+from eld.readers.grid import HEAD_ROWS, Grid, Place, Row, Value, filled, text_of
 from eld.readers.header import find_header, is_value, known_fields
 from eld.readers.headings import Heading, parse_heading
 from eld.readers.mapping import ColumnMap
 from eld.readers.numbers import counts_periods, is_number
 from eld.readers.periods.stamps import is_time
 from eld.readers.table import Table, make_table
-from eld.readers.vocabulary import DEMAND, DEMAND_WORDS, NEVER_DEMAND, OTHER_SERIES, USUAL
+from eld.readers.vocabulary import DEMAND, USUAL, is_called_demand, is_other_series
 
 _HOUR = re.compile(r"(?:h|hr|he|hour)?[ _]?\d\d?(:\d\d(:00)?)?", re.IGNORECASE)
 
@@ -36,36 +36,36 @@ def demand_table(grid: Grid, mapping: ColumnMap) -> Table:
 
 def _runs_along_a_row(grid: Grid, mapping: ColumnMap) -> bool:
     data = [row for row in grid.rows if len(filled(row)) > 1 and any(map(is_value, row))]
-    header = find_header(grid, DEMAND, mapping)
-    headings = [] if header is None else filled(grid.rows[header])
-    if not data or ("demand" in known_fields(headings, DEMAND, mapping) and len(headings) > 1):
+    index = find_header(grid, DEMAND, mapping)
+    header = [] if index is None else grid.rows[index]
+    is_headed = len(filled(header)) > 1 and "demand" in known_fields(header, DEMAND, mapping)
+    if not data or is_headed or any(map(_says_what_it_holds, header[1:])):
         return False
-    if any(map(_says_what_it_holds, headings[1:])):
-        return False
-    if "demand" in known_fields([filled(row)[0] for row in data], DEMAND, mapping):
-        return True
-    first = [cell for cell in filled(data[0]) if is_value(cell)]
-    if len(data) == 1:  # but "1, 850" is one period with its number
-        is_labelled = is_time(first[0]) or (len(first) == 2 and counts_periods(first[:1]))
-        is_headed = len(headings) == len(first) and known_fields(headings[:1], DEMAND, mapping)
-        if len(first) < 2 or is_labelled or (is_headed and len(headings) > 1):
-            return False
-        if len(headings) > 1 and not all(re.search(r"\d", text_of(h)) for h in headings[1:]):
-            warn(grid.source, "its one row of numbers is taken as a period in each column")
-        return True
     down = [filled(row)[0] for row in data]
-    if len(first) < 2 or counts_periods(down) or all(map(is_time, down)):
+    if "demand" in known_fields(down, DEMAND, mapping):
+        return True
+    across = [[cell for cell in row if is_value(cell)] for row in data]
+    first = across[0]
+    if len(first) < 2:
         return False
-    return header is None and (counts_periods(first) or all(map(is_time, first)))
+    if len(data) > 1:
+        is_labelled = any(counts_periods(row) or all(map(is_time, row)) for row in across[:-1])
+        is_long = len(first) > len(data) or not filled(header)
+        has_times_down = all(map(is_time, down)) and any(map(is_number, data[0]))
+        return is_labelled and is_long and not (counts_periods(down) or has_times_down)
+
+    is_one_period = is_time(first[0]) or (len(first) == 2 and counts_periods(first[:1]))
+    if is_one_period or (len(filled(header)) == len(first) and _says_what_it_holds(header[0])):
+        return False
+    if not all(re.search(r"\d", text_of(cell)) for cell in filled(header)[1:]):
+        warn(grid.source, "its one row of numbers is taken as a period in each column")
+    return True
 
 
-def _says_what_it_holds(cell: str | float) -> bool:
+def _says_what_it_holds(cell: Value) -> bool:
     heading = parse_heading(text_of(cell))
-    if re.search(r"\d", heading.text):
-        return False
-    patterns = (DEMAND_WORDS, NEVER_DEMAND, OTHER_SERIES)
-    is_series = any(pattern.match(word) for pattern in patterns for word in heading.words)
-    return bool(is_series or heading.measure or DEMAND.field(heading))
+    is_series = is_called_demand(heading) or is_other_series(heading) or heading.measure
+    return bool(is_series or DEMAND.field(heading)) and not re.search(r"\d", heading.text)
 
 
 def _day_on_each_row(grid: Grid, mapping: ColumnMap) -> Table | None:

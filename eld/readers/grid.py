@@ -58,7 +58,11 @@ def make_grid(source: str, rows: Iterable[Row], delimiter: str = "") -> Grid:
     for number, row in enumerate(rows, start=1):
         while row and row[-1] == "":
             row.pop()
-        if len(row) == 1 and str(row[0]).startswith("#") and not _is_spreadsheet_error(row[0]):
+        if (
+            len(row) == 1
+            and str(row[0]).startswith(("#", "```"))
+            and not _is_spreadsheet_error(row[0])
+        ):
             if not kept:
                 comments.append(str(row[0]))
         elif row:

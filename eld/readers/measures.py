@@ -14,6 +14,7 @@ _RESPELT = [
         r"â(?=\^)|\$(?=\^)|(?<=\^2)\$": "",  # UTF-8 read as Windows-1252, and LaTeX
         r"(?<=w)[?\ufffd]": "^2",  # a superscript that a code page lost
         "_": " ",
+        "[⋅∙•]": "·",
         "\u2212": "-",
         r"\bper\b": "/",
         r"\s*\b(squared|sq)\b": "^2",

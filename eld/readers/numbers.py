@@ -1,16 +1,18 @@
 """Numbers as people write them: decimal commas, grouped thousands, typographic signs."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
 
 from eld.errors import DataError
 from eld.readers.grid import Value, text_of
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
-_SIGNS = str.maketrans("\u2212\u2013", "--")
+_SIGNS = str.maketrans("\u2212\u2013\uff0d\uff0e", "---.")
 _PLAIN = re.compile(r"-?\d+(\.(?:\d\d?|\d{4,}))?")  # the usual case, which has one reading
-_SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d+)?")
+_SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}((?!\t)[\s'\u2019]\d{3})+([.,]\d+)?")
 _SPELLINGS = {
     mark: re.compile(
         rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?"
@@ -50,26 +52,32 @@ def counts_periods(values: Sequence[Value]) -> bool:
     return min(numbers) <= 1 and len(set(numbers)) >= max(len(values) - 1, min(len(values), 2))
 
 
-def counts_up(values: Sequence[Value]) -> bool:
-    """Whether these are 0, 1, 2 and so on, or 1, 2, 3."""
+def are_consecutive(values: Sequence[Value]) -> bool:
+    """Whether these are whole numbers that rise by one."""
     texts = list(map(text_of, values))
-    return any(texts == [str(k + start) for k in range(len(texts))] for start in (0, 1))
+    return all(map(str.isdecimal, texts)) and all(int(a) + 1 == int(b) for a, b in pairwise(texts))
 
 
 class NumberReader:
     """Settles what 1,036 means from the other numbers of its table, or refuses it."""
 
-    def __init__(self, values: Iterable[Value], decimal: str | None, delimiter: str) -> None:
+    def __init__(self, values: Sequence[Value], decimal: str | None, delimiter: str) -> None:
         if decimal is not None and decimal not in DECIMAL_MARKS:
             raise DataError(f"decimal must be point or comma, not {decimal!r}")
-        self._readings = {value: readings(value) for value in set(values)}
+        self._values = values
         self._stated = DECIMAL_MARKS.get(decimal or "")
-        self._marks_seen = {mark for f in self._readings.values() if len(f) == 1 for mark in f}
         self._delimiter = delimiter
+
+    @cached_property
+    def _marks_seen(self) -> set[str]:
+        fitting = map(readings, set(self._values))
+        return {mark for found in fitting if len(found) == 1 for mark in found}
 
     def read(self, value: Value) -> float:
         """Raises ValueError with the cause, for the caller to locate."""
-        found = self._readings[value]
+        if not isinstance(value, str) or _PLAIN.fullmatch(value):
+            return float(value)
+        found = readings(value)
         if not found:
             raise ValueError(f"{value!r} is not a number" if value else "the cell is empty")
         if len(found) == 1 or found["."] == found[","]:

@@ -66,7 +66,7 @@ def read_units(
         )
 
     columns = in_one_currency(table, costs) | limits
-    values = (value for column in read if column is not names for value in column.values)
+    values = [value for column in read if column is not names for value in column.values]
     reader = NumberReader(values, decimal, grid.delimiter)
     quantities = {}
     for field, column in columns.items():

@@ -105,17 +105,30 @@ DEMAND = Vocabulary(
     },
 )
 
-DEMAND_WORDS = re.compile(
+_DEMAND_WORDS = re.compile(
     "load|demand|consum|^(last|netzlast|gesamtlast|carga|conso.*)$|verbrauch|zapotrzebowanie"
     "|навантаж|нагруз|спожив|потреблен|попит"
 )
 # What is never the demand, even beside one of the words above; and what is not, without one.
-NEVER_DEMAND = re.compile(
+_NEVER_DEMAND = re.compile(
     "(prices?|preis|prix|precio|cost|tariff|lmp|lbmp|rrp|smp|mcp|factor|error|shed|shedding|flag"
     "|ціна|цена)$"
 )
-OTHER_SERIES = re.compile(
+_OTHER_SERIES = re.compile(
     "(wind|solar|pv|hydro|nuclear|renewables?|reserves?|loss|losses|imports?|exports?|temp"
     "|temperature|temperatur|humidity|dew|dewpoint|bulb|drybulb|cloud|irradiance|frequency|voltage"
     "|id|ptid|code|week|weekday|holiday|quarter|duration|температура)$"
 )
+
+
+def is_called_demand(heading: Heading) -> bool:
+    return any(map(_DEMAND_WORDS.search, heading.words))
+
+
+def is_other_series(heading: Heading) -> bool:
+    """Whether it names something that cannot be the demand."""
+    if any(map(_NEVER_DEMAND.match, heading.words)) or (heading.measure and heading.measure.money):
+        return True
+    if re.search("%|°|[km]var", heading.text.lower()):
+        return True
+    return not is_called_demand(heading) and any(map(_OTHER_SERIES.match, heading.words))

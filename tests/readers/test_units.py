@@ -71,7 +71,7 @@ def test_ramps_and_initial_output(read, headings, values):
         "Parameter,G1,G2|a,0.002,1|b,10,900|c,300,900|Pmin,20,0|Pmax,500,9|ramp,80,",
         "Table 3|Item,Unit,1|c,$/MW2h,0.002|b,$/MWh,10|a,$/h,300|Pmin,kW,2e4|Pmax,MW,500|RR,-,80",
         "a,b,c,Pmin,Pmax,ramp|$/h,$/MWh,$/MW2h,MW,GW,MW/h|300,10,0.002,20,0.5,320",
-        "Unit,Cost,,,Limits (GW),,Ramp (MW/h),|,a,b,c,min,max,up,down|g,0.002,10,300,.02,.5,320,320",
+        "No,Cost,,,Limits (GW),,Ramp (MW/h),|,a,b,c,min,max,up,down|g,0.002,10,300,.02,.5,320,320",
         "Ramp rates are in MW/h|a,b,c,Pmin,Pmax,ramp|0.002,10,300,20,500,320",
         "Unit a ($/MW2h) b c Pmin (MW) P max Ramp Rate|1 0.002 10 300 20 500 80",
         "Unit    a      b   c    P min  P max  ramp|Unit 1  0.002  10  300  20     500    80",

@@ -26,6 +26,8 @@ def periods_by_number(
         return dated_periods(moments, demand, mapping)
 
     hour = first_of(others, "hour")
+    if hour and hour.numbers and len(set(hour.numbers)) == 1 and len(days) > 12:
+        hour = None  # the length of each block, perhaps
     if hour and hour.numbers and max(hour.numbers) < 26:
         clocks, finer = hours_as_clocks(hour, others, days)
         periods = dated(clocks, hour, finer)

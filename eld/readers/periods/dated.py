@@ -8,6 +8,7 @@ from eld.readers.column import Column
 from eld.readers.mapping import ColumnMap
 from eld.readers.numbers import readings
 from eld.readers.periods.clock_changes import BACK, FORWARD, changed_hours, is_in_a_change
+from eld.readers.periods.parts import is_in_utc
 from eld.readers.periods.stamps import DAY, DAY_FIRST, HOUR, MONTH_FIRST, YEAR_FIRST, day_readings
 from eld.readers.periods.timeline import Labels, Periods, in_order, usual_step
 
@@ -34,14 +35,14 @@ def dated_periods(moments: Moments, demand: Column, mapping: ColumnMap) -> Perio
     errors = []
     for order, calendar in calendars.items():
         try:
-            results[order] = _on_calendar(moments, calendar, demand, is_real=True)
+            periods = results[order] = _on_calendar(moments, calendar, demand, is_real=True)
         except DataError as error:
             errors.append(error)
+            continue
+        if periods.minutes and periods.minutes < 1440 and not periods.gaps:
+            return periods  # no other order can run as evenly through a day's end
     if not results:
         raise errors[0]
-    best = min(results.values(), key=lambda periods: (periods.gaps, periods.minutes or 0))
-    if best.minutes and best.minutes < 1440 and not best.gaps:
-        return best
     if len(results) > 1:
         results.pop(YEAR_FIRST, None)
     best = min(results.values(), key=lambda periods: periods.gaps)
@@ -110,7 +111,7 @@ def _on_calendar(
     labels, notes = moments.labels, []
     days = [calendar[day] for day in moments.days]
     times = [d * moments.day_length + c for d, c in zip(days, moments.clocks, strict=True)]
-    is_utc = any(column.heading.words & {"utc", "gmt"} for column in labels.columns)
+    is_utc = any(map(is_in_utc, labels.columns))
     is_local = is_real and moments.day_length == DAY and not (moments.offsets or is_utc)
     # Days are equally long, whatever their offsets say.
     if moments.offsets and (len(set(moments.clocks)) > 1 or len(calendar) == 1):

@@ -7,8 +7,8 @@ from eld.readers.column import Column
 from eld.readers.mapping import ColumnMap
 from eld.readers.periods.counted import hours_as_clocks, periods_by_number
 from eld.readers.periods.dated import Moments, dated_periods
-from eld.readers.periods.parts import Part, first_of, parse_part
-from eld.readers.periods.stamps import zone_offset
+from eld.readers.periods.parts import Part, first_of, is_in_utc, parse_part
+from eld.readers.periods.stamps import day_readings, split_stamp, zone_offset
 from eld.readers.periods.timeline import Labels, Periods
 from eld.readers.periods.undated import clock_periods, named_periods, numbered_periods
 from eld.readers.vocabulary import MAPPED
@@ -19,7 +19,11 @@ _DATE_FIELDS = ("date", "year", "month", "day")
 def read_periods(columns: list[Column], demand: Column, mapping: ColumnMap) -> Periods:
     if len(columns) > 1:
         columns = [_filled_down(c) if c.field in _DATE_FIELDS else c for c in columns]
-    parts = sorted(map(parse_part, _with_halves_of_the_day(columns)), key=_preference)
+    parts, has_zones = [], any(column.field == "zone" for column in columns)
+    for column in sorted(_with_halves_of_the_day(columns), key=_preference):
+        parts.append(parse_part(column))
+        if parts[-1].days and len(set(parts[-1].clocks or ())) > 1 and not has_zones:
+            break  # the other columns can add nothing
     # A column that only counts the file's rows says nothing beside true labels.
     told = [part for part in parts if part.column.field or not part.numbers]
     if any(part.numbers or part.clocks or part.days for part in told):
@@ -56,10 +60,10 @@ def _with_halves_of_the_day(columns: list[Column]) -> list[Column]:
     return joined
 
 
-def _preference(part: Part) -> tuple[bool, bool, bool]:
+def _preference(column: Column) -> tuple[bool, bool, bool]:
     """The user's choice first, then a column that varies, then one that no clock change upsets."""
-    is_constant = len(set(part.column.values)) == 1
-    return part.column.sureness != MAPPED, is_constant, not (part.offsets or part.is_in_utc)
+    is_absolute = is_in_utc(column) or split_stamp(column.texts[0]).offset is not None
+    return column.sureness != MAPPED, len(set(column.values)) == 1, not is_absolute
 
 
 def _with_dates(parts: list[Part], demand: Column, mapping: ColumnMap) -> Periods | None:
@@ -77,6 +81,8 @@ def _with_dates(parts: list[Part], demand: Column, mapping: ColumnMap) -> Period
     dates, days = _dates(parts)
     if not dates or not (within_day or dates[0].days or len(dates) > 1):
         return None
+    if len(set(days)) == 1 and not day_readings(days[0]):
+        return None  # a year, say, that is the same on every row
     if clock and clock.clocks:
         offsets, zone = _offsets(clock, parts)
         labels = Labels.of(*dates, clock, zone)
@@ -99,7 +105,7 @@ def _dates(parts: list[Part]) -> tuple[list[Part], list[str]]:
 def _offsets(part: Part, parts: list[Part]) -> tuple[list[int] | None, Part | None]:
     """The part's own offsets, or those from a column of zones, with that column."""
     zone = first_of(parts, "zone")
-    if zone and not (part.offsets or part.is_in_utc):
+    if zone and not (part.offsets or is_in_utc(part.column)):
         known = {text: zone_offset(text) for text in set(zone.column.texts)}
         if None not in known.values() and len(known) > 1:
             return [known[text] or 0 for text in zone.column.texts], zone

@@ -29,9 +29,9 @@ class Part:
     def is_distinct(self) -> bool:
         return len(set(self.column.values)) == len(self.column.values)
 
-    @property
-    def is_in_utc(self) -> bool:
-        return bool(self.column.heading.words & {"utc", "gmt"})
+
+def is_in_utc(column: Column) -> bool:
+    return bool(column.heading.words & {"utc", "gmt"})
 
 
 def first_of(parts: list[Part], *roles: str) -> Part | None:

@@ -152,5 +152,5 @@ def is_time(value: Value) -> bool:
     if stamp.clock is None:
         return bool(day_readings(stamp.day))
     is_whole = not stamp.rest.strip("*") or span_of(stamp) is not None
-    is_day = len(stamp.day) < 12 and not re.search(r"[;|\t,]", stamp.day)
+    is_day = len(stamp.day) < 12 and not re.search(r"[;|\t,]|^\d+(\.\d+)?$", stamp.day)
     return is_whole and (is_day or bool(day_readings(stamp.day)))

@@ -118,19 +118,22 @@ def _unfolded(
     labels: Labels, times: dict[int, int], is_local: bool, notes: list[str]
 ) -> dict[int, int]:
     """Elapsed time, where the clocks went back. Any other repeated time is refused."""
+    counts = Counter(times.values())
     rows: dict[int, list[int]] = defaultdict(list)
-    for k, time in times.items():
-        rows[time].append(k)
+    position = {}
+    for n, (k, time) in enumerate(times.items()):
+        if counts[time] > 1:
+            rows[time].append(k)
+            position[k] = n
     nights: list[list[int]] = []
-    for time in sorted(time for time, found in rows.items() if len(found) > 1):
+    for time in sorted(rows):
         if nights and time - nights[-1][0] < DAY // 2:
             nights[-1].append(time)
         else:
             nights.append([time])
 
-    step = usual_step([b - a for a, b in pairwise(sorted(rows))]) or HOUR
+    step = usual_step([b - a for a, b in pairwise(sorted(counts))]) or HOUR
     sequence = list(times.values())
-    position = {k: n for n, k in enumerate(times)}
     second_pass: set[int] = set()
     for night in nights:
         is_whole_hour = len(night) * step == HOUR and all(len(rows[t]) == 2 for t in night)

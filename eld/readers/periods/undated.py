@@ -9,7 +9,7 @@ from eld.readers.vocabulary import USUAL
 
 
 def clock_periods(labels: Labels, clocks: list[int], counter: Part | None) -> Periods:
-    """Times of day may run through midnight. Only a `counter` lets them run for days."""
+    """Times of day may run through midnight. Even steps or a `counter` let them run for days."""
     rows = list(range(len(clocks)))
     if counter and counter.numbers:
         rows.sort(key=counter.numbers.__getitem__)
@@ -18,20 +18,24 @@ def clock_periods(labels: Labels, clocks: list[int], counter: Part | None) -> Pe
     if all(a <= b for a, b in pairwise(clocks)):
         return in_order(labels, dict(enumerate(clocks)))
 
+    for times in (_forwards(clocks), _forwards(clocks[::-1])[::-1]):
+        steps = {abs(b - a) for a, b in pairwise(times)}
+        if len(steps) == 1 and steps.pop() <= DAY // 2 and max(times) - min(times) >= DAY:
+            periods = in_order(labels, dict(enumerate(times)))
+            periods.notes.append("the times of day come again, and are taken as the next day's")
+            return periods
+
     ordered = sorted(clock % DAY for clock in clocks)
     breaks = pairwise([ordered[-1] - DAY, *ordered])
     start = max(breaks, key=lambda pair: pair[1] - pair[0])[1]  # after the longest pause
     from_start = [(clock - start) % DAY for clock in clocks]
     options = [_forwards(clocks), _forwards(clocks[::-1])[::-1], from_start]
-    options = [times for times in options if max(times) - min(times) <= DAY]
+    options = [times for times in options if max(times) - min(times) < DAY]
 
     def oddness(times: list[int]) -> tuple[bool, int]:
         is_uneven = len({b - a for a, b in pairwise(sorted(times))}) > 1
         return is_uneven, 0 if is_uneven else max(times) - min(times)
 
-    is_closed = len(clocks) > 2 and clocks[0] == clocks[-1]  # from midnight to midnight, say
-    if is_closed and oddness(options[0])[0]:
-        raise labels.twice(0, len(clocks) - 1)
     return in_order(labels, dict(enumerate(min(options, key=oddness))))
 
 
