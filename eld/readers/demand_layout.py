@@ -41,6 +41,8 @@ def _runs_along_a_row(grid: Grid, mapping: ColumnMap) -> bool:
     is_headed = len(filled(header)) > 1 and "demand" in known_fields(header, DEMAND, mapping)
     if not data or is_headed or any(map(_says_what_it_holds, header[1:])):
         return False
+    if header in data:
+        return False
     down = [filled(row)[0] for row in data]
     if "demand" in known_fields(down, DEMAND, mapping):
         return True

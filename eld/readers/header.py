@@ -9,7 +9,7 @@ from eld.readers.headings import Heading, is_line_of_measures, measure_below, pa
 from eld.readers.mapping import ColumnMap
 from eld.readers.numbers import is_number
 from eld.readers.periods.stamps import is_time
-from eld.readers.vocabulary import Vocabulary
+from eld.readers.vocabulary import DEMAND, Vocabulary
 
 _WIDEST = 200  # cells of a row that are looked at, to find the header
 _POWERS = ("p_min", "p_max", "ramp_up", "ramp_down", "ramp", "initial", "demand")
@@ -35,13 +35,19 @@ def find_header(grid: Grid, vocabulary: Vocabulary, mapping: ColumnMap) -> int |
     for i, row in enumerate(head[:last]):
         known = len(known_fields(row, vocabulary, mapping))
         is_title = is_wide and len(filled(row)) == 1 and row[0] != ""
-        if is_title or (i in data and known < 3):
+        if is_title or (i in data and known < 3 and not _heads_numbered_series(row, head[i + 1])):
             continue
         # Below a number, words are a header only if what is above is unlike what is below.
-        if i < first or known > 1 or is_value(head[first][0]) < is_value(head[last][0]):
+        if i <= first or known > 1 or is_value(head[first][0]) < is_value(head[last][0]):
             spans = 2 * len(filled(row)) > len(filled(head[min(last, len(head) - 1)]))
             ranks[i] = (known, spans, not is_line_of_measures(row), i if i < first else -i)
     return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def _heads_numbered_series(row: Row, below: Row) -> bool:
+    """As "hour, 2030, 2031" does, over a column of hours."""
+    is_label = DEMAND.field(parse_heading(text_of(row[0]))) in ("period", "hour", "time", "date")
+    return is_label and is_value(below[0]) and not any(map(is_time, row))
 
 
 def read_header(

@@ -38,7 +38,8 @@ _MONTHS = {name: k for k, names in enumerate(_MONTH_NAMES, start=1) for name in 
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(at|of)\b")
 _HALF = r"[ap]\.?m\b\.?"
 _ZONE = r"(?: ?\(?[a-z]{1,4}\b\)?)?(?:(?:(?<=[^ ])| (?=\+|-\d{4}))[+-]\d\d?(?::?\d\d)?(?![\d./-]))?"
-_CLOCK = re.compile(rf"(?<![\d:])\d\d?[ab]?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?{_HALF})?{_ZONE}")
+_HOURS = r"(?:(?<![\d:])\d\d?|^\d{3,4}(?=:\d\d:))"  # a duration may run to days
+_CLOCK = re.compile(rf"{_HOURS}[ab]?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?{_HALF})?{_ZONE}")
 _CLOCK_PARTS = re.compile(r"(\d+)[ab]?:(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\b\.?)?(.*)")
 _OFFSET = re.compile(r"([+-])(\d\d?):?(\d\d)?$")
 _SPAN = re.compile(r" ?(?:[-\u2013\u2014/]|to\b) ?(.*)")
@@ -135,7 +136,7 @@ def day_readings(text: str) -> dict[str, int]:
             year += 0 if digits == 4 else 2000 if year < 70 else 1900
             try:
                 found[order] = datetime.date(year, month, day).toordinal()
-            except ValueError:
+            except (ValueError, OverflowError):
                 continue
     if found and (words or len(parts[0]) == 4):  # it has one meaning, whatever the others have
         return dict.fromkeys((DAY_FIRST, MONTH_FIRST, YEAR_FIRST), next(iter(found.values())))
