@@ -2,8 +2,10 @@
 kind: files
 name: files
 note: ""
-units: null       # CSV, TSV, xlsx or a MATPOWER case
-demand: null      # optional beside a MATPOWER case
-cost_order: null  # quadratic_first or constant_first
-encoding: null    # utf-8, cp1251, cp1252, ...
-decimal: null     # point or comma
+units: null           # CSV, TSV, xlsx or a MATPOWER case
+demand: null          # optional beside a MATPOWER case
+columns: null         # headings and their fields: {"Net Load": demand, "Cap": p_max (kW)}
+period_minutes: null  # if ramps are per hour or per minute, and the demand has no times
+cost_order: null      # quadratic_first or constant_first
+encoding: null        # utf-8, cp1251, cp1252, ...
+decimal: null         # point or comma

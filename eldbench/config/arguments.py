@@ -1,11 +1,15 @@
 """Putting a command line into a form that Hydra's parser takes."""
 
+import json
 import os
 import re
+
+from eldbench.config.columns import without_braces
 
 SWEEP_FLAGS = {"-m", "--multirun"}
 
 _PATH_KEYS = ("problem.units", "problem.demand", "results_dir", "record", "peers.set")
+_COLUMNS = re.compile(r"\+{0,2}problem\.columns(?:\.(?P<heading>.+))?=(?P<value>.*)", re.DOTALL)
 _FOLDER_FLAGS = ("--config-dir", "-cd", "--config-path", "-cp")
 _VALUE_FLAGS = (
     *_FOLDER_FLAGS,
@@ -30,17 +34,39 @@ def for_hydra(arguments: list[str]) -> list[str]:
 
 
 def quote_paths(overrides: list[str], sweeping: bool = False) -> list[str]:
-    """Quote path values, which Hydra's grammar refuses if they hold spaces or Cyrillic.
+    """Quote paths and headings, which Hydra's grammar refuses if they hold spaces or Cyrillic.
 
     In a sweep, commas still separate the values. A value that is quoted already is left alone.
     """
     quoted = []
-    for override in overrides:
+    for override in _with_columns_as_text(overrides, sweeping):
         key, _, value = override.partition("=")
         if key in _PATH_KEYS and value not in ("", "null") and value[0] not in "'\"":
             override = f"{key}={','.join(map(_quote, value.split(',') if sweeping else [value]))}"
         quoted.append(override)
     return quoted
+
+
+def _with_columns_as_text(overrides: list[str], sweeping: bool) -> list[str]:
+    """All that is said of problem.columns, as one override: two remedies may be pasted at once."""
+    others, mappings = [], [""]
+    for override in overrides:
+        found = _COLUMNS.fullmatch(override)
+        if found is None or found["value"] == "null":
+            others.append(override)
+            continue
+        heading, value = found["heading"], found["value"]
+        if heading:
+            value = f"{json.dumps(heading, ensure_ascii=False)}: {value}"
+        choices = re.split(r"(?<=\}),(?=\s*\{)", value) if sweeping else [value]
+        mappings = [
+            ", ".join(filter(None, (earlier, without_braces(choice))))
+            for earlier in mappings
+            for choice in choices
+        ]
+    if len(others) == len(overrides):
+        return others
+    return [*others, "problem.columns=" + ",".join(_quote(f"{{{text}}}") for text in mappings)]
 
 
 def _quote(text: str) -> str:

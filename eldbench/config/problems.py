@@ -3,10 +3,13 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import eld
+from eld.loading import Reading, read_files
 from eld.solvers.base import Solver
 from eld.synthetic import random_system, scaled_fleet
+from eldbench.config.columns import parse_columns
 from ralg.options import check_count, check_real
 
 
@@ -20,6 +23,10 @@ class Problem(ABC):
         system = self._load()
         solver.check_size(system.units, system.periods)
         return system
+
+    def read_for(self, solver: Solver) -> Reading:
+        """The system, with what was understood if it comes from the user's files."""
+        return Reading(self.load_for(solver))
 
     def label(self) -> str:
         """Tells the problems of a set apart."""
@@ -46,18 +53,37 @@ class Files(Problem):
     cost_order: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    columns: Any = None  # headings and their fields; from the command line, as text
+    period_minutes: float | None = None
 
     def __post_init__(self) -> None:
         if not self.units:
             raise ValueError("units is needed: the path of a CSV, TSV, xlsx or MATPOWER file")
+        if isinstance(self.columns, str):
+            object.__setattr__(self, "columns", parse_columns(self.columns))
+        if self.period_minutes is not None:
+            check_real("period_minutes", self.period_minutes, "positive", lambda span: span > 0)
 
     def files(self) -> dict[str, Path]:
         given = {"units": self.units, "demand": self.demand}
         return {role: Path(path).expanduser() for role, path in given.items() if path}
 
+    def read_for(self, solver: Solver) -> Reading:
+        reading = self._read()
+        solver.check_size(reading.system.units, reading.system.periods)
+        return reading
+
     def _load(self) -> eld.System:
-        return eld.from_files(
-            **self.files(), cost_order=self.cost_order, encoding=self.encoding, decimal=self.decimal
+        return self._read().system
+
+    def _read(self) -> Reading:
+        return read_files(
+            **self.files(),
+            cost_order=self.cost_order,
+            encoding=self.encoding,
+            decimal=self.decimal,
+            columns=self.columns,
+            period_minutes=self.period_minutes,
         )
 
 

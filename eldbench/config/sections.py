@@ -39,7 +39,7 @@ def typed(schema: type[_T], values: dict[str, Any], prefix: str) -> _T:
     texts = {
         key: value
         for key, value in values.items()
-        if isinstance(value, str) and fields[key].type in (str, str | None)
+        if isinstance(value, str) and fields[key].type in (str, str | None, Any)
     }
     try:
         node = OmegaConf.structured(schema)

@@ -16,7 +16,7 @@ from eldbench.store.run_folder import stored_system, stored_table
 
 def run_section(run: Run) -> list[str]:
     facts = {"result": summary.verdict(run)} | summary.facts(run)
-    rows = [[name, text] for name, text in facts.items()]
+    rows = summary.rows_of(facts)
     title = f"{run.problem}, solved by {run.solver}"
     parts = [Table(title, ["run", run.id], rows, run.input_notes, text_columns=2).html()]
     try:

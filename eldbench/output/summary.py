@@ -39,7 +39,16 @@ def row_line(record: Record) -> str:
 
 def summary(record: Record) -> str:
     lines = facts(record) | {"stored in": record.run_dir, "result": verdict(record)}
-    return "\n".join(f"{name:<10} {text}".rstrip() for name, text in lines.items())
+    return "\n".join(f"{name:<10} {text}".rstrip() for name, text in rows_of(lines))
+
+
+def rows_of(lines: dict[str, str]) -> list[list[str]]:
+    """A fact of several lines is named on its first."""
+    return [
+        ["" if k else name, line]
+        for name, text in lines.items()
+        for k, line in enumerate(text.split("\n"))
+    ]
 
 
 def facts(record: Record) -> dict[str, str]:
@@ -54,6 +63,7 @@ def facts(record: Record) -> dict[str, str]:
     threads = f"{run.threads} of" if run.method else "up to"
     lines = {
         "problem": f"{run.problem}: {run.units} units x {run.periods} periods. {run.note}",
+        "read": "\n".join(run.understood),
         "solver": f"{run.solver}{eps_x}; stopped with status {run.status}",
         "cost": number(run.cost, ".4f"),
         "gap": f"{number(run.gap, '.1e')} to {standard}",

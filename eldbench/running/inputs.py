@@ -14,14 +14,28 @@ class Input:
     system: System
     files: dict[str, Path] = field(default_factory=dict)  # the user's, by their role
     notes: list[str] = field(default_factory=list)  # what the readers assumed
+    understood: list[str] = field(default_factory=list)  # what they made of the files
+    labels: list[str] | None = None  # of the periods
+    period_minutes: float | None = None
+
+    def show_what_was_understood(self) -> None:
+        for line in self.understood:
+            terminal.note(f"read: {line}")
 
 
 def load(config: Config) -> Input:
-    """What the readers assumed is also shown."""
+    """What the readers assumed is also shown, even if they then refuse the files."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        system = config.problem.load_for(config.solver)
-    notes = [str(warning.message) for warning in caught]
-    for note in notes:
-        terminal.warn(note)
-    return Input(system, config.problem.files(), notes)
+        try:
+            reading = config.problem.read_for(config.solver)
+        finally:
+            notes = [str(warning.message) for warning in caught]
+            for note in notes:
+                terminal.warn(note)
+    labels = None if reading.labels is None else list(reading.labels)
+    files, lines = config.problem.files(), list(reading.lines)
+    given = Input(reading.system, files, notes, lines, labels, reading.period_minutes)
+    if config.task != "solve":  # whose summary has them
+        given.show_what_was_understood()
+    return given

@@ -11,7 +11,7 @@ import time
 from dataclasses import replace
 from typing import Any, Protocol
 
-from eld import Solution, System
+from eld import InfeasibleError, Solution, System
 from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.function import FunctionSolver, SolverFailed
 from eld.solving import Judge
@@ -52,7 +52,11 @@ class Trial:
         """Raises InfeasibleError before anything is solved."""
         self.config, self._given, self._concurrent = config, given, concurrent
         began = time.perf_counter()
-        self._judge = judge or Judge(given.system, config.verify)
+        try:
+            self._judge = judge or Judge(given.system, config.verify)
+        except InfeasibleError:
+            given.show_what_was_understood()  # a misread column is a likely cause
+            raise
         self._verify_seconds = time.perf_counter() - began
         self._threads = config.allowed_threads()
         self.failure: SolverFailed | None = None
@@ -145,7 +149,8 @@ class Trial:
             else:
                 assert self._answer is not None
                 record = self._run(common, *self._answer)
-                run_folder.store(record, self._given.system, self._answer[0], self._given.files)
+                given = self._given
+                run_folder.store(record, given.system, self._answer[0], given.files, given.labels)
         return record
 
     def _run(self, common: Record, outcome: Outcome, solution: Solution) -> Run:
@@ -174,6 +179,8 @@ class Trial:
             n=system.n,
             data_sha256=system.sha256(),
             input_notes=self._given.notes,
+            understood=self._given.understood,
+            period_minutes=self._given.period_minutes,
             case_id=provenance.case_id(config, system.sha256()),
             x_sha256=provenance.answer_hash(outcome.dispatch),
             seconds=statistics.median(times),

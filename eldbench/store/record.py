@@ -112,6 +112,8 @@ class Run(Record):
     n: int
     data_sha256: str
     input_notes: list[str] = field(default_factory=list)
+    understood: list[str] = field(default_factory=list)  # of the user's files, in a few lines
+    period_minutes: float | None = None
     case_id: str
     status_message: str = ""
     verified_by: str

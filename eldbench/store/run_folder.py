@@ -16,6 +16,7 @@ from eldbench.store.reading import RECORD_FILE, DamagedRecord
 from eldbench.store.record import Record, Run
 
 _TRACE_POINTS = 1000
+_LABELS_FILE = "periods.csv"
 
 
 def store(
@@ -23,6 +24,7 @@ def store(
     system: System | None = None,
     outcome: Outcome | None = None,
     inputs: dict[str, Path] | None = None,
+    labels: list[str] | None = None,
 ) -> None:
     """Write the whole folder. It appears complete or not at all."""
     texts = {
@@ -35,6 +37,8 @@ def store(
         texts["dispatch.csv"] = _by_period(system.names, outcome.dispatch)
         if outcome.prices is not None:
             texts["prices.csv"] = _by_period(("price",), outcome.prices[:, None])
+        if labels is not None:
+            texts[_LABELS_FILE] = to_csv([("period", "label"), *enumerate(labels, start=1)])
 
     with appearing_whole(Path(record.run_dir)) as folder:
         for name, text in texts.items():
@@ -54,6 +58,16 @@ def stored_system(record: Run) -> System:
     if system.sha256() != record.data_sha256:
         raise DamagedRecord(f"{path} is not the data that the record was made from")
     return system
+
+
+def stored_labels(record: Run) -> list[str] | None:
+    """None if the periods had no labels, or their file is lost: no number depends on it."""
+    try:
+        with Path(record.run_dir, _LABELS_FILE).open(encoding="utf-8", newline="") as file:
+            labels = [label for _, label in csv.reader(file)][1:]
+    except (OSError, ValueError, csv.Error):
+        return None
+    return labels if len(labels) == record.periods else None
 
 
 def stored_table(record: Record, name: str) -> Array:

@@ -13,7 +13,7 @@ from eldbench.running import single
 from eldbench.running.inputs import Input
 from eldbench.store.reading import named_record
 from eldbench.store.record import Run
-from eldbench.store.run_folder import stored_system
+from eldbench.store.run_folder import stored_labels, stored_system
 
 _BITS = ("x_sha256", "iterations", "calls")
 
@@ -26,7 +26,14 @@ def run(config: Config) -> int:
         raise UsageError(
             f"{config.record} ended as {old.status}, which no rerun can match bit for bit"
         )
-    new = single.run(_config_of(old, config), given=Input(stored_system(old)))
+    given = Input(
+        stored_system(old),
+        notes=old.input_notes,
+        understood=old.understood,
+        labels=stored_labels(old),
+        period_minutes=old.period_minutes,
+    )
+    new = single.run(_config_of(old, config), given=given)
     if new.exit_status == exits.INTERRUPTED:
         return exits.INTERRUPTED
     if not isinstance(new, Run):
