@@ -5,15 +5,16 @@ ramps and no horizon, so those are drawn as in synthetic.py, with the same bits 
 """
 
 import math
+import warnings
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from eld.errors import DataError
-from eld.loading import bundled
+from eld.errors import DataError, DataWarning
+from eld.loading import bundled, from_files
 from eld.model import Array, System
-from eld.readers.matpower import read_case
 from eld.synthetic import Draws
 
 _PREFIX = "pglib_opf_case"
@@ -34,9 +35,9 @@ def pglib_fleet(case: str, periods: int = 24, seed: int = 0) -> System:
     """
     if periods < 1:
         raise DataError(f"periods must be at least 1, not {periods}")
-    fields = read_case(_case_file(case), with_demand=True).values
-    p_min = np.array(fields["p_min"])
-    span = np.array(fields["p_max"]) - p_min
+    with warnings.catch_warnings(action="ignore", category=DataWarning):  # of the unused load
+        units = from_files(_case_file(case))
+    p_min, span = units.p_min, units.p_max - units.p_min
     draws = Draws(seed)
     pace = draws.between(*_RAMPS, len(span))
 
@@ -46,7 +47,8 @@ def pglib_fleet(case: str, periods: int = 24, seed: int = 0) -> System:
     for load in loads:
         shares = np.minimum(np.maximum(load, shares - step), shares + step)
         demand.append(math.fsum((p_min + shares * span).data))
-    return System(**fields | {"ramp_up": pace * span, "ramp_down": pace * span, "demand": demand})
+    made_up: dict[str, Any] = {"ramp_up": pace * span, "ramp_down": pace * span, "demand": demand}
+    return System(**units.to_dict() | made_up)
 
 
 def case_names() -> list[str]:
