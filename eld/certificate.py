@@ -1,49 +1,68 @@
-"""A lower bound on the cost from a solver's prices, with no other solver involved.
+"""A lower bound on the cost from anyone's prices.
 
-By weak duality, any prices and any ramp multipliers give a valid bound. The dispatch only helps
-to pick good multipliers, so a wrong answer can weaken the bound but never falsify it.
+By weak duality, any prices and any ramp multipliers give a valid bound, in a closed formula.
+A kernel picks the best multipliers, so a fault in it can weaken the bound but never falsify it.
 """
-
-import math
 
 import numpy as np
 
-from eld.model import Array, System
+from eld.dual_function import unit_rows
+from eld.kernels.chain import knot_room
+from eld.kernels.multipliers import ramp_multipliers
+from eld.model import Array, System, changed, exact_sum
 
-_TIGHT = 1e-9  # of a unit's size: how near a constraint counts as binding
-
-
-def lower_bound(system: System, prices: Array, dispatch: Array) -> float:
-    low, high = (np.tile(limit, (system.periods, 1)) for limit in (system.p_min, system.p_max))
-    low[0], high[0] = system.first_limits()
-    mu = _ramp_multipliers(system, prices, dispatch, low, high)
-    slope = system.b - prices[:, None] + mu[:-1] - mu[1:]
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        best = np.clip(np.where(slope == 0, 0.0, -slope / (2 * system.a)), low, high)
-    allowance = np.where(mu > 0, system.ramp_up, np.where(mu < 0, system.ramp_down, 0.0))
-    terms = (system.a * best + slope) * best + system.c - (np.abs(mu) * allowance)[:-1]
-    return math.fsum(np.append(terms, prices * system.demand).data)
+_BATCH = 50_000  # variables; keeps the formula's arrays small
 
 
-def _ramp_multipliers(system: System, prices: Array, x: Array, low: Array, high: Array) -> Array:
-    """mu[t] prices the step into period t; the first and the last row are zero.
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
+def lower_bound(system: System, prices: Array, dispatch: Array | None = None) -> float:
+    """The dual function at `prices`. It is the most that they prove: `dispatch` adds nothing."""
+    prices = np.array(prices, dtype=np.float64)
+    if prices.shape != (system.periods,):
+        raise ValueError(f"prices must be a vector of {system.periods}, not {prices.shape}")
+    system = _within_reach(system)
+    units = unit_rows(system)
+    rows, room = knot_room(system.periods)
+    scratch = np.empty((2 + rows, room))
+    sums, count = [exact_sum((prices * system.demand).data)], 1 + _BATCH // system.periods
+    first_limits = system.first_limits()
+    for first in range(0, system.units, count):
+        batch = slice(first, first + count)
+        mu = np.zeros((len(units[batch]), system.periods + 1))
+        ramp_multipliers(units[batch], prices, mu, scratch)
+        sums.append(_least_cost(system, batch, first_limits, prices, mu))
+    return exact_sum(sums)
 
-    At an optimum mu[t + 1] = mu[t] + marginal cost - price, give or take any amount at a limit,
-    and mu[t] is zero unless its ramp binds. A forward pass finds the interval open to each
-    multiplier, and a backward pass picks from it.
+
+def _within_reach(system: System) -> System:
+    """The same dispatches, without limits that no demand comes near, such as 1e9 for an import.
+
+    The bound loses a price's error times the range of the unit that sets it.
     """
-    near = _TIGHT * (np.abs(system.p_min) + np.abs(system.p_max))
-    residual = 2 * system.a * x + system.b - prices[:, None]
-    least_step = np.where(x <= low + near, -np.inf, residual)
-    most_step = np.where(x >= high - near, np.inf, residual)
-    rise = np.diff(x, axis=0)
-    floor = np.where(-rise >= system.ramp_down - near, -np.inf, 0.0)
-    ceiling = np.where(rise >= system.ramp_up - near, np.inf, 0.0)
+    demand, margin = system.demand, np.abs(system.demand).max() + 1
+    above = max(demand.max() - exact_sum(system.p_min.data), 0) + margin
+    below = max(exact_sum(system.p_max.data) - demand.min(), 0) + margin
+    if (system.p_max - system.p_min).max() <= min(above, below):
+        return system
+    return changed(
+        system,
+        p_min=np.maximum(system.p_min, system.p_max - below),
+        p_max=np.minimum(system.p_max, system.p_min + above),
+    )
 
-    least, most, mu = np.zeros((3, system.periods + 1, system.units))
-    for t in range(system.periods - 1):
-        least[t + 1] = np.clip(least[t] + least_step[t], floor[t], ceiling[t])
-        most[t + 1] = np.clip(most[t] + most_step[t], floor[t], ceiling[t])
-    for t in range(system.periods - 1, 0, -1):
-        mu[t] = np.clip(mu[t + 1] - residual[t], least[t], most[t])
-    return mu
+
+def _least_cost(
+    system: System, batch: slice, first_limits: tuple[Array, Array], prices: Array, mu: Array
+) -> float:
+    """What a batch of units pays at best, less its revenue, if mu is charged for the ramps."""
+    a, b, c, up, down = (
+        values[batch, None]
+        for values in (system.a, system.b, system.c, system.ramp_up, system.ramp_down)
+    )
+    slope = b - prices + mu[:, :-1] - mu[:, 1:]
+    wanted = np.where(slope == 0, 0.0, -slope / (2 * a))
+    best = np.clip(wanted, system.p_min[batch, None], system.p_max[batch, None])
+    best[:, 0] = np.clip(wanted[:, 0], first_limits[0][batch], first_limits[1][batch])
+    allowance = np.where(mu > 0, up, np.where(mu < 0, down, 0.0))
+    terms = (a * best + slope) * best + c - (np.abs(mu) * allowance)[:, :-1]
+    return exact_sum(terms.ravel().data)

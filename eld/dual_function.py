@@ -7,9 +7,21 @@ import numpy as np
 
 from eld.kernels import chain, fleet
 from eld.model import Array, System
-from ralg.threads import available_cores
+from ralg.threads import usable_threads
 
 _VARIABLES_PER_THREAD = 12_000  # below this, waking a thread costs more than it saves
+
+
+def unit_rows(system: System) -> Array:
+    """The units as the kernels read them."""
+    units = np.zeros((system.units, fleet.COLUMNS))
+    units[:, chain.LOW], units[:, chain.HIGH] = system.p_min, system.p_max
+    units[:, chain.FIRST_LOW], units[:, chain.FIRST_HIGH] = system.first_limits()
+    never_binding = 2 * (system.p_max - system.p_min) + 1
+    units[:, chain.UP] = np.minimum(system.ramp_up, never_binding)
+    units[:, chain.DOWN] = np.minimum(system.ramp_down, never_binding)
+    units[:, fleet.CURVATURE], units[:, fleet.SLOPE] = 2 * system.a, system.b
+    return units
 
 
 class DualFunction:
@@ -20,14 +32,7 @@ class DualFunction:
 
     def __init__(self, system: System, threads: int | None) -> None:
         self._demand = system.demand
-        self._units = units = np.zeros((system.units, fleet.COLUMNS))
-        units[:, chain.LOW], units[:, chain.HIGH] = system.p_min, system.p_max
-        units[:, chain.FIRST_LOW], units[:, chain.FIRST_HIGH] = system.first_limits()
-        never_binding = 2 * (system.p_max - system.p_min) + 1
-        units[:, chain.UP] = np.minimum(system.ramp_up, never_binding)
-        units[:, chain.DOWN] = np.minimum(system.ramp_down, never_binding)
-        units[:, fleet.CURVATURE], units[:, fleet.SLOPE] = 2 * system.a, system.b
-
+        self._units = units = unit_rows(system)
         self.pull = units[:, fleet.PULL]
         self.outputs = np.empty((system.units, system.periods))
         self.centres = np.empty_like(self.outputs)
@@ -37,7 +42,7 @@ class DualFunction:
         chunks = -(-system.units // fleet.CHUNK)
         self._sums = np.empty((chunks, 2, system.periods))
         paying = min(chunks, system.n // _VARIABLES_PER_THREAD)
-        self.threads = max(1, min(threads or available_cores(), paying))
+        self.threads = max(1, min(threads or usable_threads(), paying))
         rows, room = chain.knot_room(system.periods)
         self._scratch = [np.empty((1 + rows, room)) for _ in range(self.threads)]
         self._pool = ThreadPoolExecutor(self.threads - 1) if self.threads > 1 else None
@@ -66,11 +71,11 @@ class DualFunction:
             self.threads,
         )
 
-    def hessian(self) -> Array:
-        """The upper triangle, at the prices of the last call."""
-        hessian = np.zeros((len(self._demand), len(self._demand)))
-        fleet.sensitivity(self._units, self.outputs, hessian)
-        return hessian
+    def curvatures(self) -> Array:
+        """The Hessian's diagonal, at the prices of the last call."""
+        diagonal = np.zeros(len(self._demand))
+        fleet.sensitivity(self._units, self.outputs, diagonal)
+        return diagonal
 
     def full_response(self) -> float:
         """MW per unit of price if no limit or ramp bound: no eigenvalue of a Hessian is larger."""

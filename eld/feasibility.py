@@ -1,12 +1,18 @@
 """Saying why a system has no dispatch: the period, the constraint and the MW."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
+from eld.certificate import lower_bound
 from eld.errors import InfeasibleError
-from eld.model import Array, System
+from eld.model import Array, System, changed
+from eld.solvers.base import MAX_MATRIX_VARIABLES, Controls
+from eld.solvers.dual import Dual
 
 _ROUNDING = 1e-13  # of the fleet's size; lets demand equal a sum of decimal capacities
-_LP_TOLERANCE = 1e-7  # MW
+_LP_TOLERANCE, _PROOF_TOLERANCE = 1e-7, 1e-6  # MW
 
 
 def check_sums(system: System) -> None:
@@ -43,44 +49,78 @@ def check_sums(system: System) -> None:
 
 
 def check_ramps(system: System) -> None:
-    """The exact test, by linear programming: find the first period that cannot be served."""
-    served, failed = 0, system.periods
-    if not _fails(system, failed):
+    """The exact test: find the first period that cannot be served."""
+    # Linear programming would take hours over a year, and the dual solver needs compiling.
+    is_large = system.n > MAX_MATRIX_VARIABLES
+    miss_in = _proven_miss if is_large else _least_miss
+    whole = miss_in(system)
+    if whole.mw == 0:
         return
+
+    # The failure is seldom far from the periods that are known to be served.
+    served, failed, miss = whole.served, system.periods, whole
+    stride = 1 if served else failed
     while failed - served > 1:
-        middle = (served + failed) // 2
-        served, failed = (served, middle) if _fails(system, middle) else (middle, failed)
-    miss = _least_miss(system, failed) or 0.0
+        periods = min(served + stride, (served + failed) // 2)
+        found = miss_in(changed(system, demand=system.demand[:periods]))
+        if found.mw == 0:
+            served, stride = periods, 2 * stride
+        else:
+            failed, miss = periods, found
+    amount = f"at least {abs(miss.mw):.4g}" if is_large else f"{abs(miss.mw):g}"
     raise InfeasibleError(
         f"Infeasible in period {failed}: however the earlier periods are served, "
-        f"{'ramp_up' if miss > 0 else 'ramp_down'} cannot reach the demand: {abs(miss):g} MW short"
+        f"{'ramp_up' if miss.mw > 0 else 'ramp_down'} cannot reach the demand: {amount} MW short"
     )
 
 
-def _fails(system: System, periods: int) -> bool:
-    miss = _least_miss(system, periods)
-    return miss is None or abs(miss) > _LP_TOLERANCE
+class _Miss(NamedTuple):
+    mw: float  # demand minus supply in the last period, if all the others can be served
+    served: int = 0  # so many periods are known to be feasible
 
 
-def _least_miss(system: System, periods: int) -> float | None:
-    """Demand minus supply in the last of `periods`, at best, with the earlier ones served.
+def _proven_miss(system: System) -> _Miss:
+    """Let two more units make up for any shortfall or surplus, at a cost of 1 a MW.
 
-    None if the earlier ones cannot be.
+    With the others free, a lower bound on the cost is one on the MW that are missed.
     """
+    reach = float((system.p_max - system.p_min).sum()) + 1
+    free, unlimited = np.zeros(system.units), [np.inf, np.inf]
+    elastic = changed(
+        system,
+        a=0.0,
+        b=np.r_[free, 1, -1],
+        c=0.0,
+        p_min=np.r_[system.p_min, 0, -reach],
+        p_max=np.r_[system.p_max, reach, 0],
+        ramp_up=np.r_[system.ramp_up, unlimited],
+        ramp_down=np.r_[system.ramp_down, unlimited],
+        initial=np.r_[system.initial, np.nan, np.nan],
+    )
+    outcome = Dual(gap=_PROOF_TOLERANCE).run(elastic, Controls())
+    assert outcome.prices is not None
+    bound = lower_bound(elastic, outcome.prices)
+    if not bound > _PROOF_TOLERANCE:
+        return _Miss(0.0)
+    missed = np.abs(system.demand - outcome.dispatch[:, :-2].sum(axis=1)) > _PROOF_TOLERANCE
+    return _Miss(math.copysign(bound, outcome.prices[-1]), int(missed.argmax()))
+
+
+def _least_miss(system: System) -> _Miss:
+    """By linear programming. It is infinite if the periods before the last cannot be served."""
     from scipy import sparse
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     from eld.qp import as_qp
 
-    fields = system.to_dict()
-    fields["demand"] = system.demand[:periods]
-    qp = as_qp(System(**fields))
+    qp = as_qp(system)
     matrix, low, high = qp.rows()
     misses = np.zeros((len(low), 2))
-    misses[periods - 1] = 1, -1
+    misses[system.periods - 1] = 1, -1
     result = milp(
         np.r_[np.zeros(len(qp.q)), 1, 1],
         constraints=LinearConstraint(sparse.hstack([matrix, misses]), low, high),
         bounds=Bounds(np.r_[qp.low, 0, 0], np.r_[qp.high, np.inf, np.inf]),
     )
-    return None if result.x is None else float(result.x[-2] - result.x[-1])
+    miss = math.inf if result.x is None else float(result.x[-2] - result.x[-1])
+    return _Miss(miss if abs(miss) > _LP_TOLERANCE else 0.0)

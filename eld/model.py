@@ -69,6 +69,12 @@ class System:
         _refuse("ramp_up", self.ramp_up < 0, "a ramp cannot be negative")
         _refuse("ramp_down", self.ramp_down < 0, "a ramp cannot be negative; give its size")
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Unpickled arrays are writable, and kernels would be compiled again for those."""
+        vars(self).update(state)
+        for field in (*UNIT_FIELDS, "demand"):
+            state[field].flags.writeable = False
+
     @property
     def units(self) -> int:
         return len(self.a)
@@ -106,6 +112,8 @@ class System:
             for t in range(1, self.periods):
                 low[t] = np.maximum(self.p_min, low[t - 1] - self.ramp_down)
                 high[t] = np.minimum(self.p_max, high[t - 1] + self.ramp_up)
+                if (low[t] == self.p_min).all() and (high[t] == self.p_max).all():
+                    break
         return low, high
 
     def sha256(self) -> str:
@@ -126,6 +134,12 @@ class System:
 
     def __repr__(self) -> str:
         return f"<System of {self.units} units and {self.periods} periods>"
+
+
+def changed(system: System, **fields: Any) -> System:
+    """The system with other numbers in some fields, and without its names."""
+    kept = {field: getattr(system, field) for field in (*UNIT_FIELDS, "demand")}
+    return System(**kept | fields, cost_order="quadratic_first")
 
 
 def exact_sum(values: Iterable[float]) -> float:

@@ -85,7 +85,7 @@ class Judge:
             return None
         # Far beyond any real price, rounding could lift the bound above the optimum.
         limit = _WILDEST_PRICE * self.system.typical_price()
-        return lower_bound(self.system, outcome.prices.clip(-limit, limit), outcome.dispatch)
+        return lower_bound(self.system, outcome.prices.clip(-limit, limit))
 
     def _solution(
         self, solver: Solver, outcome: Outcome, optimum: float | None, bound: float | None
@@ -152,7 +152,8 @@ def solve(
 def warm_up(solver: Any) -> None:
     """Compile or load every kernel that the solver uses, so that no timing includes that."""
     replace(solver, max_iterations=50).run(warm_up_system(), Controls())
-    compiled_helper()
+    if not (isinstance(solver, Dual) and solver.newton):  # which never calls ralg
+        compiled_helper()
 
 
 def warm_up_system() -> System:

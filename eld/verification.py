@@ -38,8 +38,9 @@ def violations(system: System, dispatch: Array) -> dict[str, float]:
     has_initial = ~np.isnan(system.initial)
     first_rise = np.where(has_initial, dispatch[0] - system.initial, 0.0)
     rise = np.vstack([first_rise, rise])
+    rows = np.ascontiguousarray(dispatch, dtype=np.float64)
     excesses = {
-        "balance": np.abs([exact_sum(row) for row in dispatch.tolist()] - system.demand),
+        "balance": np.abs([exact_sum(row.data) for row in rows] - system.demand),
         "ramp_up": rise - system.ramp_up,
         "ramp_down": -rise - system.ramp_down,
         "p_min": system.p_min - dispatch,

@@ -14,7 +14,8 @@ def fingerprints(threads):
         "ralgb5 odd n": (eld.Ralgb5(max_iterations=300), scaled_fleet(37, periods=23)),
         "tuned n12": (eld.Tuned(), eld.bundled("n12")),
         "tuned random": (eld.Tuned(max_iterations=500), random_system(0)),
-        "dual fleet": (eld.Dual(), scaled_fleet(1700, linear_share=0.2)),
+        "dual fleet": (eld.Dual(), scaled_fleet(1700, periods=72, linear_share=0.2)),
+        "dual random": (eld.Dual(), random_system(0)),
     }
     found = {}
     for name, (solver, system) in runs.items():

@@ -1,6 +1,7 @@
-# The r-algorithm on the prices: see docs/dual.md.
+# The search over prices: see docs/dual.md.
 method: dual
 name: dual
+# alpha and q1 are the r-algorithm's, which does the work if newton is false.
 alpha: 3.0
 q1: 0.9
 gap: 1.0e-10

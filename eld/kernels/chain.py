@@ -34,6 +34,8 @@ def solve_chain(unit: Array, curvature: float, slopes: Array, x: Array, knots: A
             x[t] = xs[count - 1]
         else:
             x[t] = _between(ys[falling - 1], xs[falling - 1], ys[falling], xs[falling], 0.0)
+        if up + down == 0:  # new knots would only pile up
+            continue
 
         # Within a ramp of the minimiser the next period pays nothing extra.
         for k in range(falling):

@@ -83,8 +83,8 @@ def negated_dual(sums: Array, demand: Array, prices: Array, surplus: Array) -> f
 
 
 @kernel
-def sensitivity(units: Array, x: Array, hessian: Array) -> None:
-    """Add d supply[s] / d price[t], for s <= t, to a zero matrix, with the active set of x.
+def sensitivity(units: Array, x: Array, diagonal: Array) -> None:
+    """Add d supply[t] / d price[t] to `diagonal`, with the active set of x.
 
     Periods tied by binding ramps move as one block, unless a limit pins it.
     """
@@ -98,13 +98,6 @@ def sensitivity(units: Array, x: Array, hessian: Array) -> None:
         for t in range(periods):
             free &= unit[LOW] + near < output[t] < unit[HIGH] - near
             if t + 1 == periods or near - unit[DOWN] < output[t + 1] - output[t] < unit[UP] - near:
-                if free:
-                    hessian[first, t] += reach / (t + 1 - first)
+                for s in range(first, t + 1 if free else first):
+                    diagonal[s] += reach / (t + 1 - first)
                 first, free = t + 1, True
-
-    # So far an entry holds the blocks from s to t. It needs all those that cover s and t.
-    for s in range(periods):
-        covering = 0.0
-        for t in range(periods - 1, s - 1, -1):
-            covering += hessian[s, t]
-            hessian[s, t] = covering + (hessian[s - 1, t] if s else 0.0)

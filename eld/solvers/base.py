@@ -11,6 +11,7 @@ import numpy as np
 
 from eld.errors import DataError
 from eld.model import Array, System
+from eld.solvers.memory import conditions_for_dual
 from eld.verification import Verdict
 from ralg.options import check_count, check_positive
 
@@ -74,5 +75,5 @@ class Solver(ABC):
             raise DataError(
                 f"{units} units x {periods} periods is {n} variables, and the n x n matrix would "
                 f"take {8 * n * n / 1e9:.1f} GB; this solver's limit is {MAX_MATRIX_VARIABLES} "
-                "variables. Use solver=dual, which needs no such matrix"
+                f"variables. Use solver=dual{conditions_for_dual(units, periods)}"
             )

@@ -1,4 +1,4 @@
-"""Several runs of ralg as one solve, with one clock, one budget and one trace."""
+"""Several runs of ralg, or batches of Newton's steps, as one solve: one clock, budget and trace."""
 
 import math
 import time
@@ -29,7 +29,7 @@ class Session:
         self.iterations = self.calls = 0
         self.threads = 1
         self.cut_short: ralg.Status | None = None
-        self._max_iterations = max_iterations
+        self.max_iterations = max_iterations
         self._deadline = time.perf_counter() + (controls.time_limit or math.inf)
         self._traces = [np.zeros((0, 2))]
 
@@ -54,7 +54,7 @@ class Session:
             x0,
             callback=after_batch,
             threads=self.controls.threads,
-            max_iterations=int(min(max_iterations, self._max_iterations - self.iterations)),
+            max_iterations=int(min(max_iterations, self.max_iterations - self.iterations)),
             **settings,
         )
         self._traces.append(result.trace + np.array([self.calls, 0]))
@@ -63,16 +63,18 @@ class Session:
         self.threads = max(self.threads, result.threads)
         if result.status == ralg.Status.INTERRUPTED:
             self.cut_short = result.status
-        elif self.iterations >= self._max_iterations and not result.success:
+        elif self.iterations >= self.max_iterations and not result.success:
             self.cut_short = ralg.Status.MAX_ITERATIONS
         return result
 
-    def count_iteration(self, calls: int, best: float) -> None:
-        """Book an iteration made outside ralg."""
-        self.iterations += 1
-        self.calls += calls
-        self._traces.append(np.array([[self.calls, best]]))
-        if not self.must_end(best) and self.iterations >= self._max_iterations:
+    def count_iterations(self, values: Array, best: float, done: bool) -> None:
+        """Book iterations made outside ralg, of one call each, with the best value after each."""
+        trace = np.empty((len(values), 2))
+        trace[:, 0], trace[:, 1] = np.arange(self.calls + 1, self.calls + 1 + len(values)), values
+        self._traces.append(trace)
+        self.iterations += len(values)
+        self.calls += len(values)
+        if not (done or self.must_end(best)) and self.iterations >= self.max_iterations:
             self.cut_short = ralg.Status.MAX_ITERATIONS
 
     def must_end(self, best: float, unbooked_iterations: int = 0) -> bool:

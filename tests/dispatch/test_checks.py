@@ -1,9 +1,12 @@
 """The model's checks, the verifier and the diagnosis of infeasible data."""
 
+import pickle
+
 import numpy as np
 import pytest
 
 import eld
+from eld.feasibility import check_ramps
 from eld.synthetic import scaled_fleet
 from eld.verification import Tolerances, verify
 
@@ -74,6 +77,27 @@ def test_hidden_infeasibility_is_found_without_piqp_too(monkeypatch):
         eld.solve(eld.System(**PAIR | {"demand": [20, 110, 140], "ramp_up": [90, 5]}))
 
 
+@pytest.mark.parametrize(
+    ("spoilt", "ramp", "cause"),
+    [
+        ([20, 110, 140], "ramp_up", "period 9003: .*ramp_up.* at least 20 MW"),
+        ([200, 110, 70], "ramp_down", "period 9003: .*ramp_down.* at least 30 MW"),
+    ],
+)
+def test_hidden_infeasibility_is_found_in_a_long_horizon(spoilt, ramp, cause):
+    demand = np.r_[np.full(9000, spoilt[0]), spoilt, np.full(2000, spoilt[-1])]
+    with pytest.raises(eld.InfeasibleError, match=cause):
+        eld.solve(eld.System(**PAIR | {"demand": demand, ramp: [90, 5]}))
+
+
+def test_a_long_horizon_with_no_room_to_spare_is_not_called_infeasible():
+    demand = np.tile([20, 115, 120, 125], 2600)
+    check_ramps(eld.System(**PAIR | {"demand": demand, "ramp_up": [90, 5]}))
+    demand = demand + 1e-3 * (np.arange(len(demand)) == 5002)
+    with pytest.raises(eld.InfeasibleError, match="period 5003"):
+        check_ramps(eld.System(**PAIR | {"demand": demand, "ramp_up": [90, 5]}))
+
+
 def test_demand_may_equal_a_sum_of_decimal_capacities():
     assert eld.solve(
         eld.System(a=0, b=[1, 2, 3], p_min=0, p_max=[0.1, 0.7, 0.1], demand=0.9)
@@ -105,4 +129,5 @@ def test_a_system_keeps_its_own_copy_and_survives_a_round_trip():
     system = eld.System(**PAIR | {"b": b, "ramp_up": [5, None], "initial": [None, 40]})
     b[0] = 9
     assert system.b[0] == 2
+    assert not pickle.loads(pickle.dumps(system)).b.flags.writeable
     assert eld.System(**system.to_dict()).sha256() == system.sha256() != scaled_fleet(2).sha256()

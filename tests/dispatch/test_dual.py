@@ -72,15 +72,14 @@ def test_prices_are_the_slope_of_piqps_optimum(period):
     assert eld.solve(system).prices[period] == pytest.approx((more - less) / 0.1, rel=1e-4)
 
 
-def test_the_hessian_is_the_slope_of_the_surplus():
+def test_the_curvatures_are_the_slopes_of_the_surplus():
     system = eld.bundled("n40")
     dual, prices = DualFunction(system, threads=1), np.random.default_rng(0).uniform(8, 16, 24)
     slopes = [
         (dual(prices + step)[1] - dual(prices - step)[1]) / 2e-7 for step in 1e-7 * np.eye(24)
     ]
     dual(prices)
-    assert np.triu(dual.hessian(), 1).any()
-    np.testing.assert_allclose(dual.hessian(), np.triu(slopes), atol=0.01)
+    np.testing.assert_allclose(dual.curvatures(), np.diag(slopes), atol=0.01)
 
 
 @given(seeds, st.sampled_from([0, 1e-6, 1e-2, 1]))
@@ -88,9 +87,26 @@ def test_no_answer_however_wrong_gives_a_false_bound(seed, error):
     system, generator = random_system(seed), np.random.default_rng(seed)
     solution = eld.solve(system)
     prices = solution.prices * (1 + error * generator.normal(size=system.periods))
-    for dispatch in (solution.dispatch, generator.permutation(solution.dispatch)):
-        assert lower_bound(system, prices, dispatch) <= solution.optimum * (1 + 1e-9)
+    assert lower_bound(system, prices) <= solution.optimum * (1 + 1e-9)
     assert solution.lower_bound == pytest.approx(solution.optimum, rel=1e-7, abs=1e-7)
+
+
+@pytest.mark.parametrize("linear_share", [0, 1])
+def test_piqps_own_prices_certify_its_answer(linear_share):
+    system = scaled_fleet(60, linear_share=linear_share)
+    answer = solve_with_piqp(as_qp(system), 1e-9).result
+    assert lower_bound(system, -answer.y) == pytest.approx(reference_optimum(system), rel=1e-8)
+
+
+def test_wrong_multipliers_weaken_the_bound_and_never_falsify_it(monkeypatch):
+    system = eld.bundled("n40")
+    solution = eld.solve(system)
+
+    def guess(units, prices, mu, scratch):
+        mu[:, 1:-1] = np.random.default_rng(0).normal(size=mu[:, 1:-1].shape)
+
+    monkeypatch.setattr("eld.certificate.ramp_multipliers", guess)
+    assert lower_bound(system, solution.prices) < 0.999 * solution.optimum
 
 
 def test_a_large_fleet_is_verified_by_its_certificate():
@@ -105,8 +121,16 @@ def test_a_large_fleet_is_verified_by_its_certificate():
     assert not eld.solve(system, eld.Dual(max_iterations=1)).verified
 
 
-def test_ralg_alone_solves_the_dual():
-    assert eld.solve(eld.bundled("n40"), eld.Dual(newton=False), max_gap=1e-7).verified
+@pytest.mark.parametrize("linear_share", [0, 0.2])
+def test_ralg_alone_solves_the_dual(linear_share):
+    system = scaled_fleet(40, linear_share=linear_share)
+    default, other = (
+        eld.solve(system, eld.Dual(newton=False, **settings), max_gap=1e-7)
+        for settings in ({}, {"alpha": 2.5, "q1": 0.95})
+    )
+    assert default.verified
+    assert other.verified
+    assert default.iterations != other.iterations
 
 
 def test_fleets_depend_on_their_seed_alone():

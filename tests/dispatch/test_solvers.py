@@ -1,4 +1,6 @@
 import csv
+import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -154,7 +156,28 @@ def test_a_large_system_is_sent_to_the_dual(solver):
         eld.solve(scaled_fleet(4000), solver)
 
 
-@pytest.mark.parametrize("solver", [eld.Ralgb5, eld.Tuned, eld.Dual])
+def test_every_refusal_names_a_size_that_is_taken(monkeypatch):
+    for module in ("dual", "memory"):
+        monkeypatch.setattr(f"eld.solvers.{module}.usable_bytes", lambda: 1e8)
+    eld.Dual().check_size(50, 8760)
+    for solver in (eld.Ralgb5(), eld.Tuned(), eld.Dual(newton=False), eld.Dual()):
+        with pytest.raises(eld.DataError) as refusal:
+            solver.check_size(500, 8760)
+        periods, units = map(
+            int, re.search(r"most (\d+) .* (\d+) units$", str(refusal.value)).groups()
+        )
+        for size, one_more in (
+            ((500, periods), (500, periods + 1)),
+            ((units, 8760), (units + 1, 8760)),
+        ):
+            eld.Dual().check_size(*size)
+            with pytest.raises(eld.DataError, match="GB"):
+                eld.Dual().check_size(*one_more)
+
+
+@pytest.mark.parametrize(
+    "solver", [eld.Ralgb5, eld.Tuned, eld.Dual, partial(eld.Dual, newton=False)]
+)
 def test_limits_end_every_solver(solver):
     system = eld.bundled("n10")
     short = solver(max_iterations=3).run(system, Controls())

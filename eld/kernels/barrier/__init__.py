@@ -1,0 +1,1 @@
+"""Newton's method with a barrier on the units, compiled whole. docs/dual.md derives it."""
