@@ -1,6 +1,8 @@
-"""The dual solver on large synthetic fleets."""
+"""The dual solver on large synthetic fleets, on real fleets and on a whole year."""
 
-from eldbench.cases import Case, fleet
+from importlib.util import find_spec
+
+from eldbench.cases import Case, compose, fleet
 
 from .support import Timed
 
@@ -21,3 +23,39 @@ class Fleet(Timed):
 
     def teardown(self, units: int) -> None:
         self.case.verified_figures(self.outcome)
+
+
+class Pglib(Timed):
+    """The problems of conf/sets/pglib.yaml, as case/periods."""
+
+    version = "1"
+    params = (
+        [
+            *("39_epri/24", "24_ieee_rts/24", "118_ieee/24", "300_ieee/48", "118_ieee/168"),
+            *("200_activ/744", "73_ieee_rts/744", "500_goc/96", "2000_goc/24", "1354_pegase/168"),
+            *("2383wp_k/48", "2869_pegase/24", "9241_pegase/24", "10000_goc/24"),
+        ],
+    )
+    param_names = ("problem",)
+
+    def setup(self, problem: str) -> None:
+        if find_spec("eld.pglib") is None:
+            raise NotImplementedError("this commit has no problem=pglib")
+        case, periods = problem.split("/")
+        keys = f"problem.case={case}", f"problem.periods={periods}"
+        self.case = Case(compose("problem=pglib", *keys, "solver=dual"))
+
+    def time_dual(self, problem: str) -> None:
+        self.outcome = self.case.solve()
+
+    def teardown(self, problem: str) -> None:
+        self.case.verified_figures(self.outcome)
+
+
+class Year(Pglib):
+    """A year of hours and a tenth of it, to show the growth."""
+
+    params = (["118_ieee/876", "118_ieee/8760", "73_ieee_rts/876", "73_ieee_rts/8760"],)
+
+    def peakmem_dual(self, problem: str) -> None:
+        self.outcome = self.case.solve()
