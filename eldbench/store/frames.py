@@ -12,6 +12,8 @@ from eldbench.store.record import RUN_FIELDS
 def load_records(results_dir: str | Path = "results") -> pd.DataFrame:
     """One row for each run below the folder. Nested fields get dotted names: `environment.cpu`."""
     records = [record.to_dict() for record in all_records(results_dir)]
+    for record in records:  # or each file's path would become a column
+        record["solver_info"]["sources"] = list(record["solver_info"]["sources"].items())
     frame = pd.json_normalize(records) if records else pd.DataFrame(columns=RUN_FIELDS)
     return frame.assign(created=pd.to_datetime(frame["created"], utc=True, format="ISO8601"))
 

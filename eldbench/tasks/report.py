@@ -32,12 +32,14 @@ def run(config: Config) -> int:
         retuned_rows = [replace(row, solver=preset, solver_name=_RETUNED) for row in tight]
     machines = all_machines(config.results)
     records = with_rows(all_records(config.results), machines)
-    measured = [] if chosen else _measure_what_is_missing(config, rows, retuned_rows, records)
+    measured = [] if chosen else _missing_rows(rows, finished_runs(records))
     records += [record for record in measured if not record.reused]
+    if config.starts > 1 and not chosen:
+        records += _missing_starts([*rows, *retuned_rows], finished_runs(records))
 
     runs = finished_runs(records)
     table: list[Record] = [found for row in rows if (found := timed_run(runs, row))]
-    table += [r for r in measured[: len(rows)] if not (isinstance(r, Run) and r.ran_to_its_end)]
+    table += [r for r in measured if not (isinstance(r, Run) and r.ran_to_its_end)]
     path = config.results / "report.html"
     groups, retuned = _groups(runs, rows), _groups(runs, retuned_rows)
     write_text(path, render(table, groups, retuned, chosen, records, machines, config.results))
@@ -55,18 +57,19 @@ def _chosen_run(config: Config) -> Run | None:
     return record
 
 
-def _measure_what_is_missing(
-    config: Config, rows: list[Config], retuned_rows: list[Config], records: list[Record]
-) -> list[Record]:
-    runs = finished_runs(records)
-    missing = [row for row in rows if not (config.resume and timed_run(runs, row))]
+def _missing_rows(rows: list[Config], runs: list[Run]) -> list[Record]:
+    missing = [row for row in rows if not (row.resume and timed_run(runs, row))]
     if missing:
         terminal.note(f"Measuring {len(missing)} of the table's rows.")
     with terminal.steps("The table") as advance:
-        measured = measure_rows(missing, advance)
-    for row in [*rows, *retuned_rows] if config.starts > 1 else ():
-        known = {run.start for run in stored_starts(runs + finished_runs(measured), row)}
-        starts = [k for k in range(row.start, row.start + config.starts) if k not in known]
+        return measure_rows(missing, advance)
+
+
+def _missing_starts(rows: list[Config], runs: list[Run]) -> list[Record]:
+    measured = []
+    for row in rows:
+        known = {run.start for run in stored_starts(runs, row)}
+        starts = [k for k in range(row.start, row.start + row.starts) if k not in known]
         for record in other_starts(row, starts):
             terminal.note(row_line(record))
             measured.append(record)
