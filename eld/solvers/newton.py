@@ -15,7 +15,7 @@ from eld.solvers.base import Outcome
 from eld.solvers.session import Session
 from ralg.threads import usable_threads
 
-_VARIABLES_PER_THREAD = 60_000  # below this, waking a thread costs more than it saves
+_VARIABLES_PER_THREAD = 150_000  # below this, waking a thread costs more than it saves
 _BATCH = 1_000_000  # variables times steps between looks at the clock: some 10 ms
 
 ENDINGS = {

@@ -128,7 +128,8 @@ def test_a_year_is_certified_within_the_memory_that_was_promised(frozen):
         assert 1 < solution.dispatch[0, -1] == solution.dispatch[-1, -1] < 399
 
 
-def test_threads_and_progress_change_no_bit_and_an_interrupt_leaves_a_dispatch():
+def test_threads_and_progress_change_no_bit_and_an_interrupt_leaves_a_dispatch(monkeypatch):
+    monkeypatch.setattr("eld.solvers.newton._VARIABLES_PER_THREAD", 1000)
     system, seen = scaled_fleet(70, periods=3000, linear_share=0.5), []
     alone = eld.Dual().run(system, Controls(threads=1))
     shared = eld.Dual().run(system, Controls(threads=3, progress=lambda k, _: seen.append(k)))

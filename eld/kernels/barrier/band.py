@@ -16,6 +16,7 @@ from eld.kernels.barrier.lanes import (
     largest,
     load,
     load_quad,
+    prefetch,
     quad,
     routine,
     store,
@@ -26,6 +27,7 @@ from ralg.kernels.vectors import LANES
 
 _LOOK = 8  # entries between looks at what is left of a row
 _LEAST_ENTRY = 1e-60  # keeps products clear of subnormal numbers, which are slow
+_FETCHED_ROWS = 8
 _DAMPING, _LEAST_PIVOT = 1e-14, 1e-10
 
 
@@ -43,6 +45,10 @@ def assemble(state: State, part: int, parts: int) -> None:
             for row in range(rows):
                 t = top + row * parts
                 at, cell = block * apart + (t + 1) * LANES, (part * PANEL + row) * width * LANES
+                if state.ahead:
+                    for k in range(at + 4 * state.ahead, at + 4 * (state.ahead + apart), apart):
+                        prefetch(diagonals, k)
+                        prefetch(couplings, k)
                 entry = quad(
                     load(diagonals, at),
                     load(diagonals, at + apart),
@@ -79,6 +85,13 @@ def assemble(state: State, part: int, parts: int) -> None:
 
 
 @inlined
+def _fetch_row(state: State, t: int) -> None:
+    if state.ahead:
+        for k in range(0, QUAD + 2 * LANES, LANES):
+            prefetch(state.band, t * (state.width + QUAD) + k)
+
+
+@inlined
 def pivot_scale(pivot: float, diagonal: float) -> float:
     """One over a pivot's root. It is damped, for rounding and for prices that are not unique."""
     return 1.0 / math.sqrt(max(pivot, 0.0) + _DAMPING * diagonal + _LEAST_PIVOT)
@@ -91,6 +104,7 @@ def factor_band(state: State) -> None:
     first = 0
     for t in range(state.periods):
         row, given = t * stride, int(lengths[t])
+        _fetch_row(state, t + _FETCHED_ROWS)
         length = max(given, int(lengths[t - 1]) - 1) if t else given  # with the fill
         lengths[t] = length
         store(band, row + length, filled_quad(0.0))
@@ -118,10 +132,12 @@ def solve_band(state: State) -> None:
     """Multiply `price_step` by the matrix's inverse."""
     band, x, stride = state.band, state.price_step, state.width + QUAD
     for t in range(state.periods):
+        _fetch_row(state, t + _FETCHED_ROWS)
         x[t] = value = x[t] * state.pivots[t]
         for k in range(1, int(state.lengths[t]), LANES):
             store(x, t + k, load(x, t + k) - value * load(band, t * stride + k))
     for t in range(state.periods - 1, -1, -1):
+        _fetch_row(state, t - _FETCHED_ROWS)
         known = filled(0.0)
         for k in range(1, int(state.lengths[t]), LANES):
             known += load(x, t + k) * load(band, t * stride + k)

@@ -37,8 +37,9 @@ PANEL = 24  # rows of the band that are summed together
 
 _CHUNK_VARIABLES = 16_000
 _MAX_CHUNKS = 16
-_LEAST_BAND_UNITS = 32  # for fewer units the filter is quicker than any likely band
-_CACHED_VARIABLES, _SHORT_BLOCK = 100_000, 200  # prefetching pays above the one, below the other
+_LEAST_BAND_UNITS = 40  # for fewer units the filter is quicker than any likely band
+_CACHED_VARIABLES = 100_000  # below this, prefetching does not pay
+_SHORT_BLOCK, _PREFETCHED_ROWS = 200, 32
 
 _COUNTS = ("stage", "status", "steps", "last_gain", "overflowed", "filtered")
 _NUMBERS = (
@@ -56,7 +57,8 @@ class Shape(NamedTuple):
     blocks: int
     chunks: int  # runs of blocks with sums of their own, so that threads change no bit
     width: int  # the most that the band may hold; 0 if there is only the filter
-    ahead: int  # how far on a sweep prefetches, if at all
+    ahead: int  # how far off a forward sweep prefetches, if at all
+    behind: int  # and a backward one
 
 
 class Workspace(NamedTuple):
@@ -78,6 +80,7 @@ class State(NamedTuple):
     chunks: int
     width: int
     ahead: int
+    behind: int
     now: Any  # the record of scalars
     prices: Cells
     units: Cells
@@ -120,14 +123,18 @@ def shape_of(moving: int, periods: int) -> Shape:
     chunks = max(1, min(moving * periods // _CHUNK_VARIABLES, moving // LANES, _MAX_CHUNKS))
     # A band as wide as the fleet costs as much as the filter.
     width = min(moving, periods) if moving >= min(periods, _LEAST_BAND_UNITS) else 0
-    prefetched = periods < _SHORT_BLOCK and moving * periods > _CACHED_VARIABLES
-    ahead = prefetched * (periods + 1) * LANES
-    return Shape(periods, moving, -(-moving // LANES), chunks, width, ahead)
+    if moving * periods < _CACHED_VARIABLES:
+        ahead = behind = 0
+    elif periods < _SHORT_BLOCK:
+        ahead = behind = (periods + 1) * LANES  # the same row of the next block
+    else:
+        ahead, behind = _PREFETCHED_ROWS * LANES, -_PREFETCHED_ROWS * LANES
+    return Shape(periods, moving, -(-moving // LANES), chunks, width, ahead, behind)
 
 
 def cell_counts(shape: Shape, threads: int) -> tuple[int, ...]:
     """The lengths of State's cells, in whole cache lines."""
-    periods, _, blocks, chunks, width, _ = shape
+    periods, _, blocks, chunks, width, _, _ = shape
     lanes, series = blocks * LANES, (periods // LANES + 2) * LANES
     rows, sums = lanes * (periods + 1), chunks * series
     fours = -(-blocks // 4) * QUAD * (periods + 1) if width else rows  # as the band reads them

@@ -71,10 +71,10 @@ def reciprocal(values: Any) -> Any:
 
 
 @inlined
-def _fetch_ahead(state: State, at: int) -> None:
-    """A short block is read back and forth, which hides the next one from the CPU's prefetcher."""
-    if state.ahead:
-        at += state.ahead
+def _fetch_ahead(state: State, at: int, distance: int) -> None:
+    """The CPU's own prefetcher keeps up neither with nine streams nor with their turns."""
+    if distance:
+        at += distance
         for cells in (state.level, state.coupling, state.compliance, state.predicted, state.step):
             prefetch(cells, at)
         for k in range(0, QUAD, LANES):
@@ -89,6 +89,7 @@ def take_step(state: State, block: int) -> None:
     target = now.target * load(units, unit + EMPHASIS)
     for t in range(state.periods - 1, -1, -1):
         at = (block * (state.periods + 1) + t + 1) * LANES
+        _fetch_ahead(state, at, min(state.behind, 0))  # `factor` fetches the next block
         inverse = reciprocal(_slacks(units, unit, t, state.level, at))
         guess = constraints(units, unit + SHIFT, t, state.predicted, at) * inverse
         change = constraints(units, unit + SHIFT, t, state.step, at) * inverse
@@ -112,7 +113,7 @@ def factor(state: State, block: int, chunk: int) -> None:
     products = cost = gap = later_stiffness = later_force = later_tension = filled(0.0)
     for t in range(state.periods - 1, -1, -1):
         at = first + t * LANES
-        _fetch_ahead(state, at)
+        _fetch_ahead(state, at, state.behind)
         level, s = load(state.level, at), _slacks(units, unit, t, state.level, at)
         z, margin = load_quad(state.multipliers, 4 * at), slope - state.prices[t]
 
@@ -172,7 +173,7 @@ def predict(state: State, block: int, chunk: int) -> None:
     most = filled(-1.0)
     for t in range(state.periods):
         at = first + t * LANES
-        _fetch_ahead(state, at)
+        _fetch_ahead(state, at, state.ahead)
         step = load(state.predicted, at) + load(state.coupling, at) * step
         store(state.predicted, at, step)
         s_step = constraints(units, unit + SHIFT, t, state.predicted, at)
@@ -195,7 +196,7 @@ def correct(state: State, block: int, chunk: int) -> None:
     target, trust, later_force = state.now.target * emphasis, state.now.trust, filled(0.0)
     for t in range(state.periods - 1, -1, -1):
         at = first + t * LANES
-        _fetch_ahead(state, at)
+        _fetch_ahead(state, at, state.behind)
         inverse = reciprocal(_slacks(units, unit, t, state.level, at))
         s_step = constraints(units, unit + SHIFT, t, state.predicted, at)
         aim = trust * s_step * (1.0 + s_step * inverse)
@@ -225,7 +226,7 @@ def measure(state: State, block: int, chunk: int) -> None:
         at = first + t * LANES
         step = load(state.step, at) + load(state.coupling, at) * step
         store(state.step, at, step)
-        _fetch_ahead(state, at)
+        _fetch_ahead(state, at, state.ahead)
         z = load_quad(state.multipliers, 4 * at)
         over_product = reciprocal(_slacks(units, unit, t, state.level, at) * z)
         inverse = over_product * z
