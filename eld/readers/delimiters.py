@@ -67,7 +67,7 @@ def _choose(text: str, source: str, decimal: str | None) -> str:
     lines = (line for line in io.StringIO(text) if line.strip(" \t\n,;|"))
     head = "".join(line[:2000].rstrip("\n") + "\n" for line in islice(lines, 2 * HEAD_ROWS))
     tables = {d: list(_split(head, d, source)) for d in _DELIMITERS}
-    most = max(map(_count_numbers, tables.values()))
+    most = max(map(_size_of_values, tables.values()))
     scores = {d: _consistency(rows, d, most) for d, rows in tables.items()}
     best = max(scores, key=scores.__getitem__)
 
@@ -85,17 +85,19 @@ def _choose(text: str, source: str, decimal: str | None) -> str:
     return best
 
 
-def _count_numbers(rows: list[Row]) -> int:
-    return sum(is_number(cell) for row in data_rows(rows) for cell in row)
+def _size_of_values(rows: list[Row]) -> int:
+    """The characters that stand in numbers and times."""
+    cells = (cell for row in data_rows(rows) for cell in row)
+    return sum(len(str(cell)) for cell in cells if is_number(cell) or is_time(cell))
 
 
 def _consistency(rows: list[Row], delimiter: str, most: int) -> tuple[bool, int, bool, bool]:
-    """Whether it gives its share of numbers, how few it leaves joined, and what else speaks for it.
+    """Whether it gives its share of values, how few it leaves joined, and what else speaks for it.
 
     Commas and spaces also stand in text and in numbers, so they need a header that spans the data.
     """
     data = data_rows(rows)
-    if not data or 3 * _count_numbers(rows) < most:
+    if not data or 3 * _size_of_values(rows) < most:
         return False, sum(len(row) > 1 for row in rows) * (delimiter not in SPACES), False, False
     cells = [str(cell) for row in rows for cell in row if not (is_number(cell) or is_time(cell))]
     joints = sum(len(_JOINT.findall(cell)) for cell in cells)

@@ -13,8 +13,8 @@ def clock_periods(labels: Labels, clocks: list[int], counter: Part | None) -> Pe
     rows = list(range(len(clocks)))
     if counter and counter.numbers:
         rows.sort(key=counter.numbers.__getitem__)
-        times = dict(zip(rows, _forwards([clocks[k] for k in rows]), strict=True))
-        return in_order(labels, dict(sorted(times.items())))
+        in_turn = zip(rows, _forwards([clocks[k] for k in rows]), strict=True)
+        return in_order(labels, dict(sorted(in_turn)))
     if all(a <= b for a, b in pairwise(clocks)):
         return in_order(labels, dict(enumerate(clocks)))
 
