@@ -1,6 +1,5 @@
 """Each workload's cost along the branch, with the machine's drift taken out."""
 
-import io
 import math
 
 from matplotlib.axes import Axes
@@ -9,6 +8,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from eldbench.analysis.levels import levels
 from eldbench.analysis.regressions import INSTRUCTIONS, TIME, kind
+from eldbench.output import plots
 from eldbench.store.judgements import Judgement
 
 _COLUMNS = 4
@@ -16,6 +16,7 @@ _MOST_COMMITS = 200
 _COLOURS = {TIME: "#1f66b3", INSTRUCTIONS: "#d9730d"}
 
 
+@plots.styled
 def drift_chart(judgements: list[Judgement], order: list[str]) -> str | None:
     """SVG text, with a panel for each workload. `order` is the branch, oldest first."""
     series = (c.series for j in judgements for c in j.changes if kind(c.series) in _COLOURS)
@@ -40,9 +41,7 @@ def drift_chart(judgements: list[Judgement], order: list[str]) -> str | None:
                 axes.vlines(xs, lows, highs, color=colour, alpha=0.3, linewidth=3)
         _dress(axes, workload, commits)
     figure.legend(handles.values(), handles, loc="outside upper right", ncols=2, frameon=False)
-    text = io.StringIO()
-    figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
-    return text.getvalue()
+    return plots.svg(axes)
 
 
 def _dress(axes: Axes, title: str, commits: list[str]) -> None:

@@ -1,6 +1,5 @@
 """The dashboard's first page: did anything change last night?"""
 
-import base64
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -11,34 +10,28 @@ from eldbench.analysis.intervals import Verdict
 from eldbench.analysis.regressions import FAILS
 from eldbench.output import verdicts
 from eldbench.output.drift_chart import drift_chart
+from eldbench.output.page import figure, note, page
 from eldbench.output.tables import Table
 from eldbench.store.judgements import Judgement, Regression
 
 GRAPHS, REPORT = "graphs.html", "report.html"
 _MOST_COMMITS = 50
 _WORST_FIRST = (FAILS, Verdict.SLOWER, Verdict.UNCLEAR, Verdict.FASTER, Verdict.NO_CHANGE)
-_CSS = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
-       max-width: 70rem; margin: 1.5rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
+_STYLE = """<style>
 nav a { margin-right: 1.5rem; }
-h2 { margin-top: 2rem; border-bottom: 1px solid #ccd3dc; }
 #answer { font-size: 1.2rem; padding: .7rem 1rem; border-left: 5px solid; background: #f4f6f9; }
-.scroll { overflow-x: auto; overflow-wrap: normal; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: .2rem .6rem; border-bottom: 1px solid #e3e7ec; text-align: left; }
-.number { text-align: right; }
-td.number { white-space: nowrap; }
-.note { color: #505b6b; font-size: .9rem; margin: .4rem 0; }
+li, summary, .note { overflow-wrap: anywhere; }
 details { border-bottom: 1px solid #e3e7ec; padding: .3rem 0; }
 details h3 { display: none; }
 summary { cursor: pointer; }
 summary span { margin-left: .7rem; white-space: nowrap; }
 .slower, .fails { color: #b3261e; font-weight: 600; }
-.unclear { color: #8a6100; font-weight: 600; }
+.unclear { color: #7a5b00; font-weight: 600; }
 .faster { color: #15692f; font-weight: 600; }
 .no-change { color: #505b6b; }
-img { width: 100%; min-width: 45rem; }
-"""
+</style>"""
+# asv's own links, and old bookmarks, lead to this page with a fragment.
+_FORWARD = f'<script>if (location.hash) location.replace("{GRAPHS}" + location.hash)</script>'
 
 
 @dataclass(frozen=True)
@@ -80,29 +73,22 @@ def render(outcome: Outcome, paper_table: str | None, links: list[str]) -> str:
     names = {GRAPHS: "Graphs of every series", REPORT: "Report"}
     style, answer = _answer(outcome)
     recent = outcome.judgements[::-1][:_MOST_COMMITS]
+    opening = [
+        _STYLE,
+        _FORWARD if GRAPHS in links else "",
+        f'<p id="answer" class="{style}">{escape(answer)}</p>',
+        *(note(verdicts.failure_line(cause), "caveat") for cause in outcome.failures),
+        note(f"The run ended on {datetime.now(UTC):%Y-%m-%d at %H:%M} UTC."),
+        "<nav>" + "".join(f'<a href="{link}">{names[link]}</a>' for link in links) + "</nav>",
+    ]
+    table = _from_markdown(paper_table).html() if paper_table else note("It was not measured.")
     sections = {
-        "Open regressions": _open(outcome),
-        "Commits": "".join(_commit(judgement, outcome) for judgement in recent)
-        or _note("None has been judged yet."),
+        "Open regressions": [_open(outcome)],
+        "Commits": [_commit(judgement, outcome) for judgement in recent],
         "Cost along the branch": _chart(outcome),
-        "The paper's table": _from_markdown(paper_table).html()
-        if paper_table
-        else _note("It could not be measured tonight."),
+        "The paper's table": [table],
     }
-    body = "".join(f"<h2>{escape(title)}</h2>\n{part}\n" for title, part in sections.items())
-    failures = "".join(_note(verdicts.failure_line(cause)) for cause in outcome.failures)
-    return f"""<!doctype html>
-<html lang="en"><head><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,"><title>eldbench nightly</title><style>{_CSS}</style>
-<script>if (location.hash) location.replace("{GRAPHS}" + location.hash);  // asv's own links
-</script></head>
-<body><nav>{"".join(f'<a href="{link}">{names[link]}</a>' for link in links)}</nav>
-<h1>Did anything change last night?</h1>
-<p id="answer" class="{style}">{escape(answer)}</p>{failures}
-{_note(f"The run ended on {datetime.now(UTC):%Y-%m-%d at %H:%M} UTC.")}
-{body}</body></html>
-"""
+    return page("Did anything change last night?", "".join(opening), sections)
 
 
 def _answer(outcome: Outcome) -> tuple[str, str]:
@@ -139,11 +125,11 @@ def _open(outcome: Outcome) -> str:
     subjects = {judgement.commit: judgement.subject for judgement in outcome.judgements}
     items = "".join(
         f"<li>{escape(verdicts.describe(r.change))}"
-        f"{_note(f'Since {r.since[:8]} ' + subjects.get(r.since, ''))}</li>"
+        f"{note(f'Since {r.since[:8]} ' + subjects.get(r.since, ''))}</li>"
         for r in outcome.open
     )
     advice = "Each stays until it is mended, or accepted by a line in benchmarks/accepted.txt."
-    return f'<ul id="open">{items}</ul>{_note(advice)}' if items else _note("None.")
+    return f'<ul id="open">{items}</ul>{note(advice)}' if items else note("None.")
 
 
 def _commit(judgement: Judgement, outcome: Outcome) -> str:
@@ -164,21 +150,17 @@ def _commit(judgement: Judgement, outcome: Outcome) -> str:
         f"<details{' open' if is_news else ''}><summary>{escape(judgement.created[:10])} "
         f"<code>{escape(judgement.commit[:8])}</code> {escape(judgement.subject)}"
         + "".join(f' <span class="{style}">{text}</span>' for style, text in badges)
-        + f"</summary>{grid}{''.join(map(_note, notes))}</details>\n"
+        + f"</summary>{grid}{''.join(map(note, notes))}</details>\n"
     )
 
 
-def _chart(outcome: Outcome) -> str:
+def _chart(outcome: Outcome) -> list[str]:
     svg = drift_chart(outcome.judgements, outcome.commits)
-    if svg is None:
-        return _note("No two commits have been compared yet.")
     caption = (
         "Change since the first baseline; up is slower. Each point comes from two commits measured "
         "side by side, so the machine's drift cancels. A bar is the interval of that comparison."
     )
-    source = "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
-    image = f'<img id="levels" src="{source}" alt="Time and instructions by commit">'
-    return f'<div class="scroll">{image}</div>{_note(caption)}'
+    return [figure(svg, caption)] if svg else []
 
 
 def _from_markdown(text: str) -> Table:
@@ -192,7 +174,3 @@ def _from_markdown(text: str) -> Table:
     header, _, *rows = ([plain(cell) for cell in row] for row in grid)
     notes = [plain(line) for line in lines if not line.startswith("|")]
     return Table(plain(title.lstrip("#")), header, rows, notes)
-
-
-def _note(text: str) -> str:
-    return f'<p class="note">{escape(text)}</p>'

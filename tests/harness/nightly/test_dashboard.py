@@ -71,7 +71,7 @@ def test_the_dashboard(browser, pages):
         "time(dual) is slower than in bbbbbbbb: +10.0% (+8.0% to +12.0%)",
         "Since cccccccc <i>Slow</i>",
     ]
-    assert browser.find_element(By.ID, "levels").get_property("naturalWidth") > 0
+    assert browser.find_element(By.TAG_NAME, "img").get_property("naturalWidth") > 0
     assert "420540" in browser.find_elements(By.TAG_NAME, "table")[-1].text  # the paper's cost
     browser.find_element(By.LINK_TEXT, "Report").click()
     assert browser.find_element(By.TAG_NAME, "body").text == "the report"
