@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from . import valgrind
+from .counted import START_UP
 from .support import attributes
 from .workloads import COUNTED
 
-Counts = dict[str, dict[str, Any]] | None
+Counts = dict[str, float | str] | None
 
 
 class Instructions:
     version = "1"
     timeout = 1800
-    params = ([*COUNTED, valgrind.START_UP],)
+    params = ([*COUNTED, START_UP],)
     param_names = ("workload",)
 
     def setup_cache(self) -> list[Counts]:
@@ -30,6 +31,6 @@ class Instructions:
     @attributes(unit="instructions")
     def track_instructions(self, cache: list[Any], workload: str) -> float:
         found = cache[0][workload]
-        if "error" in found:
-            raise RuntimeError(found["error"])
-        return float(found["instructions"])
+        if isinstance(found, str):
+            raise RuntimeError(found)
+        return float(found)

@@ -12,39 +12,32 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from . import valgrind
+from . import counted, valgrind
 
 
-def main(command: str) -> None:
+def main(command: str, *arguments: str) -> None:
     with os.fdopen(os.dup(1), "w") as answers, tempfile.TemporaryDirectory() as folder:
         os.dup2(2, 1)  # whatever the measured code prints is no answer
         with contextlib.chdir(folder):
-            for answer in _COMMANDS[command]():
+            found = _COMMANDS[command](*arguments)
+            for answer in found if isinstance(found, Iterator) else [found]:
                 print(json.dumps(answer), file=answers, flush=True)
 
 
-def _prepare() -> Iterator[Any]:
+def _prepare() -> dict[str, Any]:
     """Compile the kernels, and give what is wrong with each slice of work, if anything."""
-    from .workloads import COUNTED, TIMED
+    from .workloads import COUNTED, TIMED, faults
 
-    errors: dict[str, str | None] = dict.fromkeys(TIMED)
-    for name, make in TIMED.items():
-        try:
-            work = make()
-            work.check(work.run())
-        except Exception as error:
-            errors[name] = repr(error)
-    yield {"timed": errors, "counted": [*COUNTED, valgrind.START_UP]}
+    return {"timed": faults(TIMED), "counted": [*COUNTED, counted.START_UP]}
 
 
-def _take_turns() -> Iterator[Any]:
-    """Set up the work that the first line names. Then time one slice for each line."""
+def _take_turns(*names: str) -> Iterator[Any]:
+    """Set the work up. Then time one slice for each line of input."""
     gc.disable()  # only to get through the imports sooner
     from .workloads import TIMED
 
     timers = {
-        name: _warm(TIMED[name]().run) if name in TIMED else _asv_timer(name)
-        for name in json.loads(sys.stdin.readline())
+        name: _warm(TIMED[name]().run) if name in TIMED else _asv_timer(name) for name in names
     }
     gc.freeze()
     gc.enable()
@@ -87,11 +80,13 @@ def _asv_timer(series: str) -> Callable[[], float]:
     return timer
 
 
-_COMMANDS: dict[str, Callable[[], Iterator[Any]]] = {
+_COMMANDS: dict[str, Callable[..., Any]] = {
     "prepare": _prepare,
     "take-turns": _take_turns,
-    "count": lambda: iter([valgrind.count()]),
-    "rehearse": lambda: iter([valgrind.rehearse()]),
-    "trace-start-up": lambda: iter([valgrind.trace_start_up()]),
-    "perform": lambda: iter([valgrind.perform()]),
+    "count": valgrind.count,
+    "explain": lambda *names: valgrind.explain(list(names)),
+    "rehearse": counted.rehearse,
+    "under-cachegrind": counted.under_cachegrind,
+    "under-callgrind": counted.under_callgrind,
+    "trace": counted.trace,
 }

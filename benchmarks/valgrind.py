@@ -1,15 +1,12 @@
 """Counting the workloads' instructions, and finding which functions they belong to.
 
-Callgrind counts the workloads in one process, and is off while Python starts. Start-up itself goes
-to Cachegrind, which is three times as fast but cannot tell compiled kernels apart.
+Cachegrind counts, all in one process because starting Python under it is most of the cost.
+Callgrind can tell compiled kernels apart and is three times as slow, so it only explains a rise.
 """
 
-import contextlib
-import gc
 import json
 import os
 import platform
-import runpy
 import shutil
 import signal
 import subprocess
@@ -19,10 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from . import attribution
+from .counted import MARK, START_UP
 
-START_UP = "start-up"
-_START_UP = ("problem=wood3", "repeats=1")
-_MARK = "getpgrp"  # a call into the C library that nothing else makes: Callgrind dumps at each
 _SSE2 = "+sse2"
 _AVX2 = "+sse2,+sse3,+ssse3,+sse4.1,+sse4.2,+popcnt,+avx,+avx2,+fma"
 _SIDE = (sys.executable, str(Path(__file__).parent))
@@ -33,71 +28,68 @@ def executable() -> str | None:
     return shutil.which(os.environ.get("ELDBENCH_VALGRIND", "valgrind"))
 
 
-def count() -> dict[str, dict[str, Any]] | None:
-    """For each workload, `instructions` and their shares, or `error`. None without Valgrind."""
-    valgrind = executable()
-    if valgrind is None:
+def count() -> dict[str, float | str] | None:
+    """For each workload, the instructions of a step, or what went wrong. None without Valgrind."""
+    if executable() is None:
         return None
+    errors = _run([], "rehearse")
+    sound = [name for name, error in errors.items() if error is None]
+    with tempfile.TemporaryDirectory() as folder:
+        options = ["--tool=cachegrind", "--cache-sim=no", f"--cachegrind-out-file={folder}/%p"]
+        try:
+            spans = _run(_valgrind(options), "under-cachegrind", sound)
+        except RuntimeError as error:
+            return dict(errors) | dict.fromkeys(sound, str(error))
+
+        def total(fork: int) -> int:
+            profile = Path(folder, str(fork)).read_bytes() if fork else b"summary: 0"
+            return int(profile.rpartition(b"summary:")[2])
+
+        return dict(errors) | {
+            name: (total(end) - total(start)) / steps for name, (start, end, steps) in spans.items()
+        }
+
+
+def explain(names: list[str]) -> dict[str, dict[str, dict[str, int]]]:
+    """For each workload, instructions by `native` function, and lines run by `python` one."""
+    shares = {
+        name: {"python": lines, "native": {}} for name, lines in _run([], "trace", names).items()
+    }
+    if names := [name for name in names if name != START_UP]:
+        with tempfile.TemporaryDirectory() as folder:
+            options = ["--tool=callgrind", "--instr-atstart=no", f"--dump-before={MARK}"]
+            options += [f"--callgrind-out-file={folder}/part", "--compress-strings=no"]
+            vgdb = str(Path(executable() or "").with_name("vgdb"))
+            kernels = _run(_valgrind(options), "under-callgrind", [vgdb, *names])
+            for k, name in enumerate(names):
+                profile = Path(folder, f"part.{k + 2}").read_text(errors="replace")
+                shares[name]["native"] = attribution.self_costs(profile, kernels)
+    return shares
+
+
+def _valgrind(options: list[str]) -> list[str]:
     fixed = ["setarch", "-R"]  # addresses decide the order of some of Python's sets
     can_fix = shutil.which(fixed[0]) and not subprocess.run([*fixed, "true"]).returncode
-    tool = [*(fixed if can_fix else []), valgrind, "--quiet"]
-    counts = json.loads(_run(*_SIDE, "rehearse"))
-    sound = [name for name, found in counts.items() if "error" not in found]
-    for names, counter in ((sound, _count_workloads), ([START_UP], _count_start_up)):
-        try:
-            for name, found in counter(tool, names).items():
-                counts[name] = counts.get(name, {}) | found
-        except RuntimeError as error:
-            counts |= {name: {"error": str(error)} for name in names}
-    return dict(counts)
+    return [*(fixed if can_fix else []), executable() or "", "--quiet", *options]
 
 
-def _count_workloads(tool: list[str], names: list[str]) -> dict[str, dict[str, Any]]:
-    with tempfile.TemporaryDirectory() as folder:
-        options = ["--tool=callgrind", "--instr-atstart=no", f"--dump-before={_MARK}"]
-        options += [f"--callgrind-out-file={folder}/part", "--compress-strings=no"]
-        told = json.loads(_run(*tool, *options, *_SIDE, "perform", stdin=json.dumps(names)))
-        counts = {}
-        for k, (name, steps) in enumerate(told["steps"].items()):
-            profile = Path(folder, f"part.{2 * k + 2}").read_text(errors="replace")
-            shares = attribution.self_costs(profile, told["kernels"])
-            counts[name] = {"instructions": _total(profile) / steps, "native": shares}
-        return counts
-
-
-def _count_start_up(tool: list[str], names: list[str]) -> dict[str, dict[str, Any]]:
-    _run(sys.executable, "-m", "eldbench", *_START_UP)  # leaves nothing to compile
-    lines = json.loads(_run(*_SIDE, "trace-start-up"))
-    with tempfile.TemporaryDirectory() as folder:
-        options = ["--tool=cachegrind", "--cache-sim=no", f"--cachegrind-out-file={folder}/all"]
-        _run(*tool, *options, sys.executable, "-m", "eldbench", *_START_UP)
-        total = _total(Path(folder, "all").read_text(errors="replace"))
-    return {START_UP: {"instructions": total, "native": {}, "python": lines}}
-
-
-def _total(profile: str) -> int:
-    return int(profile.partition("\nsummary:")[2].split(maxsplit=1)[0])
-
-
-def _run(*command: str, stdin: str = "") -> str:
-    """In an empty folder, and with everything fixed that would move a count."""
+def _run(tool: list[str], command: str, arguments: list[str] | None = None) -> Any:
+    """A command of side.py, with everything fixed that would move a count."""
     fixed = {"PYTHONHASHSEED": "0", "PYTHONDONTWRITEBYTECODE": "", "OPENBLAS_NUM_THREADS": "1"}
-    with tempfile.TemporaryDirectory() as folder:
-        done = subprocess.run(
-            command,
-            input=stdin,
-            cwd=folder,
-            env=os.environ | fixed | _target(),
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
+    done = subprocess.run(
+        [*tool, *_SIDE, command, *(arguments or [])],
+        stdin=subprocess.DEVNULL,
+        env=os.environ | fixed | _target(),
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
     if -done.returncode in (signal.SIGKILL, signal.SIGTERM):
         signal.raise_signal(-done.returncode)  # from outside, so no workload's error
     if done.returncode:
         last = done.stderr.strip().rpartition("\n")[2]
-        raise RuntimeError(f"{Path(command[0]).name} ended with status {done.returncode}: {last}")
-    return done.stdout
+        raise RuntimeError(f"{command} ended with status {done.returncode}: {last}")
+    return json.loads(done.stdout)
 
 
 def _target() -> dict[str, str]:
@@ -106,54 +98,3 @@ def _target() -> dict[str, str]:
         return {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
     flags = Path("/proc/cpuinfo").read_text().split() if sys.platform == "linux" else []
     return {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": _AVX2 if "avx2" in flags else _SSE2}
-
-
-def rehearse() -> dict[str, dict[str, Any]]:
-    """Outside Valgrind: compile, check the answers, and count the lines of Python that run."""
-    from .workloads import COUNTED
-
-    found: dict[str, dict[str, Any]] = {}
-    for name, make in COUNTED.items():
-        try:
-            work = make()
-            work.check(work.run())
-            found[name] = {"python": attribution.lines_run(work.run)}
-        except Exception as error:
-            found[name] = {"error": repr(error)}
-    return found
-
-
-def trace_start_up() -> dict[str, int]:
-    def run() -> None:
-        with contextlib.suppress(SystemExit):
-            runpy.run_module("eldbench", run_name="__main__")
-
-    sys.argv[1:] = _START_UP
-    return attribution.lines_run(run)
-
-
-def perform() -> dict[str, Any]:
-    """Inside Callgrind: run each workload that standard input names, between two marks."""
-    gc.disable()  # only to get through the imports sooner
-    from .workloads import COUNTED
-
-    works = {name: COUNTED[name]() for name in json.load(sys.stdin)}
-    for work in works.values():
-        work.run()
-    gc.freeze()  # a collection then costs what the workload made, whatever was imported
-    gc.enable()
-    vgdb = Path(executable() or "").with_name("vgdb")
-    options = [f"--pid={os.getpid()}", "--max-invoke-ms=0"]
-    switch = subprocess.Popen([vgdb, *options, "instrumentation", "on"])
-    while switch.poll() is None:  # Valgrind listens only while its program runs
-        pass
-    if switch.returncode:
-        raise RuntimeError("vgdb could not turn Callgrind on")
-    mark = getattr(os, _MARK)
-    for work in works.values():
-        gc.collect()
-        mark()
-        work.run()
-        mark()
-    steps = {name: work.steps for name, work in works.items()}
-    return {"steps": steps, "kernels": attribution.kernel_addresses()}

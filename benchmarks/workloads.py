@@ -54,18 +54,29 @@ def reading(units: int, periods: int) -> Work:
     return Work(read, lambda system: _expect(system.n, units * periods, "variables"))
 
 
+def faults(workloads: dict[str, Callable[[], Work]]) -> dict[str, str | None]:
+    found: dict[str, str | None] = dict.fromkeys(workloads)
+    for name, make in workloads.items():
+        try:
+            work = make()
+            work.check(work.run())
+        except Exception as error:
+            found[name] = repr(error)
+    return found
+
+
 def _expect(found: int, wanted: int, what: str) -> None:
     if found != wanted:
         raise RuntimeError(f"{found} {what}, where {wanted} were due")
 
 
 COUNTED: dict[str, Callable[[], Work]] = {
-    "iteration 240": lambda: iterations(240, 2000),
-    "iteration 960": lambda: iterations(960, 200),
+    "iteration 240": lambda: iterations(240, 1000),
+    "iteration 960": lambda: iterations(960, 100),
     "penalty": lambda: penalty(1000),
     "tuned": lambda: solve("tuned", 10),
     "dual": lambda: solve("dual", 400),
-    "reading": lambda: reading(2000, 744),
+    "reading": lambda: reading(2000, 8760),
 }
 # 5 to 15 ms each. A name that ends in "threads" gets every core, and the others share one.
 TIMED: dict[str, Callable[[], Work]] = {

@@ -78,7 +78,6 @@ class Trials:
             "trial": trial,
             "seconds": round(time.monotonic() - began),
             "changes": [[change.series, change.verdict, size(change)] for change in changes],
-            "notes": [change.note for change in changes if change.note],
         }
         with self.log.open("a") as log:
             print(json.dumps(entry), file=log)
@@ -152,7 +151,7 @@ class Trials:
             return int(out.read_text().rpartition("summary:")[2])
 
         per_turn = self.kept("loop", lambda: (total(2_000_000) - total(1_000_000)) / 1e6)
-        turns = share * self.count("base", 0)[TARGET]["instructions"] / per_turn
+        turns = share * self.count("base", 0)[TARGET] / per_turn
         return LOOP.format(turns=f"round({turns} * outcome.iterations)")
 
     def rate(self, trial: str) -> str:

@@ -3,7 +3,6 @@
 import math
 import statistics
 from collections.abc import Collection, Iterable
-from typing import Any
 
 from eldbench.analysis.intervals import Interval, Verdict
 from eldbench.store.history import Row
@@ -23,6 +22,7 @@ _MEMORY_RISE = 0.10
 _EXACT = ("track_iterations", "track_calls")
 
 Results = dict[str, Row]  # by series
+Shares = dict[str, dict[str, int]]  # instructions by `native` function, and lines by `python` one
 
 
 def series_of(row: Row) -> str:
@@ -34,14 +34,14 @@ def kind(series: str) -> str:
     return series.partition("(")[0].rpartition(".")[2]
 
 
-def count_change(series: str, base: str, old: dict[str, Any], new: dict[str, Any]) -> Change:
-    ratio = new["instructions"] / old["instructions"]
-    verdict = Interval(ratio, ratio, ratio).verdict(COUNT_RISE, COUNT_RISE)
-    note = _what_grew(old, new, ratio) if verdict == Verdict.SLOWER else ""
-    return Change(series, base, verdict, ratio, note=note)
+def count_change(series: str, base: str, old: float, new: float) -> Change:
+    ratio = new / old
+    return Change(
+        series, base, Interval(ratio, ratio, ratio).verdict(COUNT_RISE, COUNT_RISE), ratio
+    )
 
 
-def _what_grew(old: dict[str, Any], new: dict[str, Any], ratio: float) -> str:
+def what_grew(old: Shares, new: Shares) -> str:
     """A kernel if one did. The interpreter's C functions say less than the Python that it ran."""
 
     def most(shares: str) -> tuple[int, str]:
@@ -49,9 +49,8 @@ def _what_grew(old: dict[str, Any], new: dict[str, Any], ratio: float) -> str:
         return max(rises, default=(0, ""))
 
     (instructions, native), (lines, python) = most("native"), most("python")
-    # A line of Python takes a hundred instructions or more, so a few cannot explain much.
-    rise = (ratio - 1) * sum(old["native"].values())
-    if lines > rise / 10_000 and not native.startswith(("ralg.", "eld.")):
+    # A line of Python takes some hundred instructions, so a few cannot explain much.
+    if lines > instructions / 10_000 and not native.startswith(("ralg.", "eld.")):
         return f"most in {python}, which runs {lines:,} more lines"
     return f"most in {native}" if instructions > 0 else ""
 
@@ -94,6 +93,11 @@ def suspects(before: Results, after: Results) -> list[str]:
     drift = statistics.median(rises.values()) if len(rises) >= 5 else 1.0
     worst_first = sorted(rises, key=lambda series: -rises[series])
     return [series for series in worst_first if rises[series] > (1 + _SUSPECT_RISE) * drift]
+
+
+def workload(series: str) -> str:
+    """`dual` for time(dual). A series of the history keeps its whole name."""
+    return series.partition("(")[2][:-1] if kind(series) in (INSTRUCTIONS, TIME) else series
 
 
 def _comparable(before: Results, after: Results) -> Iterable[tuple[str, Row, Row]]:

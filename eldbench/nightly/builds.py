@@ -42,18 +42,18 @@ class Build:
                 self._pip("it does not build", "install", "--quiet", *options, source)
         self._pip("it needs libraries that asv.conf.json does not list", "check")
 
-    def answer(self, command: str) -> Any:
-        with self.side(command) as ask:
+    def answer(self, *command: str) -> Any:
+        with self.side(*command) as ask:
             return ask()
 
     @contextlib.contextmanager
-    def side(self, command: str) -> Iterator[Ask]:
+    def side(self, *command: str) -> Iterator[Ask]:
         """Run a command of benchmarks/side.py. The function sends its arguments, if any, and
         returns the next answer."""
         with (
             tempfile.TemporaryFile() as errors,
             subprocess.Popen(
-                [self._python, self._benchmarks, command],
+                [self._python, self._benchmarks, *command],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,

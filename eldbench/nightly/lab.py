@@ -3,11 +3,20 @@
 import re
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from eldbench.analysis.regressions import FAILS, INSTRUCTIONS, TIME, count_change, kind
+from eldbench.analysis.intervals import Verdict
+from eldbench.analysis.regressions import (
+    FAILS,
+    INSTRUCTIONS,
+    TIME,
+    count_change,
+    kind,
+    what_grew,
+    workload,
+)
 from eldbench.nightly import builds
 from eldbench.nightly.builds import Build
 from eldbench.nightly.errors import BrokenCommit
@@ -31,7 +40,7 @@ class Findings:
 class _Side:
     build: Build
     errors: dict[str, str | None]  # for each series that was tried
-    counts: dict[str, dict[str, Any]] | None  # by workload
+    counts: dict[str, Any] | None  # by workload: instructions, or what went wrong
     lacks_valgrind: bool
 
 
@@ -55,7 +64,7 @@ class Lab:
         side = self._sides[commit]
         return str(side) if isinstance(side, BrokenCommit) else None
 
-    def counts(self, commit: str) -> dict[str, dict[str, Any]] | None:
+    def counts(self, commit: str) -> dict[str, Any] | None:
         return self._side(commit).counts
 
     def compare(self, base: str, commit: str, found: Findings, only: list[str] | None) -> None:
@@ -66,7 +75,7 @@ class Lab:
         old, new = self._side(base), self._side(commit)
         if new.lacks_valgrind:
             found.unchecked.append(NO_VALGRIND)
-        timed = []
+        timed, counted = [], []
         for series in (each for each in new.errors if only is None or each in only):
             if new.errors[series] is None:
                 found.working.add(series)
@@ -77,8 +86,12 @@ class Lab:
             elif kind(series) == TIME:
                 timed.append(series)
             elif old.counts and new.counts:
-                name = series[len(INSTRUCTIONS) + 1 : -1]
-                found.changes.append(count_change(series, base, old.counts[name], new.counts[name]))
+                was, now = old.counts[workload(series)], new.counts[workload(series)]
+                counted.append(count_change(series, base, was, now))
+        known = {change.series for change in found.changes if change.note}
+        risen = [c.series for c in counted if c.verdict == Verdict.SLOWER and c.series not in known]
+        notes = _explain(old.build, new.build, risen) if risen else {}
+        found.changes += [replace(change, note=notes.get(change.series, "")) for change in counted]
         self.time(base, commit, timed, found)
 
     def time(self, base: str, commit: str, series: list[str], found: Findings) -> None:
@@ -113,7 +126,10 @@ class Lab:
             counts = build.answer("count") if due else None
         except BrokenCommit as error:
             return error
-        errors = {f"{INSTRUCTIONS}({name})": c.get("error") for name, c in (counts or {}).items()}
+        errors = {
+            f"{INSTRUCTIONS}({name})": c if isinstance(c, str) else None
+            for name, c in (counts or {}).items()
+        }
         errors |= {f"{TIME}({name})": error for name, error in told["timed"].items()}
         selected = {series: error for series, error in errors.items() if self._selects(series)}
         return _Side(build, selected, counts, lacks_valgrind=due and counts is None)
@@ -121,3 +137,14 @@ class Lab:
     def _selects(self, series: str) -> bool:
         full_name = _FULL_NAMES[kind(series)] + series
         return not self._patterns or any(re.search(each, full_name) for each in self._patterns)
+
+
+def _explain(old: Build, new: Build, series: list[str]) -> dict[str, str]:
+    terminal.note("Looking for the functions that grew.")
+    command = ["explain", *map(workload, series)]
+    try:
+        with old.side(*command) as before, new.side(*command) as after:
+            was, now = before(), after()
+    except BrokenCommit:  # the rise stands without a name
+        return {}
+    return {name: what_grew(was[workload(name)], now[workload(name)]) for name in series}

@@ -4,10 +4,9 @@ import os
 import random
 import time
 from collections import defaultdict
-from concurrent.futures import ThreadPoolExecutor
 
 from eldbench.analysis.intervals import Verdict, paired
-from eldbench.analysis.regressions import CONFIDENCE, TIME, kind, time_change
+from eldbench.analysis.regressions import CONFIDENCE, time_change, workload
 from eldbench.nightly.builds import Ask, Build
 from eldbench.store.judgements import Change
 
@@ -48,13 +47,11 @@ def _deserves_more(change: Change, spent: float) -> bool:
 def _one_pair(
     first: Build, second: Build, series: list[str], seconds: float
 ) -> dict[str, list[tuple[float, float]]]:
-    # The workloads go by their own names, and the history's series by their whole ones.
-    names = {s: s[len(TIME) + 1 : -1] if kind(s) == TIME else s for s in series}
-    with first.side("take-turns") as one, second.side("take-turns") as other:
-        with ThreadPoolExecutor() as pool:
-            list(pool.map(lambda ask: ask(*names.values()), (one, other)))
+    command = ["take-turns", *map(workload, series)]
+    with first.side(*command) as one, second.side(*command) as other:
+        one(), other()  # both are ready
         core = _quietest_core()
-        return {s: _take_turns(one, other, names[s], core, seconds) for s in series}
+        return {name: _take_turns(one, other, workload(name), core, seconds) for name in series}
 
 
 def _take_turns(

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from eldbench.analysis.levels import levels
-from eldbench.analysis.regressions import INSTRUCTIONS, TIME, kind
+from eldbench.analysis.regressions import INSTRUCTIONS, TIME, kind, workload
 from eldbench.output import plots
 from eldbench.store.judgements import Judgement
 
@@ -22,16 +22,16 @@ def drift_chart(judgements: list[Judgement], order: list[str]) -> str | None:
     series = (c.series for j in judgements for c in j.changes if kind(c.series) in _COLOURS)
     found = {name: drawn for name in dict.fromkeys(series) if (drawn := levels(judgements, name))}
     commits = [c for c in order if any(c in drawn for drawn in found.values())][-_MOST_COMMITS:]
-    workloads = list(dict.fromkeys(name.partition("(")[2][:-1] for name in found))
+    workloads = list(dict.fromkeys(map(workload, found)))
     if not commits:
         return None
     rows = math.ceil(len(workloads) / _COLUMNS)
     figure = Figure(figsize=(11, 2.5 * rows + 0.3), layout="constrained")
     handles = {}
-    for k, workload in enumerate(workloads):
+    for k, title in enumerate(workloads):
         axes = figure.add_subplot(rows, _COLUMNS, k + 1)
         for measure, colour in _COLOURS.items():
-            drawn = found.get(f"{measure}({workload})", {})
+            drawn = found.get(f"{measure}({title})", {})
             points = [(x, drawn[commit]) for x, commit in enumerate(commits) if commit in drawn]
             if points:
                 xs, ys = zip(*points, strict=True)
@@ -39,7 +39,7 @@ def drift_chart(judgements: list[Judgement], order: list[str]) -> str | None:
                 (handles[measure],) = axes.plot(xs, [y.value for y in ys], **style)  # type: ignore[arg-type]
                 lows, highs = [y.low for y in ys], [y.high for y in ys]
                 axes.vlines(xs, lows, highs, color=colour, alpha=0.3, linewidth=3)
-        _dress(axes, workload, commits)
+        _dress(axes, title, commits)
     figure.legend(handles.values(), handles, loc="outside upper right", ncols=2, frameon=False)
     return plots.svg(axes)
 

@@ -122,12 +122,12 @@ class Wheel:
     def answer(self, command):
         if command == "prepare":
             return {"timed": {"dual": None}, "counted": ["dual"]}
-        count = self.costs["instructions"]
-        shares = {"eld.kernels.steady": 600, "eld.kernels.chain": count - 600}
-        counts = {"dual": {"instructions": count, "native": shares, "python": {}}}
-        return counts if self.world.valgrind else None
+        return {"dual": self.costs["instructions"]} if self.world.valgrind else None
 
     @contextlib.contextmanager
-    def side(self, command):
+    def side(self, command, name):
         luck = self.world.random.lognormvariate(0, self.costs["noise"])
-        yield lambda name, *core: luck * self.costs["time" if name == "dual" else "time_compile"]
+        seconds = luck * self.costs["time" if name == "dual" else "time_compile"]
+        shares = {"eld.kernels.steady": 600, "eld.kernels.chain": self.costs["instructions"] - 600}
+        explanation = {name: {"native": shares, "python": {}}}
+        yield lambda *_: explanation if command == "explain" else seconds

@@ -14,7 +14,7 @@ import yaml
 from support import ROOT, need
 
 from benchmarks import attribution, counts
-from eldbench.analysis.regressions import count_change
+from eldbench.analysis.regressions import what_grew
 from eldbench.cases import Case
 from eldbench.config.composing import compose
 from eldbench.nightly import __main__ as command
@@ -95,9 +95,9 @@ def test_the_python_function_that_grew_is_named():
         scope = {"__name__": "eld.readers", "json": json}
         exec(f"def read():\n for _ in range({turns}): json.dumps([1], indent=1)", scope)
         lines = attribution.lines_run(scope["read"])
-        return {"instructions": turns, "native": {"PyObject_Call": 999 * turns}, "python": lines}
+        return {"native": {"PyObject_Call": 999 * turns}, "python": lines}
 
-    assert "most in eld.readers.read," in count_change("", "", counted(10), counted(20)).note
+    assert "most in eld.readers.read," in what_grew(counted(10), counted(20))
 
 
 def test_without_valgrind_the_series_is_skipped(monkeypatch):
