@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from eldbench.analysis.intervals import Interval, Verdict
 from eldbench.store.history import Row
@@ -128,7 +129,7 @@ def open_regressions(
         old = regression.change
         now = latest.get((old.series, old.base))
         if now and is_bad(now):
-            found.append(Regression(regression.since, now))
+            found.append(Regression(regression.since, replace(now, note=now.note or old.note)))
         elif not (old.series in working if old.verdict == FAILS else now and _is_mended(now)):
             found.append(regression)
     for change in filter(is_bad, changes):
@@ -139,7 +140,7 @@ def open_regressions(
             and (regression.change.verdict == FAILS) == (change.verdict == FAILS)
         ]
         # Against an older baseline, it is the regression that is open already.
-        if not same or (change.base == parent and all(r.change != change for r in same)):
+        if not same or (change.base == parent and all(r.change.base != parent for r in same)):
             found.append(Regression(commit, change))
     return found
 
