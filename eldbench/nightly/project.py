@@ -88,7 +88,7 @@ class Project:
         with self._copy(f"{self.machine}/{commit[:8]}-*.json") as (config, results):
             (counted := config.with_name("counts")).write_text(json.dumps(counts))
             arguments = [f"--config={config}", f"--machine={self.machine}", *options, f"{commit}^!"]
-            status = _asv("run", *arguments, ELDBENCH_COUNTS=str(counted))
+            status = _asv("run", *arguments, ELDBENCH_COUNTS=str(counted) if counts else "")
             # With patterns, 1 may only mean that they select paired timings alone.
             if status not in (0, _SOME_FAILED) and not (patterns and status == 1):
                 raise CannotMeasure(f"asv run ended with status {status} on {commit[:8]}")
