@@ -90,8 +90,8 @@ def _label_columns(table: Table) -> list[Column]:
         is_aside = any(word in column.heading.text.lower() for word in _NOT_THE_PERIODS)
         holds_times = 2 * sum(map(is_time, column.sample[:20])) > len(column.sample[:20])
         is_half = {str(value).lower() for value in column.sample} <= {"am", "pm"}
-        if column.field == "minute" and column.heading.keys[1] == "min" and not _is_minutes(column):
-            continue  # a minimum
+        if _only_sounds_like_a_label(column, table):
+            continue
         if column.field or is_half or (holds_times and not is_aside):
             labels.append(column)
     first, *others = [column for column in table.columns if column.has_numbers] or table.columns
@@ -104,8 +104,19 @@ def _label_columns(table: Table) -> list[Column]:
     return labels
 
 
-def _is_minutes(column: Column) -> bool:
-    return all(re.fullmatch(r"[0-5]?\d", text) for text in column.texts)
+def _only_sounds_like_a_label(column: Column, table: Table) -> bool:
+    """Min may be a minimum, and beside other labels H may be a zone and T a temperature."""
+    key = column.heading.keys[1]
+    if column.field is None or column.sureness == MAPPED or not column.has_numbers:
+        return False
+    if key == "min":
+        return not all(re.fullmatch(r"[0-5]?\d", text) for text in column.texts)
+    if len(key) != 1:
+        return False
+    others = [other for other in table.columns if other is not column and other.sample]
+    has_times = any(is_time(c.sample[0]) and ":" in c.texts[0] for c in others)
+    is_in_alphabet = any(other.heading.keys[1] == chr(ord(key) - 1) for other in others)
+    return is_in_alphabet or (has_times and not counts_periods(column.values))
 
 
 def _demand_column(table: Table, labels: list[Column]) -> Column:

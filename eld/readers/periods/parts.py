@@ -91,7 +91,8 @@ def _as_times(column: Column, numbers: list[float]) -> list[str] | None:
         return [f"{_UNIX_EPOCH + datetime.timedelta(seconds=n / 1000)}Z" for n in numbers]
     if low > 1e7 and all(day_readings(text[:8]) for text in texts):
         return [f"{t[:8]} {t[8:10]}:{t[10:12] or '00'}" if t[8:] else t for t in texts]
-    if 20_000 < low <= high < 80_000 and (column.field == "date" or any(n % 1 for n in numbers)):
+    has_fractions = column.field == "time" and any(number % 1 for number in numbers)
+    if 20_000 < low <= high < 80_000 and (column.field == "date" or has_fractions):
         return [str(_EXCEL_EPOCH + datetime.timedelta(minutes=round(n * 1440))) for n in numbers]
     if column.field in ("date", "day") or column.heading.measure:
         return None
