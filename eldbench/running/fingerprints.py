@@ -36,8 +36,9 @@ CASES: dict[str, Callable[[int], Fingerprint]] = {
         eld.Tuned(max_iterations=500), random_system(0), threads
     ),
     "dual fleet": lambda threads: _dispatch(
-        eld.Dual(), scaled_fleet(1700, linear_share=0.2), threads
+        eld.Dual(), scaled_fleet(1700, periods=72, linear_share=0.2), threads
     ),
+    "dual random": lambda threads: _dispatch(eld.Dual(), random_system(0), threads),
 }
 
 

@@ -5,8 +5,7 @@ import threading
 
 import numpy as np
 import pytest
-from fingerprints import fingerprints
-from support import ROOT, python
+from support import python
 
 import eld
 import ralg
@@ -14,6 +13,7 @@ from eld.penalty import evaluate
 from eld.solvers.ralgb5 import midpoint
 from eld.synthetic import scaled_fleet
 from eldbench.config.machines import Machine, host_features
+from eldbench.running.fingerprints import fingerprints, main, pinned
 
 
 @pytest.fixture(scope="module")
@@ -26,11 +26,12 @@ def test_instruction_sets_and_threads(isa, on_the_host):
     if isa != "host" and isa not in host_features():
         pytest.skip(f"this CPU lacks {isa}")
     code = (
-        "import json, fingerprints; from ralg.kernels.jit import target;"
+        "import json; from eldbench.running import fingerprints;"
+        "from ralg.kernels.jit import target;"
         "print(json.dumps([fingerprints.fingerprints(threads=3), target()[1]]))"
     )
     environment = Machine("test", isa=isa).compiler_environment()
-    found, features = json.loads(python(code, PYTHONPATH=str(ROOT / "tests"), **environment))
+    found, features = json.loads(python(code, **environment))
     assert found == on_the_host
     if isa != "host":
         assert ("+avx2" in features, "+avx512f" in features) == (isa == "avx2", False)
@@ -38,7 +39,15 @@ def test_instruction_sets_and_threads(isa, on_the_host):
 
 def test_the_pinned_bits(on_the_host):
     """Not an outside value: a pin that every CPU must hit. CONTRIBUTING.md says how to move it."""
-    assert on_the_host == json.loads((ROOT / "tests" / "pinned.json").read_text())
+    assert on_the_host == pinned()
+
+
+@pytest.mark.parametrize(("found", "status"), [(pinned()["tuned n12"], 0), ([1, 1, "0"], 1)])
+def test_the_check_fails_on_other_bits(monkeypatch, found, status):
+    monkeypatch.setattr("eldbench.running.fingerprints.CASES", {"tuned n12": lambda _: found})
+    assert main(["--check"]) == status
+    with pytest.raises(SystemExit, match="2"):
+        main(["--check", "--expect=another"])
 
 
 @pytest.mark.parametrize(("threads", "batch_size"), [(2, 1), (3, 7), (4, 1000)])
