@@ -60,7 +60,7 @@ def _seat(config: Config, field: list[Config], given: Input, problems: list[Prob
     system, problem = given.system, field[0].problem
     linear = int((system.a == 0).sum())
     size = f"{system.units} units" + (f" ({linear} linear)" if linear else "")
-    keys = [[resume_key(entrant, system), entrant.about.missing()] for entrant in field]
+    keys = [[resume_key(entrant, given), entrant.about.missing()] for entrant in field]
     return Seat(
         heat=secrets.token_hex(8),
         key=digest([config.peers.set, config.repeats, keys])[:KEY_DIGITS],

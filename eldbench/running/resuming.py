@@ -4,11 +4,11 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from eld import System
 from eld.solvers.function import FunctionSolver
 from eldbench.config.composing import code_folders
 from eldbench.config.schema import Config
 from eldbench.running import provenance, sources
+from eldbench.running.inputs import Input
 from eldbench.store.reading import finished_runs, records_with_key
 from eldbench.store.record import Run, digest
 
@@ -17,7 +17,7 @@ _KEYS_WITHOUT_EFFECT = {"task", "format", "resume", "results_dir", "starts", "re
 _KEYS_WITHOUT_EFFECT |= {"table", "peers"}
 
 
-def resume_key(config: Config, system: System, concurrent: bool = False) -> str:
+def resume_key(config: Config, given: Input, concurrent: bool = False) -> str:
     """Names the config, the data, our code and the machine. A user's code is checked apart."""
     settings = {k: v for k, v in config.to_dict().items() if k not in _KEYS_WITHOUT_EFFECT}
     settings["repeats"] = config.repeats or 1
@@ -29,7 +29,8 @@ def resume_key(config: Config, system: System, concurrent: bool = False) -> str:
     code += [here.versions[name] for name in ("python", "numba", "llvmlite")]
     if isinstance(config.solver, FunctionSolver) and not config.solver.is_ours:
         code.append(sources.location(config.solver.target, code_folders()))
-    return digest([settings, system.sha256(), system.names, machine, code])[:KEY_DIGITS]
+    data = [given.system.sha256(), given.system.names, given.labels, given.understood]
+    return digest([settings, data, machine, code])[:KEY_DIGITS]
 
 
 def _is_cluster_node() -> bool:

@@ -29,7 +29,7 @@ def run(
     config.check_host()
     given = given or inputs.load(config)
     ensure_folder(config.results / "runs")
-    key = resume_key(config, given.system, concurrent)
+    key = resume_key(config, given, concurrent)
     if resume and (finished := finished_run(config, key)):
         return finished
 

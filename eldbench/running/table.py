@@ -54,7 +54,7 @@ def measure_rows(rows: list[Config], on_sample: OnSample = lambda *_: None) -> l
 
     def prepare(k: int) -> None:
         row, given = rows[k], inputs.load(rows[k])
-        keys[k] = resume_key(row, given.system)
+        keys[k] = resume_key(row, given)
         if row.resume and (finished := finished_run(row, keys[k], processes=rounds)):
             records[k] = finished
         else:

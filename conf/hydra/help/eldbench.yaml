@@ -14,8 +14,10 @@ template: |
     eldbench task=machine                     this computer, in one file to send
     eldbench task=compare                     machines side by side
     eldbench task=peers problem=n10           other solvers on the same problem
+    eldbench task=peers peers.set=bundled     and on a set of problems
     eldbench task=report                      one HTML page
     eldbench task=replay record=results/runs/NAME
+    eldbench --config-dir mine solver=mine    a solver of your own
     eldbench -m problem=n10,n12 solver.alpha=2,3,4
     eldbench -m problem=n10,n12 hydra/launcher=parallel
 

@@ -63,7 +63,7 @@ def test_the_examples_in_the_help_are_real(cli):
         for line in cli("--help").stdout.splitlines()
         if line.startswith("  eldbench ")
     ]
-    single_runs = [words[1:] for words in lines if "-m" not in words]
+    single_runs = [words[1:] for words in lines if not {"-m", "--config-dir"} & set(words)]
     assert len(single_runs) > 5
     assert {compose(*overrides).task for overrides in single_runs} >= {"solve", "table", "replay"}
 
@@ -86,7 +86,8 @@ def test_a_profile_that_the_cpu_cannot_run_is_refused(monkeypatch):
 
 @pytest.mark.parametrize("name", [path.stem for path in (ROOT / "conf" / "search").glob("*.yaml")])
 def test_the_ready_searches_compose(cli, name):
-    assert "problem.seed" in cli(f"+search={name}", "--cfg", "hydra").stdout
+    composed = yaml.safe_load(cli(f"+search={name}", "--cfg", "hydra").stdout)
+    assert composed["hydra"]["sweeper"]["params"].keys() & {"problem.seed", "start"}
 
 
 def test_the_slurm_config_composes(cli):

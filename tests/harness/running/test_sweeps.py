@@ -77,6 +77,9 @@ def test_only_the_same_config_data_code_and_machine_resume(tmp_path, monkeypatch
     assert not reused(concurrent=True)
     (data / "demand.csv").write_text("900")
     assert not reused()
+    for day in ("2031-05-04", "2031-05-05"):  # the same numbers, under other labels
+        (data / "demand.csv").write_text(f"time,demand\n{day} 10:00,900")
+        assert not reused()
     monkeypatch.setattr("eldbench.running.provenance.source_id", lambda: "edited")
     assert not reused()
     monkeypatch.setenv("ELDBENCH_MACHINE", "another")
