@@ -78,13 +78,14 @@ COUNTED: dict[str, Callable[[], Work]] = {
     "dual": lambda: solve("dual", 400),
     "reading": lambda: reading(2000, 8760),
 }
-# 5 to 15 ms each. A name that ends in "threads" gets every core, and the others share one.
+# 2 to 15 ms each: the shorter a slice, the more alike the machine is for both sides.
+# A name that ends in "threads" gets every core, and the others share one.
 TIMED: dict[str, Callable[[], Work]] = {
-    "iteration 240": lambda: iterations(240, 400),
+    "iteration 240": lambda: iterations(240, 200),
     "iteration 960": lambda: iterations(960, 40),
-    "iteration 960, threads": lambda: iterations(960, 80, None),
-    "penalty": lambda: penalty(1000),
-    "tuned": lambda: solve("tuned", 4),
-    "dual": lambda: solve("dual", 400),
-    "reading": lambda: reading(100, 168),
+    "iteration 960, threads": lambda: iterations(960, 60, None),
+    "penalty": lambda: penalty(500),
+    "tuned": lambda: solve("tuned", 3),
+    "dual": lambda: solve("dual", 200),
+    "reading": lambda: reading(50, 24),
 }

@@ -1,7 +1,9 @@
 """Timing two commits side by side: warm processes that take turns at the same short work."""
 
+import math
 import os
 import random
+import statistics
 import time
 from collections import defaultdict
 
@@ -11,9 +13,10 @@ from eldbench.nightly.builds import Ask, Build
 from eldbench.store.judgements import Change
 
 _FEWEST_PAIRS, _MOST_PAIRS = 4, 16
-_SECONDS, _SECONDS_IF_SUSPECT = 20, 45  # after which no pair beyond the fewest starts
+_SECONDS, _SECONDS_IF_SUSPECT = 20, 50  # after which no pair beyond the fewest starts
 _SUSPECT = 1.025
-_SECONDS_PER_PAIR = 0.3  # of turns at one series
+_SECONDS_PER_PAIR = 0.6  # at most, of turns at one series
+_FEWEST_TURNS, _STEADY = 12, 0.006  # a pair stops sooner once its median is this well known
 _PROBE_SECONDS = 0.015
 
 
@@ -60,9 +63,17 @@ def _take_turns(
     """In strict alternation, so that each finds the caches as the other left them."""
     end = time.monotonic() + seconds
     turns = [(one(name, core), other(name, core))]
-    while time.monotonic() < end:
+    while time.monotonic() < end and not _is_steady(turns):
         turns.append((one(name, core), other(name, core)))
     return turns[1:] or turns
+
+
+def _is_steady(turns: list[tuple[float, float]]) -> bool:
+    """The standard error of a median is about the quartiles' distance over the root of n."""
+    if len(turns) < _FEWEST_TURNS:
+        return False
+    low, _, high = statistics.quantiles(math.log(new / old) for old, new in turns)
+    return high - low < _STEADY * math.sqrt(len(turns))
 
 
 def _quietest_core() -> int | None:
