@@ -41,14 +41,26 @@ def _take_turns(*names: str) -> Iterator[Any]:
     }
     gc.freeze()
     gc.enable()
-    everywhere = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    everywhere = os.sched_getaffinity(0) if sys.platform == "linux" else None
     yield "ready"
     for line in sys.stdin:
         name, core = json.loads(line)
+        shares = core is not None and name in TIMED and not name.endswith("threads")
         if everywhere:
-            shares = core is not None and name in TIMED and not name.endswith("threads")
             os.sched_setaffinity(0, {core} if shares else everywhere)
-        yield timers[name]()
+        waits, used = _waits(), time.process_time()
+        seconds = timers[name]()
+        used = time.process_time() - used
+        # The CPU's time leaves out what others took, and is the whole cost unless the work waited.
+        yield seconds, used if shares and everywhere and _waits() == waits else None
+
+
+def _waits() -> int:
+    if sys.platform != "linux":
+        return 0
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_THREAD).ru_nvcsw
 
 
 def _seconds(run: Callable[[], object]) -> float:

@@ -61,10 +61,15 @@ def _take_turns(
     one: Ask, other: Ask, name: str, core: int | None, seconds: float
 ) -> list[tuple[float, float]]:
     """In strict alternation, so that each finds the caches as the other left them."""
+
+    def turn() -> tuple[float, float]:
+        clock, cpu = zip(one(name, core), other(name, core), strict=True)
+        return clock if None in cpu else cpu
+
     end = time.monotonic() + seconds
-    turns = [(one(name, core), other(name, core))]
+    turns = [turn()]
     while time.monotonic() < end and not _is_steady(turns):
-        turns.append((one(name, core), other(name, core)))
+        turns.append(turn())
     return turns[1:] or turns
 
 

@@ -130,4 +130,4 @@ class Wheel:
         seconds = luck * self.costs["time" if name == "dual" else "time_compile"]
         shares = {"eld.kernels.steady": 600, "eld.kernels.chain": self.costs["instructions"] - 600}
         explanation = {name: {"native": shares, "python": {}}}
-        yield lambda *_: explanation if command == "explain" else seconds
+        yield lambda *_: explanation if command == "explain" else (seconds, None)

@@ -1,19 +1,23 @@
 """What the nightly assumes of asv, pip, Valgrind and GitHub, checked against the real ones."""
 
+import functools
+import gc
 import http.server
+import io
 import json
 import os
 import shutil
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import pytest
 import yaml
 from support import ROOT, need
 
-from benchmarks import attribution, counts
+from benchmarks import attribution, counts, side, workloads
 from eldbench.analysis.regressions import what_grew
 from eldbench.cases import Case
 from eldbench.config.composing import compose
@@ -131,3 +135,16 @@ def test_no_action_is_older_than_its_first_release_for_node_24():
     for step in (step for job in jobs for step in job["steps"] if "uses" in step):
         name, _, version = step["uses"].removeprefix("actions/").partition("@v")
         assert int(version.partition(".")[0]) >= first.get(name, 0), step["uses"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere every slice goes by the clock")
+def test_a_slice_that_waits_goes_by_the_clock(monkeypatch):
+    slices = {"works": lambda: sum(range(1000)), "waits": lambda: time.sleep(0.01)}
+    timed = {name: functools.partial(workloads.Work, run, bool) for name, run in slices.items()}
+    monkeypatch.setattr(workloads, "TIMED", timed)
+    monkeypatch.setattr(os, "sched_setaffinity", lambda *_: None)
+    monkeypatch.setattr(gc, "freeze", lambda: None)
+    monkeypatch.setattr(sys, "stdin", io.StringIO('["waits", 0]\n' + '["works", 0]\n' * 5))
+    _, (clock, cpu), *worked = side._take_turns(*slices)
+    assert clock >= 0.01 and cpu is None
+    assert any(cpu for _, cpu in worked)
