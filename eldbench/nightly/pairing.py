@@ -15,7 +15,7 @@ from eldbench.store.judgements import Change
 _FEWEST_PAIRS, _MOST_PAIRS = 4, 16
 _SECONDS, _SECONDS_IF_SUSPECT = 20, 50  # after which no pair beyond the fewest starts
 _SUSPECT = 1.025
-_SECONDS_PER_PAIR = 0.6  # at most, of turns at one series
+_SECONDS_PER_PAIR = 0.4  # at most, of turns at one series
 _FEWEST_TURNS, _STEADY = 12, 0.006  # a pair stops sooner once its median is this well known
 _PROBE_SECONDS = 0.015
 
@@ -43,7 +43,10 @@ def time_pairs(old: Build, new: Build, series: list[str]) -> list[Change]:
 
 
 def _deserves_more(change: Change, spent: float) -> bool:
-    allowed = _SECONDS_IF_SUSPECT if (change.ratio or 1) > _SUSPECT else _SECONDS
+    """A suspect looks slower, and by a fair part of its interval's reach."""
+    ratio, high = change.ratio or 1, change.high or math.inf
+    is_suspect = ratio > max(_SUSPECT, (high / ratio) ** 0.25)
+    allowed = _SECONDS_IF_SUSPECT if is_suspect else _SECONDS
     return change.verdict == Verdict.UNCLEAR and spent < allowed
 
 
