@@ -58,7 +58,8 @@ SLEEP = """now = time.perf_counter()
 
 
 class Trials:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, spin: bool) -> None:
+        self.spin = spin
         self.folder, self.log = folder, folder / "trials.jsonl"
         if not (folder / "clone").exists():
             git("clone", "--quiet", str(ROOT), str(folder / "clone"))
@@ -91,7 +92,7 @@ class Trials:
         if trial == "steps":  # the last against its parent, and against the accepted commit
             bases = ((f"step-{STEPS - 1}", number), ("base", number))
             return [c for base in bases for c in self.counted(base, (f"step-{STEPS}", number))]
-        with busy_core() if trial == "busy" else contextlib.nullcontext():
+        with busy_core() if trial == "busy" and self.spin else contextlib.nullcontext():
             old, new = self.warm("base"), self.warm("sleep" if trial == "sleep" else "twin")
             names = json.loads((self.folder / "base.warm").read_text())["timed"]
             return time_pairs(old, new, [f"time({name})" for name in names])
@@ -184,10 +185,13 @@ def main() -> None:
     parser.add_argument("folder", type=lambda text: Path(text).resolve())
     parser.add_argument("trials", nargs="*", help=f"of {', '.join(DUE)}; by default, all")
     parser.add_argument("--next", type=int, default=1000, metavar="N", help="stop after N of each")
+    parser.add_argument(
+        "--own-load", action="store_true", help="you keep a core busy, with the counts' trials say"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.trials) - set(DUE):
         parser.error(f"no trial is called {', '.join(unknown)}")
-    trials = Trials(arguments.folder)
+    trials = Trials(arguments.folder, spin=not arguments.own_load)
     for trial in arguments.trials or DUE:
         if trial in ("sleep", "same-times", "busy"):  # so that --next=0 leaves nothing to compile
             for name in ("base", "sleep" if trial == "sleep" else "twin"):
