@@ -65,8 +65,7 @@ class Trials:
             git("clone", "--quiet", str(ROOT), str(folder / "clone"))
             git("-C", str(folder / "clone"), "tag", "trial-base")
         os.chdir(folder / "clone")
-        project = Project()
-        self.python, self.benchmarks = project.python(), project.benchmarks
+        self.python, self.benchmarks = Project().python(), ROOT / "benchmarks"
 
     def done(self, trial: str) -> list[Any]:
         lines = self.log.read_text().splitlines() if self.log.exists() else []
