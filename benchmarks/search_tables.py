@@ -1,6 +1,7 @@
 """Print the tables of docs/search.md: `python -m benchmarks.search_tables [table ...]`."""
 
 import argparse
+import itertools
 import statistics
 import time
 import warnings
@@ -16,6 +17,7 @@ from .convex.problem import Counter, Problem
 
 _METHODS = ("auto", "paper", "BFGS")
 _SIZES = (2, 5, 10, 20, 50)
+_FIRST_SEED = 5000
 
 
 class Run(NamedTuple):
@@ -86,15 +88,15 @@ def families(seconds: float) -> Iterator[list[str]]:
     yield [
         "family",
         *(f"{method} solves" for method in _METHODS),
-        "false success: auto",
+        "success short of it: auto",
         "paper",
         "calls over auto's: paper",
         "BFGS",
         "auto's end over its calls",
     ]
     for name, family in FAMILIES.items():
-        cases = [(n, disguise) for n in _SIZES for disguise in DISGUISES.values()]
-        problems = [draw(family, n, seed, disguise) for seed, (n, disguise) in enumerate(cases)]
+        cases = enumerate(itertools.product(_SIZES, DISGUISES.values()), _FIRST_SEED)
+        problems = [draw(family, n, seed, disguise) for seed, (n, disguise) in cases]
         auto, paper, bfgs = ([run(m, each, seconds) for each in problems] for m in _METHODS)
         overrun = statistics.median(each.calls / each.solved_at for each in auto if each.solved_at)
         yield [
@@ -121,7 +123,7 @@ _TABLES: dict[str, Callable[[float], Iterator[list[str]]]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"of {', '.join(_TABLES)}; all by default")
-    parser.add_argument("--seconds", type=float, default=10, help="for each solve")
+    parser.add_argument("--seconds", type=float, default=4, help="for each solve")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - set(_TABLES):
         parser.error(f"no such table: {', '.join(sorted(unknown))}")

@@ -61,7 +61,7 @@ class Walls:
         self._approach /= 2
         self._idle, self._lowest = 0, math.inf
         best = self._state.best_x
-        return self._move_to(best + _BACK_OFF * (self._search.start - best))
+        return self.move_to(best + _BACK_OFF * (self._search.start - best))
 
     def turn_away(self) -> int:
         """Aim along the wall ahead. Returns RUNNING, or why this run ends: AT_WALL if hemmed in."""
@@ -104,8 +104,8 @@ class Walls:
         lack = (1.0 if is_bound else _OBLIQUE_MARGIN) * beta * h - room
         inward = -shift * abs(normal) if is_bound else -shift
         before = self._search.base_x.copy()
-        if not (lack > 0 and self._move_to(self._along(ahead) + lack * inward)):
-            self._move_to(self._along(ahead))
+        if not (lack > 0 and self.move_to(self._along(ahead) + lack * inward)):
+            self.move_to(self._along(ahead))
         across = slice(None) if variable is None else variable
         moved = not np.allclose(self._search.base_x[across], before[across], _TOUCHING, 0)
         self._setbacks = 0 if moved else self._setbacks + 1
@@ -179,7 +179,7 @@ class Walls:
     def _along(self, step: float) -> Array:
         return self._search.base_x - step * self._state.d
 
-    def _move_to(self, x: Array) -> bool:
+    def move_to(self, x: Array) -> bool:
         if (x == self._search.base_x).all() or not self._is_inside(x):
             return False
         self._search.base_x[:], self._search.base_g[:] = x, self._state.matrix.g

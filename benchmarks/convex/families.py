@@ -1,4 +1,4 @@
-"""Seeded families of problems with known optima. None was used to choose the search's constants.
+"""Seeded families of problems with known optima. None was used to tune the search's constants.
 
 Each takes a generator and n, and gives a function, a minimiser and the least value. These come
 from the construction, from a closed form or from SciPy's LP solver.

@@ -9,8 +9,9 @@ from ralg.kernels.sweep import sweep
 from ralg.kernels.vectors import Array, add_scaled, dot, scale
 
 _TILT = 0.4  # after a move, the axis of the dilation leans this far towards the step
-_LEAST_BETA = 0.01
+_LEAST_BETA = 1e-6
 _MOST_BETA_MOVING, _MOST_BETA_STAYING = 8.0, 0.9
+_STRIDING_BETA = 1 / 3
 _LEAST_MISS = 0.0025
 _EAGERNESS = 1.08  # of the next step, after a move
 _MOST_TURN = 16.0  # a sharper kink says no more about the length of steps
@@ -24,8 +25,9 @@ def dilate(search: Search, f: float, slope: float, miss: float, moving: bool) ->
     state = search.state
     s, line, b = state.scalars[0], search.scalars[0], state.matrix
     t, big_d, t_norm = state.t, state.big_d, line.t_norm
-    for i in range(len(b.g)):
-        search.steepest[i] = max(search.steepest[i], abs(b.g[i]))
+    if line.leash == 0:
+        for i in range(len(b.g)):
+            search.steepest[i] = max(search.steepest[i], abs(b.g[i]))
     if line.age == 0:
         s.h = line.step
     line.age += 1
@@ -37,7 +39,9 @@ def dilate(search: Search, f: float, slope: float, miss: float, moving: bool) ->
     q_norm = math.sqrt(dot(z, z))
     stretch, turn = line.step / s.h, 1.0 + slope / t_norm
     beta = line.softness * t_norm / q_norm
-    if moving:
+    if line.leash > 0:
+        beta, pace, tilt = _STRIDING_BETA, 1.0, 0.0
+    elif moving:
         beta = min(beta * math.sqrt(stretch * math.sqrt(turn)) / 2, _MOST_BETA_MOVING)
         pace = _EAGERNESS * math.sqrt(stretch / min(turn, _MOST_TURN))
         tilt = _TILT
@@ -68,7 +72,8 @@ def dilate(search: Search, f: float, slope: float, miss: float, moving: bool) ->
     add_scaled(t, b.u if moving else t, along, z)
     add_scaled(big_d, b.v if moving else big_d, along, bq)
     add_scaled(big_d, big_d, dot(z, t), w)
-    s.h *= pace * math.sqrt(dot(t, t)) / t_norm
+    if line.leash == 0:
+        s.h *= pace * math.sqrt(dot(t, t)) / t_norm
 
 
 @kernel

@@ -14,6 +14,7 @@ from ralg.kernels.search_state import (
     AT_WALL,
     CONTRADICTED,
     DRIFTED,
+    REVIEW,
     SETTLED,
     SINGULAR,
     STARTED,
@@ -32,6 +33,8 @@ _ROUGH = 4.0  # times what either slope allows; only noise changes a convex f by
 _MOST_NOISE = 1e-5  # of f or of its fall; more is a wrong subgradient, or no convex function
 _MOST_RETREATS = 40
 _AFTER_FALLING_SHORT = 1 / 16  # of the bracket; how far at least to aim past the kink next time
+_STRIDE_GROWTH = 1.2  # after every third one
+_MOST_STRIDES = 100
 _WALL_WIDTH = 1 / 64  # of the step; a bracket this narrow with its far end outside is at a wall
 _ON_WALL = 1e-30  # of h; the base is on a wall if even this step leaves the domain
 
@@ -95,6 +98,8 @@ def advance(search: Search, f: float) -> bool:
                 s.status = SETTLED
             elif distance(search.base_x, search.start) > line.horizon:
                 s.status = codes.LINE_SEARCH_LIMIT
+            elif s.iterations >= line.review_at:
+                s.status = REVIEW
             elif s.iterations >= s.max_iterations:
                 s.status = codes.MAX_ITERATIONS
         elif s.status == codes.RUNNING:
@@ -109,10 +114,27 @@ def advance(search: Search, f: float) -> bool:
 
 
 @subroutine
+def _stride(search: Search, f: float, slope: float) -> int:
+    """The paper's line search: equal steps until the slope turns, however high f is there."""
+    state = search.state
+    s, line = state.scalars[0], search.scalars[0]
+    if f == math.inf or s.steps > _MOST_STRIDES or distance(state.x, state.best_x) > line.leash:
+        s.status = SINGULAR
+    elif slope >= 0:
+        return _MOVE
+    if s.steps % 3 == 0:
+        s.h *= _STRIDE_GROWTH
+    line.step += s.h
+    return _GO_ON
+
+
+@subroutine
 def _judge(search: Search, f: float, slope: float, miss: float) -> int:
     """Move, stay, or narrow the bracket and choose the next step. This may also set the status."""
     s, line = search.state.scalars[0], search.scalars[0]
     step = line.step
+    if line.leash > 0:
+        return _stride(search, f, slope)
     if f == math.inf:
         line.high, line.high_f = step, f
     elif slope < -_STEEP * line.t_norm:
@@ -124,15 +146,16 @@ def _judge(search: Search, f: float, slope: float, miss: float) -> int:
             line.growth *= 2.0 if s.steps > 1 else 1.0
             return _GO_ON
     else:
-        # Where values differ by rounding only, a flatter slope is the evidence of progress.
-        flatter = slope < _STEEP * line.t_norm and f <= s.best_f + line.noise
         if f <= line.base_f - _DECREASE * step * line.t_norm and f < line.base_f:
             return _MOVE
+        # Where values differ by rounding only, a flatter slope is the evidence of progress.
+        flatter = slope < _STEEP * line.t_norm and f <= s.best_f + line.noise
         lost_in_noise = step * max(line.t_norm, slope) < line.noise
         if flatter and lost_in_noise:
             return _MOVE
         # The first line search finds the scale of x, and one that grew has a gain to collect.
-        patient = line.retreats < 3 and (line.low > 0 or (line.age == 0 and miss > _ON_KINK))
+        scouting = line.age == 0 and line.retreats < 3 and miss > _ON_KINK
+        patient = scouting or line.base_f - line.low_f > line.noise
         if (miss <= _NEAR and not patient) or line.retreats >= _MOST_RETREATS or lost_in_noise:
             return _STAY
         line.high, line.high_f, line.high_slope = step, f, slope

@@ -10,7 +10,7 @@ from ralg.kernels.state import State
 from ralg.kernels.vectors import Array, aligned_zeros
 
 # Statuses that ask ralg.auto for a decision. No caller sees them.
-STARTED, SETTLED, SINGULAR, AT_WALL, CONTRADICTED, DRIFTED = range(-6, 0)
+STARTED, SETTLED, SINGULAR, AT_WALL, CONTRADICTED, DRIFTED, REVIEW = range(-7, 0)
 
 # As `kernel`, for code that only kernels call. A way in from Python, which has to unpack a whole
 # Search, would take longer to compile than the code itself.
@@ -29,6 +29,7 @@ _REALS = (
     "high_f",  # infinite outside the domain
     "high_slope",
     "softness",  # multiplies every beta; 1 at the default alpha
+    "leash",  # how far from the record strides may stray; 0 when there are none
     "horizon",  # a descent to this distance from x0 has no end
     "roughness",  # the noise lately seen in f
     "noise",  # how much rounding or roughness can change f at the base
@@ -39,6 +40,7 @@ _REALS = (
 _COUNTS = (
     "retreats",  # steps back in this line search
     "age",  # iterations since B was last set to a diagonal
+    "review_at",  # the iteration at which ralg.ravines wants to look
     "spent",  # calls in the last line search
     "calm",  # calls in a row that met the stop rule
 )

@@ -9,7 +9,7 @@ from ralg.kernels.vectors import Array, dot
 ROUNDING = 2.0**-50
 _FADING = 0.75  # of the roughness, in each iteration
 _ACCURACY = 1e-11  # of f
-_VANISHED = 1e-12  # where the least f is 0: of the fall of f, and of the way that x has come
+VANISHED = 1e-12  # where the least f is 0: of the fall of f, and of the way that x has come
 _NOTHING = 1e-30  # where f only tends to 0
 _LEAST_CALM = 12  # calls
 _CALM_SHARE = 16  # and one more for this many iterations so far
@@ -33,7 +33,7 @@ def has_settled(search: Search) -> bool:
     else:
         line.tolerance += _ACCURACY * min(size, fall)
         way = distance(search.base_x, search.start)
-        close = size <= _VANISHED * fall and distance(state.x, search.base_x) <= _VANISHED * way
+        close = size <= VANISHED * fall and distance(state.x, search.base_x) <= VANISHED * way
 
     calm = close or max(s.h * line.t_norm, line.calm_f - s.best_f) <= line.tolerance
     if s.eps_g > 0:  # the caller wants a small gradient, so go on while it shrinks

@@ -10,11 +10,16 @@ from benchmarks.convex.large import large_problems
 
 
 def walled(x):
-    """Bounds, an oblique wall and very uneven units: every path that runs outside the kernels."""
+    """Bounds, an oblique wall and very uneven units: paths that run outside the kernels."""
     y = x * [1, 1e6, 1e-6, 1] - [3, -1, 2, 0.5]
     if x[1] < 0 or x[0] + x[3] > 1:
         return np.inf, None
     return (y * y).cumsum()[-1], 2 * y * [1, 1e6, 1e-6, 1]
+
+
+def ravine(x):
+    excess = max(x[0] * x[0] + x[1] * x[1] - 1, 0)
+    return 300 * excess - x[0], 600 * x * (excess > 0) - [1, 0]
 
 
 def fingerprints(threads, batch_size):
@@ -22,6 +27,7 @@ def fingerprints(threads, batch_size):
         "LQ": (*large_problems(37)["Chained LQ"][:2], 10_000),
         "large LQ": (*large_problems(805)["Chained LQ"][:2], 150),
         "MaxQ": (*large_problems(70)["MaxQ"][:2], 10_000),
+        "ravine": (ravine, [-0.3, 0.5], 10_000),
         "walled": (walled, [0.1, 1e-6, 0, 0.2], 10_000),
     }
     found = {}

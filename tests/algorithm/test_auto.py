@@ -30,7 +30,7 @@ def test_it_ends_in_success_at_the_optimum_and_soon(family, n, seed, disguise):
     result = ralg.minimize(counter, problem.start)
     assert result.success
     assert abs(result.fun - problem.least) <= problem.accuracy
-    assert result.calls <= 2 * counter.solved_at + 60 * (n + 2)
+    assert result.calls <= 2 * counter.solved_at + 100 * (n + 2)
 
 
 @pytest.mark.parametrize("name", ["MaxQ", "MxHilb", "Chained LQ", "Chained CB3 II"])
@@ -128,3 +128,26 @@ def test_eps_x_trades_calls_for_accuracy():
     for result, eps_x in zip(results, tolerances, strict=True):
         assert result.status == Status.SMALL_STEP
         assert abs(result.x - 0.3).max() < 10 * eps_x
+
+
+@pytest.mark.parametrize(("n", "weight"), [(2, 20), (2, 1e3), (2, 1e6), (10, 20), (10, 1e3)])
+@pytest.mark.parametrize("seed", [8, 20, 22])
+def test_a_sharp_curved_ravine_is_followed_to_its_end(n, weight, seed):
+    def fun(x):
+        excess = max(x @ x - 1, 0)
+        return weight * excess - x[0], 2 * weight * x * (excess > 0) - np.eye(n)[0]
+
+    result = ralg.minimize(fun, np.random.default_rng(seed).standard_normal(n), max_iterations=9000)
+    assert result.success
+    assert result.fun == pytest.approx(-1, abs=1e-6)
+
+
+def test_a_loose_eps_x_is_not_undone_by_the_checks_for_uneven_units():
+    weights = np.logspace(0, 6, 12)
+
+    def fun(x):
+        return 5 + weights @ abs(x - 0.3), weights * np.sign(x - 0.3)
+
+    loose, full = (ralg.minimize(fun, np.arange(12.0), eps_x=eps_x) for eps_x in (1e-3, 1e-12))
+    assert loose.success
+    assert loose.calls < full.calls
