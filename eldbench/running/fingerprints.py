@@ -4,15 +4,19 @@ As a program it prints them in the form of pinned.json, or with --check compares
 """
 
 import argparse
+import functools
 import hashlib
 import json
 from collections.abc import Callable
 from pathlib import Path
 
 import eld
+import ralg
+from eld.model import Array
 from eld.solvers.base import Controls, Solver
 from eld.synthetic import random_system, scaled_fleet
 from eldbench.running import host
+from eldbench.running.pinned_functions import PROBLEMS
 from ralg.kernels.jit import target
 
 Fingerprint = list[int | str]  # iterations, calls, and a hash of the answer and the trace
@@ -20,10 +24,21 @@ Fingerprint = list[int | str]  # iterations, calls, and a hash of the answer and
 _CHECK_THREADS = 3  # an odd team: the pins were made by one thread
 
 
+def _hash(answer: Array, trace: Array) -> str:
+    return hashlib.sha256(answer.tobytes() + trace.tobytes()).hexdigest()[:16]
+
+
 def _dispatch(solver: Solver, system: eld.System, threads: int) -> Fingerprint:
     outcome = solver.run(system, Controls(threads=threads))
-    bits = hashlib.sha256(outcome.dispatch.tobytes() + outcome.trace.tobytes()).hexdigest()
-    return [outcome.iterations, outcome.calls, bits[:16]]
+    return [outcome.iterations, outcome.calls, _hash(outcome.dispatch, outcome.trace)]
+
+
+def minimized(name: str, threads: int, batch_size: int = 1) -> Fingerprint:
+    fun, start, most = PROBLEMS[name]
+    result = ralg.minimize(
+        fun, start, search="auto", max_iterations=most, threads=threads, batch_size=batch_size
+    )
+    return [result.iterations, result.calls, _hash(result.x, result.trace)]
 
 
 CASES: dict[str, Callable[[int], Fingerprint]] = {
@@ -39,6 +54,7 @@ CASES: dict[str, Callable[[int], Fingerprint]] = {
         eld.Dual(), scaled_fleet(1700, periods=72, linear_share=0.2), threads
     ),
     "dual random": lambda threads: _dispatch(eld.Dual(), random_system(0), threads),
+    **{f"auto {name}": functools.partial(minimized, name) for name in PROBLEMS},
 }
 
 

@@ -13,7 +13,8 @@ from eld.penalty import evaluate
 from eld.solvers.ralgb5 import midpoint
 from eld.synthetic import scaled_fleet
 from eldbench.config.machines import Machine, host_features
-from eldbench.running.fingerprints import fingerprints, main, pinned
+from eldbench.running.fingerprints import fingerprints, main, minimized, pinned
+from eldbench.running.pinned_functions import PROBLEMS
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +63,12 @@ def test_threads_and_batches(threads, batch_size):
     assert one.x.tobytes() == many.x.tobytes()
     assert one.trace.tobytes() == many.trace.tobytes()
     assert threading.active_count() == before
+
+
+@pytest.mark.parametrize(("threads", "batch_size"), [(2, 7), (4, 1000)])
+def test_threads_and_batches_of_the_automatic_search(threads, batch_size):
+    for name in PROBLEMS:
+        assert minimized(name, threads, batch_size) == pinned()[f"auto {name}"]
 
 
 def shifted(array, offset):
