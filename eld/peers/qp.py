@@ -19,9 +19,12 @@ def _answer(system: System, x: Any, iterations: int, multipliers: Any, sign: int
 
 
 def piqp(system: System, tolerance: float) -> Answer:
+    from piqp import KKTSolver
+
     from eld.reference import solve_with_piqp
 
-    solver = solve_with_piqp(as_qp(system), tolerance)
+    # The fastest of its linear solvers on dispatch: by 10 to 30% over its default.
+    solver = solve_with_piqp(as_qp(system), tolerance, kkt_solver=KKTSolver.sparse_ldlt_ineq_cond)
     return _answer(system, solver.result.x, solver.result.info.iter, solver.result.y, -1)
 
 
