@@ -25,7 +25,7 @@ class Solution:
     """A solver's answer, and what an independent check made of it."""
 
     dispatch: Array  # (periods, units), MW
-    prices: Array | None  # (periods,), cost of one more MW of demand; from the dual solver only
+    prices: Array | None  # (periods,), cost of one more MW of demand; if the solver gives them
     cost: float
     verified: bool
     message: str  # if not verified: why, and what to try

@@ -1,7 +1,7 @@
 """The kinds of problem that a config can name, and how each is loaded."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -136,8 +136,9 @@ class Pglib(Problem):
         return self.case + (f" seed {self.seed}" if self.seed else "")
 
     def load_for(self, solver: Solver) -> eld.System:
-        solver.check_size(1, self.periods)  # before the days take any time
-        return super().load_for(solver)
+        units = replace(self, periods=1)._load().units
+        solver.check_size(units, self.periods)  # before the days take any time or memory
+        return self._load()
 
     def _load(self) -> eld.System:
         from eld.pglib import pglib_fleet
