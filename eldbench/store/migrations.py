@@ -8,7 +8,7 @@ from eldbench.config.about import BUILT_IN
 
 def migrate_record(content: dict[str, Any]) -> dict[str, Any]:
     """Schema 1 knew only our three methods. Its other missing fields have fitting defaults."""
-    if "solver_info" in content:
+    if content["schema"] > 1:
         return content
     try:
         method = content["config"]["solver"]["method"]

@@ -9,7 +9,7 @@ from typing import Any
 
 from eldbench.config import exits
 
-SCHEMA = 1
+SCHEMA = 2
 
 FAILED, SKIPPED, INTERRUPTED, TIME_LIMIT = "failed", "skipped", "interrupted", "time_limit"
 ID_DIGITS = 12  # asv stores numbers only; 48 bits of a hash fit in a float
