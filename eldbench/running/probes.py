@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
@@ -36,7 +37,7 @@ def iteration_seconds(n: int, threads: int) -> float:
     cycle = hold_count(n)
     batch = cycle * max(1, min(_ENTRIES_PER_BATCH // n**2, n) // cycle)
     stamps: list[float] = []
-    settings = paper.ralg_settings() | {"max_iterations": (_BATCHES + 1) * batch}
+    settings: dict[str, Any] = paper.ralg_settings() | {"max_iterations": (_BATCHES + 1) * batch}
     result = ralg.minimize(
         paper.oracle(system),
         midpoint(system),
