@@ -70,7 +70,7 @@ def history_changes(base: str, before: Results, after: Results) -> list[Change]:
     """For the series that can be compared across nights: exact counts, and memory."""
     changes = []
     for series, old, new in _comparable(before, after):
-        if kind(series) in _EXACT:  # the same on any machine
+        if kind(series).startswith(_EXACT):  # the same on any machine
             margin = 0.0
         elif kind(series).startswith("peakmem_") and _same_setup(old, new):
             margin = _MEMORY_RISE
