@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eld.certificate import lower_bound
 from eld.errors import InfeasibleError
 from eld.model import Array, System, changed
 from eld.solvers.base import MAX_MATRIX_VARIABLES, Controls
@@ -99,6 +98,8 @@ def _proven_miss(system: System) -> _Miss:
     )
     outcome = Dual(gap=_PROOF_TOLERANCE).run(elastic, Controls())
     assert outcome.prices is not None
+    from eld.certificate import lower_bound
+
     bound = lower_bound(elastic, outcome.prices)
     if not bound > _PROOF_TOLERANCE:
         return _Miss(0.0)

@@ -4,7 +4,6 @@ import functools
 from dataclasses import dataclass, replace
 from typing import Any
 
-from eld.certificate import lower_bound
 from eld.feasibility import check_ramps, check_sums
 from eld.model import Array, System
 from eld.solvers.base import MAX_MATRIX_VARIABLES, Controls, Outcome, Solver
@@ -83,6 +82,8 @@ class Judge:
     def _bound(self, outcome: Outcome) -> float | None:
         if outcome.prices is None:
             return None
+        from eld.certificate import lower_bound  # late: ralgb5 and tuned give no prices
+
         # Far beyond any real price, rounding could lift the bound above the optimum.
         limit = _WILDEST_PRICE * self.system.typical_price()
         return lower_bound(self.system, outcome.prices.clip(-limit, limit))

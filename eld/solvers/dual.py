@@ -6,8 +6,6 @@ from eld.errors import DataError
 from eld.model import System
 from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.memory import conditions_for_dual, needed_bytes, size_that_fits, usable_bytes
-from eld.solvers.newton import solve_by_newton
-from eld.solvers.price_search import solve_by_ralg
 from eld.solvers.session import Session
 from eld.verification import Verdict
 from ralg.options import Options, check_positive
@@ -50,8 +48,12 @@ class Dual(Solver):
 
     def run(self, system: System, controls: Controls) -> Outcome:
         session = Session(controls, self.max_iterations)
-        if self.newton:
+        if self.newton:  # imported late, so that no other solver's start pays for these kernels
+            from eld.solvers.newton import solve_by_newton
+
             return solve_by_newton(system, self.gap, session)
+        from eld.solvers.price_search import solve_by_ralg
+
         return solve_by_ralg(system, self.gap, session, self.alpha, self.q1)
 
     def remedy(self, outcome: Outcome, verdict: Verdict) -> str:

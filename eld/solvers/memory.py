@@ -8,8 +8,6 @@ import os
 import sys
 from pathlib import Path
 
-from eld.kernels.barrier.state import cell_counts, shape_of
-
 _SHARE = 0.8  # of the memory; the rest is left to the system and the interpreter
 _OTHER_COPIES = 3  # of the dispatch: the answer, and those of a repeat or a check
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -28,6 +26,8 @@ def usable_bytes() -> float:
 
 def needed_bytes(units: int, periods: int) -> int:
     """At most: however long the ramps bind, the prices' matrix takes no more than the units do."""
+    from eld.kernels.barrier.state import cell_counts, shape_of  # late, as in dual.py
+
     shape = shape_of(units, periods)
     return 8 * (sum(cell_counts(shape, shape.chunks)) + _OTHER_COPIES * units * periods)
 

@@ -62,7 +62,7 @@ def test_a_plain_solve_imports_no_heavy_library(tmp_path):
     code = (
         f"import sys; sys.argv[1:] = ['problem=wood3', 'results_dir={tmp_path}'];"
         "from eldbench.cli import main; assert main() == 0;"
-        "assert not {'pandas', 'matplotlib', 'openpyxl'} & set(sys.modules)"
+        "assert not {'pandas', 'matplotlib', 'openpyxl', 'eld.kernels.barrier'} & set(sys.modules)"
     )
     assert "verified" in python(code)
 
