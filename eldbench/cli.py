@@ -35,7 +35,7 @@ def _version() -> int:
 def _run() -> int:
     import hydra
 
-    from eldbench.config.composing import HYDRA_ERRORS, explain
+    from eldbench.config.composing import HYDRA_ERRORS, explain, plain_run
     from eldbench.config.paths import CONF
     from eldbench.running import sweeps
     from eldbench.tasks import run_job
@@ -44,7 +44,10 @@ def _run() -> int:
     os.environ["ELDBENCH_LAUNCH"] = secrets.token_hex(4)  # part of a sweep folder's name
     sys.argv[1:] = for_hydra(sys.argv[1:])
     try:
-        hydra.main(str(CONF), "config", version_base="1.3")(run_job)()
+        if (composed := plain_run(sys.argv[1:])) is not None:
+            run_job(composed)
+        else:
+            hydra.main(str(CONF), "config", version_base="1.3")(run_job)()
     except SystemExit as done:
         return int(done.code or exits.OK)
     except HYDRA_ERRORS as error:

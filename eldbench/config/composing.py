@@ -11,7 +11,7 @@ import hydra
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
 from eldbench.config.exits import UsageError
@@ -38,6 +38,23 @@ def compose(*overrides: str) -> Config:
     """The config that this command line would give."""
     with _hydra():
         return parse(resolve(hydra.compose("config", list(overrides))))
+
+
+def plain_run(arguments: list[str]) -> DictConfig | None:
+    """The config, if the command line asks nothing more of Hydra than to compose it.
+
+    hydra.main composes twice, which is a tenth of a small run's time.
+    """
+    if any(not word[:1].isalpha() or "hydra" in word for word in arguments):
+        return None
+    try:
+        with _hydra():
+            composed = hydra.compose("config", arguments, return_hydra_config=True)
+    except UsageError:  # it may be a sweep; if not, hydra.main finds the same fault
+        return None
+    with open_dict(composed):
+        mode = composed.pop("hydra").mode
+    return None if mode or "${hydra" in str(composed) else composed
 
 
 @contextlib.contextmanager

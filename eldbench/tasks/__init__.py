@@ -21,7 +21,7 @@ def run_job(composed: DictConfig) -> None:
     warnings.showwarning = lambda message, *_, **__: terminal.warn(message)
     try:
         raw = resolve(composed)
-        if HydraConfig.get().mode != RunMode.MULTIRUN:
+        if not HydraConfig.initialized() or HydraConfig.get().mode != RunMode.MULTIRUN:
             raise SystemExit(_run_task(parse(raw)))
     except (*single.INPUT_ERRORS, OSError) as error:  # Hydra would add a line of its own
         raise SystemExit(terminal.refuse(error)) from None

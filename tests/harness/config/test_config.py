@@ -7,7 +7,7 @@ from support import ROOT
 import eld
 import eldbench
 from eldbench.config.arguments import for_hydra, quote_paths
-from eldbench.config.composing import compose
+from eldbench.config.composing import compose, plain_run
 from eldbench.config.exits import UsageError
 
 
@@ -121,3 +121,11 @@ def test_a_peer_that_is_not_installed_names_the_extra():
     config = compose("solver=clarabel", "solver._about_.package=absent")
     with pytest.raises(UsageError, match=r"absent is not installed.*pip install '.\[peers\]'"):
         config.check_host()
+
+
+def test_a_plain_run_has_the_same_config_with_and_without_hydras_main(cli):
+    overrides = ("problem=wood3", "solver.alpha=3", "problem.note='${solver.name}'")
+    assert plain_run(list(overrides)) is not None
+    assert cli.json(*overrides)["config"] == cli.json(*overrides, "--run")["config"]
+    for needs_hydra in ("+search=tuned", "hydra.mode=MULTIRUN", "-m", "eps_x=1,2"):
+        assert plain_run([needs_hydra]) is None
