@@ -18,10 +18,6 @@ class Input:
     labels: list[str] | None = None  # of the periods
     period_minutes: float | None = None
 
-    def show_what_was_understood(self) -> None:
-        for line in self.understood:
-            terminal.note(f"read: {line}")
-
 
 def load(config: Config) -> Input:
     """What the readers assumed is also shown, even if they then refuse the files."""
@@ -35,7 +31,6 @@ def load(config: Config) -> Input:
                 terminal.warn(note)
     labels = None if reading.labels is None else list(reading.labels)
     files, lines = config.problem.files(), list(reading.lines)
-    given = Input(reading.system, files, notes, lines, labels, reading.period_minutes)
     if config.task != "solve":  # whose summary has them
-        given.show_what_was_understood()
-    return given
+        terminal.understood(lines)
+    return Input(reading.system, files, notes, lines, labels, reading.period_minutes)

@@ -111,6 +111,8 @@ def conclude(folder: Path) -> int:
         found.setdefault(number, {"status": exits.NOT_VERIFIED, "line": line, "record": None})
     endings = [found[number] for number in sorted(found)]
     records = [ending["record"] for ending in endings if ending["record"]]
+    for understood in dict.fromkeys(tuple(record["understood"] or ()) for record in records):
+        terminal.understood(understood)
     bad = [ending for ending in endings if ending["status"] != exits.OK]
     reused = sum(bool(record.get("reused")) for record in records)
     tally = f"{len(endings) - len(bad)} of {len(endings)} jobs succeeded."

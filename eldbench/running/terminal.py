@@ -4,7 +4,7 @@ import contextlib
 import sys
 import time
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, TextIO
 
 from eldbench.config import exits
@@ -39,6 +39,12 @@ def note(text: str) -> None:
 
 def warn(text: object) -> None:
     note(f"warning: {text}")
+
+
+def understood(lines: Iterable[str]) -> None:
+    """What the readers made of the user's files."""
+    for line in lines:
+        note(f"read: {line}")
 
 
 def refuse(cause: object) -> int:

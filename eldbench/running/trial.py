@@ -45,6 +45,13 @@ def loaded_here(solver: Solver) -> Local:
     return local
 
 
+def _out_of_memory(config: Config, system: System) -> str:
+    remedy = "Close other programs, or solve fewer periods at a time"
+    if config.method != "dual":
+        remedy = "solver=dual needs far less"
+    return f"Out of memory at {system.units} units x {system.periods} periods. {remedy}."
+
+
 class Trial:
     def __init__(
         self, config: Config, given: Input, judge: Judge | None = None, concurrent: bool = False
@@ -55,7 +62,7 @@ class Trial:
         try:
             self._judge = judge or Judge(given.system, config.verify)
         except InfeasibleError:
-            given.show_what_was_understood()  # a misread column is a likely cause
+            terminal.understood(given.understood)  # a misread column is a likely cause
             raise
         self._verify_seconds = time.perf_counter() - began
         self._threads = config.allowed_threads()
@@ -93,8 +100,7 @@ class Trial:
                 self.failure = failure
                 return
             except MemoryError:
-                n = self._given.system.n
-                raise UsageError(f"Out of memory at n = {n}. solver=dual needs far less.") from None
+                raise UsageError(_out_of_memory(config, self._given.system)) from None
             finally:
                 self._loaded = runner.loaded or self._loaded
         self.interrupted |= interrupt.is_set()

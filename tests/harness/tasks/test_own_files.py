@@ -98,3 +98,11 @@ def test_a_sweep_over_mappings():
 def test_faults_in_the_keys(argument, cause):
     with pytest.raises(UsageError, match=re.escape(cause)):
         problem_of(argument)
+
+
+def test_a_sweep_shows_each_reading_once(cli):
+    (cli.folder / "u.csv").write_text(UNITS.replace("Climb", "Ramp"))
+    (cli.folder / "d.csv").write_text(DEMAND)
+    columns = 'problem.columns={"Zone 1 (kW)": demand}'
+    shown = cli("-m", *FILES, columns, "solver=dual", "start=0,1").stderr
+    assert shown.count("read: demand: 200 to 300 MW, from 'Zone 1 (kW)'") == 1

@@ -13,7 +13,10 @@ import pytest
 import yaml
 from support import OPTIMA, ROOT, python, read_csv
 
+from eldbench.config.composing import compose
+from eldbench.config.exits import UsageError
 from eldbench.config.machines import host_features
+from eldbench.running import single
 from eldbench.store.record import SCHEMA
 
 
@@ -136,3 +139,18 @@ def test_a_terminal_shows_progress_and_ctrl_c_stores_the_best_point(cli):
     assert (process.returncode, record["status"]) == (130, "interrupted")
     assert record["iterations"] > 0
     assert len(read_csv(record, "dispatch.csv")) == 25
+
+
+@pytest.mark.parametrize(
+    ("solver", "remedy"), [("tuned", "solver=dual"), ("dual", "fewer periods")]
+)
+def test_running_out_of_memory_names_a_remedy_that_is_not_in_use(
+    solver, remedy, tmp_path, monkeypatch
+):
+    def exhaust(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("eldbench.running.local.Local.sample", exhaust)
+    config = compose("problem=wood3", f"solver={solver}", f"results_dir={tmp_path}")
+    with pytest.raises(UsageError, match=f"Out of memory at 3 units x 1 periods.*{remedy}"):
+        single.run(config)
