@@ -34,6 +34,7 @@ _CELLS = {
 }
 _JOINT = re.compile(r"\d(?:\s*[\t;,|]\s*|\s+)[-+]?(?=\d)")  # two numbers left in one cell
 _LOOSE = re.compile(r"[,;|]$|[;|]|[^\d,],\d|\d,[^\d]")  # another delimiter, between spaces
+_QUOTED_LABEL = re.compile(r'^"[^"\n]*"( +-?\d+(,\d+)?)+ *$', re.MULTILINE)  # is no CSV
 
 
 def split_text(text: str, source: str, decimal: str | None) -> Grid:
@@ -70,6 +71,8 @@ def _choose(text: str, source: str, decimal: str | None) -> str:
     most = max(map(_size_of_values, tables.values()))
     scores = {d: _consistency(rows, d, most) for d, rows in tables.items()}
     best = max(scores, key=scores.__getitem__)
+    if best == "," and _QUOTED_LABEL.search(head):
+        best = " "
 
     whole = [str(row[0]) if row else "" for row in _split(head, _ONE_COLUMN, source)]
     numeric = [k for k, line in enumerate(whole) if is_number(line)]
