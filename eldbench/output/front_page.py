@@ -23,6 +23,7 @@ nav a { margin-right: 1.5rem; }
 li, summary, .note { overflow-wrap: anywhere; }
 details { border-bottom: 1px solid #e3e7ec; padding: .3rem 0; }
 details h3 { display: none; }
+details td:nth-child(-n+3) { white-space: nowrap; }
 summary { cursor: pointer; }
 summary span { margin-left: .7rem; white-space: nowrap; }
 .slower, .fails { color: #b3261e; font-weight: 600; }

@@ -33,7 +33,8 @@ def page(title: str, opening: str, sections: dict[str, list[str]]) -> str:
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,"><title>eldbench report</title><style>{_CSS}</style></head>
+<link rel="icon" href="data:,"><title>eldbench: {escape(title)}</title>
+<style>{_CSS}</style></head>
 <body><h1>{escape(title)}</h1>
 {opening}
 {body}</body></html>
