@@ -92,7 +92,9 @@ def _time(run: Run) -> str:
     if run.spread is not None:
         text += f", median of {len(run.samples)} with a spread of {run.spread:.0%}"
     if run.iterations:
-        text += f"; {1e6 * run.seconds / run.iterations:.1f} us per iteration"
+        step = 1e6 * run.seconds / run.iterations
+        text += f"; {step:.1f} us" if step < 1e4 else f"; {step / 1e3:.1f} ms"
+        text += " per iteration"
     return text
 
 

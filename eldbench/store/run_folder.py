@@ -82,7 +82,9 @@ def stored_table(record: Record, name: str) -> Array:
 
 
 def _by_period(names: tuple[str, ...], values: Array) -> str:
-    return to_csv([("period", *names), *([t, *row] for t, row in enumerate(values.tolist(), 1))])
+    """Numbers need no quoting, and over a year the csv module would take longer than the solve."""
+    rows = (f"{t},{','.join(map(repr, row.tolist()))}\r\n" for t, row in enumerate(values, 1))
+    return to_csv([("period", *names)]) + "".join(rows)
 
 
 def _trace_csv(trace: Array) -> str:
