@@ -28,7 +28,7 @@ def one_line(record: Record) -> str:
     if not isinstance(record, Run):
         return verdict(record)
     origin = " (stored earlier)" if record.reused else ""
-    work = f"{record.iterations} iterations, " if _counts_its_work(record) else ""
+    work = f"{record.iterations} iterations, " if record.counts_its_work else ""
     return f"{work}{record.seconds:.3g} s{origin}, {verdict(record)}"
 
 
@@ -78,12 +78,8 @@ def facts(record: Record) -> dict[str, str]:
     return {name: text for name, text in lines.items() if text}
 
 
-def _counts_its_work(run: Run) -> bool:
-    return bool(run.method or run.iterations)
-
-
 def _work(run: Run) -> str:
-    parts = [f"{run.iterations} iterations"] if _counts_its_work(run) else []
+    parts = [f"{run.iterations} iterations"] if run.counts_its_work else []
     return ", ".join([*parts, f"{run.calls} calls"] if run.calls else parts)
 
 

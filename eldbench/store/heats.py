@@ -106,6 +106,8 @@ def _entry(record: Record, seat: Seat) -> Entry:
         kept = ["spread", "samples", "threads", "peak_growth_bytes"]
         kept += [] if info.family == "floor" else ["seconds", "iterations", "gap", "max_violation"]
         figures = {name: getattr(record, name) for name in kept}
+        if not record.counts_its_work:
+            figures["iterations"] = None
         figures["seconds_per_iteration"] = statistics.median(steps) if steps else None
         if info.family == "qp":
             figures["tolerance"] = record.config["solver"].get("tolerance")

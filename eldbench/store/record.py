@@ -156,6 +156,11 @@ class Run(Record):
         return None if "_target_" in solver else solver.get("method")
 
     @property
+    def counts_its_work(self) -> bool:
+        """A function need not say how many iterations it took."""
+        return bool(self.method or self.iterations)
+
+    @property
     def code_id(self) -> str:
         """Names all the code behind the answer: ours, and a peer's or a user's."""
         ours, info = self.environment.source_id, self.solver_info

@@ -1,0 +1,70 @@
+"""Real files of schema 2 still open whole. Only their folders' paths were shortened."""
+
+import csv
+import json
+import shutil
+
+import pytest
+from support import ROOT
+
+from eldbench.store.heats import newest_heats
+from eldbench.store.judgements import all_judgements
+from eldbench.store.machine_file import all_machines
+from eldbench.store.reading import all_records, read_record
+
+STORED = ROOT / "tests" / "stored" / "schema-2"
+RUNS = sorted((STORED / "runs").iterdir())
+
+
+def assert_holds(opened, stored):
+    """A later schema may add fields at any depth."""
+    if isinstance(stored, dict):
+        for key in stored.keys() - {"schema", "format", "run_dir"}:
+            assert_holds(opened[key], stored[key])
+    elif isinstance(stored, list):
+        for pair in zip(opened, stored, strict=True):
+            assert_holds(*pair)
+    else:
+        assert opened == stored
+
+
+@pytest.mark.parametrize("run", RUNS, ids=lambda run: run.name[16:35])
+def test_a_record(run):
+    path = run / "record.json"
+    assert_holds(read_record(path).to_dict(), json.loads(path.read_text()))
+
+
+def test_a_machine_file():
+    (path,), (machine,) = STORED.glob("machines/*"), all_machines(STORED)
+    assert_holds(machine.to_dict(), json.loads(path.read_text()))
+
+
+def test_a_nights_verdicts():
+    (path,), (judgement,) = STORED.glob("asv/*/*"), all_judgements(STORED / "asv")
+    assert_holds(json.loads(judgement.to_json()), json.loads(path.read_text()))
+
+
+def test_a_run_on_files_replays_with_its_labels(cli):
+    (run,) = STORED.glob("runs/*-files-*")
+    again = json.loads(cli("task=replay", f"record={run}", "format=json", status=None).stdout)
+    assert (again["verified"], again["period_minutes"]) == (True, 15)
+    (labels,) = cli.results.glob("runs/*/periods.csv")
+    assert labels.read_text() == (run / "periods.csv").read_text()
+
+
+def test_the_contest_and_the_machine_reach_the_comparison_and_the_report(cli):
+    shutil.copytree(STORED, cli.results)
+    cli("task=compare")
+    with (cli.results / "compare.csv").open(newline="") as file:
+        cases = {row["case"] for row in csv.DictReader(file)}
+    assert cases >= {"wood3 mine 1e-06", "wood3 piqp 1e-06", "wood3 ralgb5 1e-04"}
+    cli("task=report", "table.problems=[wood3]", "table.eps_x=[1e-4]")
+    page = (cli.results / "report.html").read_text()
+    assert "mysolver.broken returned a dispatch of shape (1,)" in page
+    assert "epyc-2core: an iteration against its limits" in page
+
+
+def test_a_function_that_gave_no_count_shows_none_in_its_heat():
+    (heat,) = newest_heats(all_records(STORED), STORED)
+    counts = {entry.peer: entry.iterations for entry in heat.results}
+    assert counts == {"ralgb5": 66, "piqp": 4, "mine": None, "broken": None}
