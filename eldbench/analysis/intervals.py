@@ -109,8 +109,10 @@ def unpaired(old: Timings, new: Timings) -> Interval:
 def overall(ratios: list[Interval]) -> Interval:
     """Their geometric mean. Drift moves them all together, so their errors do not average out."""
     ratio = statistics.geometric_mean(each.ratio for each in ratios)
-    return _around(ratio, statistics.fmean(each.error / each.ratio for each in ratios))
+    return _around(ratio, statistics.fmean(1 - each.low / each.ratio for each in ratios))
 
 
 def _around(ratio: float, share: float) -> Interval:
-    return Interval(ratio, ratio * (1 - share), ratio * (1 + share))
+    """Below 1 the upper bound mirrors the lower one, or a verdict would depend on who is first."""
+    mirrored = ratio / max(1 - share, ratio / 2)  # at most 2: a share may pass 1
+    return Interval(ratio, ratio * (1 - share), mirrored if ratio < 1 else ratio * (1 + share))

@@ -28,6 +28,16 @@ def test_drift_is_rarely_taken_for_a_difference_and_a_real_one_is_found(rounds):
     assert np.mean(verdicts(2) == "faster") > 0.9
 
 
+@pytest.mark.parametrize("samples", [[1.0], [0.9, 1.0, 1.2], [0.2, 1.0, 5.0]])
+def test_a_verdict_does_not_depend_on_which_machine_is_first(samples):
+    mirror = {"slower": "faster", "cannot tell": "cannot tell"}
+    for factor in np.geomspace(1.01, 5, 50):
+        quick, slow = Timings(samples), Timings([factor * sample for sample in samples])
+        back = unpaired(slow, quick)
+        assert verdict(back) == mirror[verdict(unpaired(quick, slow))]
+        assert (back.ratio + back.error < 1) == (verdict(back) == "faster")
+
+
 def test_more_repeats_do_not_shrink_the_interval_to_nothing():
     steady = Timings([1.0] * 10_000, 10_000, 1e5)
     assert unpaired(steady, steady).error > 0.05
