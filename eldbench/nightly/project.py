@@ -25,6 +25,7 @@ from eldbench.store.files import write_text
 from eldbench.store.history import Row, all_history
 
 _CONFIG = Path("asv.conf.json")
+_ASV = (sys.executable, "-m", "asv")
 _SOME_FAILED = 2  # asv's status when it ran, and a benchmark failed
 _NOT_FOR_THE_EYE = "track_fingerprint"
 
@@ -52,7 +53,12 @@ class Project:
         """The environment's. Making it is the only step that needs the package index."""
         if not self.environment.check_presence():
             terminal.note("Creating asv's environment.")
-            if _asv("setup") or not self.environment.check_presence():
+            # Even on success, `asv setup` exits with 1 and prints a list of objects as its error.
+            done = subprocess.run(
+                [*_ASV, "setup"], stdin=subprocess.DEVNULL, stderr=subprocess.PIPE
+            )
+            if not self.environment.check_presence():
+                terminal.note(done.stderr.decode(errors="replace").strip())
                 raise CannotMeasure(
                     "asv could not create its environment, for the cause shown above. "
                     "Is the package index within reach?"
@@ -136,7 +142,7 @@ class Project:
 
 def _asv(*arguments: str, **environment: str) -> int:
     return subprocess.run(
-        [sys.executable, "-m", "asv", *arguments],
+        [*_ASV, *arguments],
         stdin=subprocess.DEVNULL,
         env=os.environ | environment,
     ).returncode

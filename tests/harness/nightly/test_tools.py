@@ -54,6 +54,16 @@ def test_an_unreachable_index_is_our_failure(tmp_path, monkeypatch, capfd):
     assert git("status", "--porcelain") == ""  # nothing marks the commit as done
 
 
+def test_the_first_run_goes_on_with_the_environment_that_it_made(tmp_path, monkeypatch, capfd):
+    shutil.copy(ROOT / "asv.conf.json", tmp_path)
+    (tmp_path / "pip.py").touch()  # so `python -m pip` succeeds, with no index
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("VIRTUALENV_NO_PERIODIC_UPDATE", "1")
+    python = Project().python()
+    assert python.is_relative_to(tmp_path / ".asv" / "env") and python.exists()
+    assert "object at" not in capfd.readouterr().err
+
+
 def test_asv_installs_the_runner_that_the_results_name(monkeypatch):
     monkeypatch.chdir(ROOT)
     environment, calls = Project().environment, []
