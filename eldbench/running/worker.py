@@ -25,6 +25,13 @@ def send(pipe: IO[bytes], *message: Any) -> None:
     pipe.flush()
 
 
+def _leave() -> NoReturn:
+    """The parent is gone, perhaps killed: leave nothing running."""
+    if sys.platform != "win32":
+        os.killpg(0, signal.SIGKILL)
+    os._exit(1)
+
+
 class _Worker:
     def __init__(self) -> None:
         # The pipes get private descriptors. What a solver prints, from C too, goes to stderr.
@@ -50,22 +57,26 @@ class _Worker:
             except Exception as error:
                 message = f"{type(error).__name__}: {error}"
                 kind, result = ERROR, SolverFailed(message, trace=traceback.format_exc())
-            send(self._outgoing, kind, result, local.loaded)
+            self._tell(kind, result, local.loaded)
 
     def _listen(self) -> None:
         try:
             while True:
                 request = pickle.load(self._incoming)
                 self._stop.set() if request[0] == STOP else self._requests.put(request)
-        finally:  # the parent is gone, perhaps killed: leave nothing running
-            if sys.platform != "win32":
-                os.killpg(0, signal.SIGKILL)
-            os._exit(1)
+        finally:
+            _leave()
+
+    def _tell(self, *message: Any) -> None:
+        try:
+            send(self._outgoing, *message)
+        except OSError:
+            _leave()
 
     def _report(self, iterations: int, best: float) -> bool:
         if time.monotonic() >= self._next_report:
             self._next_report = time.monotonic() + _PROGRESS_SECONDS
-            send(self._outgoing, PROGRESS, (iterations, best), None)
+            self._tell(PROGRESS, (iterations, best), None)
         return self._stop.is_set()
 
 
