@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ralg.kernels.clock import Stamps, current_stamps
 from ralg.kernels.team import Board, new_board
 from ralg.kernels.vectors import LANES, Array, aligned_zeros, padded
 
@@ -48,6 +49,7 @@ class State(NamedTuple):
     big_d: Array  # D = B t
     d: Array  # D / |t|
     trace: Array  # (batch, 2); calls and the record after each iteration of this batch
+    stamps: Stamps
 
 
 def chunk_count(n: int) -> int:
@@ -78,7 +80,8 @@ def new_state(x0: Array, scaling: Array | float, threads: int, batch_size: int) 
     matrix = Matrix(panels, held_w, held_eta, held, g, u, v, chunk_v, new_board(threads), threads)
     scalars = np.zeros(1, _SCALARS)
     scalars["n"] = n
-    return State(scalars, matrix, x, best_x, t, big_d, d, np.zeros((batch_size, 2)))
+    trace = np.zeros((batch_size, 2))
+    return State(scalars, matrix, x, best_x, t, big_d, d, trace, current_stamps())
 
 
 def sample_state() -> State:

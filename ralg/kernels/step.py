@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 
 from ralg.kernels import state as codes
+from ralg.kernels.clock import stamp
 from ralg.kernels.jit import kernel
 from ralg.kernels.state import State
 from ralg.kernels.sweep import sweep
@@ -68,6 +69,8 @@ def advance(state: State, f: float) -> bool:
         state.trace[s.traced, 0] = s.calls
         state.trace[s.traced, 1] = s.best_f
         s.traced += 1
+        if len(state.stamps):
+            stamp(state.stamps)
     return s.status == codes.RUNNING and s.traced < len(state.trace)
 
 
