@@ -36,7 +36,7 @@ test-arm: .venv/has-core
 
 clean:
 	rm -rf .venv .venv.lock .asv .arm dist
-	rm -rf ralg/kernels/__pycache__ eld/kernels/__pycache__ eldbench/running/kernels/__pycache__
+	rm -rf ralg/kernels/__pycache__ eld/kernels/__pycache__ eldbench/host/kernels/__pycache__
 
 .venv/has-core: pyproject.toml
 	$(LOCK) $(PYTHON) -m venv .venv

@@ -14,7 +14,7 @@ class RevisionHook(BuildHookInterface):
         if version == "editable":  # reads the checkout's own files and commit as it runs
             return
         root = Path(self.root)
-        revision = runpy.run_path(str(root / "eldbench/running/revision.py"))["git_revision"](root)
+        revision = runpy.run_path(str(root / "eldbench/host/revision.py"))["git_revision"](root)
         self._scratch = tempfile.TemporaryDirectory()
         path = Path(self._scratch.name, "revision.json")
         path.write_text(json.dumps(revision))

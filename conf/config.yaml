@@ -48,4 +48,4 @@ hydra:
     subdir: ${hydra.job.num}
   callbacks:
     sweep:
-      _target_: eldbench.running.sweeps.SweepWatcher
+      _target_: eldbench.studies.sweeps.SweepWatcher

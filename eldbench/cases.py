@@ -13,9 +13,9 @@ from eld.solvers.ralgb5 import Ralgb5, midpoint
 from eld.solving import Judge, warm_up
 from eldbench.config.composing import compose
 from eldbench.config.schema import Config
-from eldbench.running import provenance
-from eldbench.running.table import row_configs
+from eldbench.host import provenance
 from eldbench.store.record import ID_DIGITS
+from eldbench.studies.table import row_configs
 
 _FLEET_PERIODS = 24
 

@@ -7,7 +7,7 @@ import sys
 
 from eldbench.config import exits
 from eldbench.config.arguments import for_hydra
-from eldbench.running import terminal
+from eldbench.output import terminal
 
 
 def main() -> int:
@@ -23,7 +23,7 @@ def main() -> int:
 
 def _version() -> int:
     from eldbench import __version__
-    from eldbench.running.revision import our_revision
+    from eldbench.host.revision import our_revision
 
     found = our_revision()
     changes = ", with local changes" if found["dirty"] else ""
@@ -37,7 +37,7 @@ def _run() -> int:
 
     from eldbench.config.composing import HYDRA_ERRORS, explain, plain_run
     from eldbench.config.paths import CONF
-    from eldbench.running import sweeps
+    from eldbench.studies import sweeps
     from eldbench.tasks import run_job
 
     os.environ["HYDRA_FULL_ERROR"] = "1"  # makes Hydra raise, where it would print and exit with 1

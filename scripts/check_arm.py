@@ -45,7 +45,7 @@ def main() -> int:
         sys.exit(f"error: {error.cmd[0]} could not fetch the ARM64 system. Its message is above")
 
     print("Compiling and solving under emulation takes some minutes.", flush=True)
-    check = ["-S", "-m", "eldbench.running.fingerprints", "--check", "--expect=arm64"]
+    check = ["-S", "-m", "eldbench.host.fingerprints", "--check", "--expect=arm64"]
     environment = {
         "PYTHONPATH": os.pathsep.join([str(ROOT), str(site)]),
         "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),

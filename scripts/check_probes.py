@@ -8,8 +8,8 @@ import subprocess
 import sys
 from collections.abc import Callable
 
+from eldbench.host import cpu, probes
 from eldbench.output.tables import Table
-from eldbench.running import host, probes
 from ralg.threads import usable_threads
 
 _SUFFIXES = {"avx512": "avx512", "avx2": "avx", "avx": "avx", "sse3": "sse", "sse2": "sse"}
@@ -19,7 +19,7 @@ _LIKWID_SECONDS = 0.15
 
 
 def likwid(test: str, size: int, threads: int, unit: str, passes: float) -> float:
-    command = ["likwid-bench", "-t", f"{test}_{_SUFFIXES[host.vector_set()]}"]
+    command = ["likwid-bench", "-t", f"{test}_{_SUFFIXES[cpu.vector_set()]}"]
     command += ["-w", f"N:{size}B:{threads}", "-i", str(max(4, round(passes)))]
     output = subprocess.run(command, capture_output=True, text=True, check=False)
     found = re.search(rf"^M{unit}/s:\s*([\d.]+)", output.stdout, re.MULTILINE)
@@ -35,7 +35,7 @@ def side_by_side(ours: Callable[[], float], theirs: Callable[[], float]) -> list
 
 
 def main() -> None:
-    if not shutil.which("likwid-bench") or host.vector_set() not in _SUFFIXES:
+    if not shutil.which("likwid-bench") or cpu.vector_set() not in _SUFFIXES:
         sys.exit("error: this check needs an x86-64 CPU and likwid-bench (Debian: likwid)")
     rows = []
     for threads in sorted({1, usable_threads()}):
@@ -49,7 +49,7 @@ def main() -> None:
             theirs = functools.partial(likwid, "load", size, threads, "Byte", passes)
             name = f"read {size / 1e6:.3g} MB, GB/s"
             rows.append([name, str(threads), *side_by_side(ours, theirs)])
-    Table(host.cpu_name(), ["probe", "threads", "ours", "likwid", "ratio"], rows).show()
+    Table(cpu.cpu_name(), ["probe", "threads", "ours", "likwid", "ratio"], rows).show()
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ jobs:
           python -c "import os; print(os.path.abspath('.venv/Scripts' if os.name == 'nt' else '.venv/bin'))" >>"$GITHUB_PATH"
 
       - name: The pinned bits
-        run: python -m eldbench.running.fingerprints --check
+        run: python -m eldbench.host.fingerprints --check
 
       - name: The tasks
         run: |

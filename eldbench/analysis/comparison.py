@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from eldbench.analysis import intervals
 from eldbench.analysis.intervals import Interval, Timings, Verdict
 from eldbench.analysis.measurements import RUNS, Measurement, Setup
-from eldbench.running.noise import spread
+from eldbench.measure.noise import spread
 from eldbench.store import published
 
 MIXED = "mixed"  # stands for the answer where one set-up gave several

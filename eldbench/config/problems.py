@@ -14,7 +14,7 @@ from ralg.options import check_count, check_real
 
 
 @dataclass(frozen=True)
-class Problem(ABC):
+class ProblemConfig(ABC):
     kind: str
     name: str
     note: str  # shown beside every result
@@ -41,13 +41,13 @@ class Problem(ABC):
 
 
 @dataclass(frozen=True)
-class Bundled(Problem):
+class Bundled(ProblemConfig):
     def _load(self) -> eld.System:
         return eld.bundled(self.name)
 
 
 @dataclass(frozen=True)
-class Files(Problem):
+class Files(ProblemConfig):
     units: str | None = None
     demand: str | None = None
     cost_order: str | None = None
@@ -88,7 +88,7 @@ class Files(Problem):
 
 
 @dataclass(frozen=True)
-class Scaled(Problem):
+class Scaled(ProblemConfig):
     n_units: int
     seed: int
     periods: int
@@ -109,7 +109,7 @@ class Scaled(Problem):
 
 
 @dataclass(frozen=True)
-class Random(Problem):
+class Random(ProblemConfig):
     seed: int
 
     def __post_init__(self) -> None:
@@ -123,7 +123,7 @@ class Random(Problem):
 
 
 @dataclass(frozen=True)
-class Pglib(Problem):
+class Pglib(ProblemConfig):
     case: str
     periods: int
     seed: int
@@ -146,7 +146,7 @@ class Pglib(Problem):
         return pglib_fleet(self.case, self.periods, self.seed)
 
 
-KINDS: dict[str, type[Problem]] = {
+KINDS: dict[str, type[ProblemConfig]] = {
     "bundled": Bundled,
     "files": Files,
     "scaled": Scaled,

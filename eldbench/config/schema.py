@@ -9,7 +9,7 @@ from eld.solvers.base import Controls
 from eld.verification import Tolerances
 from eldbench.config.exits import UsageError
 from eldbench.config.machines import Machine
-from eldbench.config.problems import KINDS, Problem
+from eldbench.config.problems import KINDS, ProblemConfig
 from eldbench.config.sections import check_choice, section, typed
 from eldbench.config.solvers import ChosenSolver, parse_solver
 from ralg.options import check_count, check_positive
@@ -69,7 +69,7 @@ class _TopLevel:
 
 @dataclass(frozen=True)
 class Config(ChosenSolver, _TopLevel):
-    problem: Problem
+    problem: ProblemConfig
     machine: Machine
     verify: Tolerances
     table: TableRows

@@ -10,7 +10,7 @@ from eldbench.config.arguments import quote_paths
 from eldbench.config.composing import compose, config_folders, expand
 from eldbench.config.exits import UsageError
 from eldbench.config.paths import CONF
-from eldbench.config.problems import Problem
+from eldbench.config.problems import ProblemConfig
 from eldbench.config.sections import did_you_mean, typed
 
 
@@ -24,7 +24,7 @@ class ProblemSet:
             raise ValueError("problems must list at least one")
 
 
-def load_set(name: str) -> tuple[list[Problem], list[str] | None]:
+def load_set(name: str) -> tuple[list[ProblemConfig], list[str] | None]:
     """The set's problems, and its choice of solvers. `name` may be the file's path."""
     path = _find(name)
     try:
@@ -48,7 +48,7 @@ def _find(name: str) -> Path:
     return known[name]
 
 
-def _problems(line: str) -> list[Problem]:
+def _problems(line: str) -> list[ProblemConfig]:
     words = shlex.split(line)
     for word in words or [line]:
         if not word.lstrip("+").startswith(("problem=", "problem.")):

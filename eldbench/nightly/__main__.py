@@ -12,9 +12,8 @@ from eldbench.nightly.errors import NOT_MEASURED, CannotMeasure
 from eldbench.nightly.lab import Lab
 from eldbench.nightly.night import Night, starting_point
 from eldbench.nightly.project import Project
-from eldbench.output import verdicts
-from eldbench.output.front_page import Outcome
-from eldbench.running import terminal
+from eldbench.output import terminal, verdicts
+from eldbench.output.front_page import BranchState
 from eldbench.store.judgements import Judgement
 
 _LOCK = Path(".asv", "nightly.lock")
@@ -94,7 +93,7 @@ def _night(project: Project, since: str | None, patterns: list[str]) -> int:
     judgements = night.judgements()
     acceptances = {j.commit: branch.acceptance_of(j.commit) for j in judgements}
     reasons = {commit: found.reason for commit, found in acceptances.items() if found}
-    outcome = Outcome(
+    outcome = BranchState(
         branch.commits, judgements, tonight, night.open_regressions(), reasons, failures
     )
     failures += dashboard.publish(project, outcome)

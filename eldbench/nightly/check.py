@@ -8,8 +8,7 @@ from eldbench.nightly.branch import Branch, git, is_ancestor
 from eldbench.nightly.errors import CannotMeasure
 from eldbench.nightly.judging import Baselines, History, judge
 from eldbench.nightly.lab import Lab
-from eldbench.output import verdicts
-from eldbench.running import terminal
+from eldbench.output import terminal, verdicts
 from eldbench.store.files import write_text
 
 SUMMARY = Path(".asv", "check.md")

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from eldbench.nightly.errors import CannotMeasure
 from eldbench.nightly.project import Project
-from eldbench.output.front_page import GRAPHS, REPORT, Outcome, render
-from eldbench.running import terminal
+from eldbench.output import terminal
+from eldbench.output.front_page import GRAPHS, REPORT, BranchState, render
 from eldbench.store.files import write_text
 
 # The npm package of each file that asv's index page loads from elsewhere, and its place there.
@@ -43,7 +43,7 @@ _REMOTE_FILE = re.compile(
 _LAST_TAB = '<li id="nav-li-graphdisplay">'
 
 
-def publish(project: Project, outcome: Outcome) -> list[str]:
+def publish(project: Project, outcome: BranchState) -> list[str]:
     """Build all the pages, and return the cause of each step that failed."""
     failures = []
     try:
@@ -75,7 +75,7 @@ def _measure_table(project: Project, scratch: Path) -> list[str]:
     return failures
 
 
-def finish(pages: Path, outcome: Outcome, results: Path, cache: Path) -> None:
+def finish(pages: Path, outcome: BranchState, results: Path, cache: Path) -> None:
     """Put the first page in front of asv's. `results` has the table and the report."""
     index, graphs, table = pages / "index.html", pages / GRAPHS, results / "table.md"
     pages.mkdir(parents=True, exist_ok=True)

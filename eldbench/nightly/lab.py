@@ -21,7 +21,7 @@ from eldbench.nightly import builds
 from eldbench.nightly.builds import Build
 from eldbench.nightly.errors import BrokenCommit
 from eldbench.nightly.pairing import time_pairs
-from eldbench.running import terminal
+from eldbench.output import terminal
 from eldbench.store.judgements import Change
 
 NO_VALGRIND = "Instruction counts, because Valgrind is missing or turned off."

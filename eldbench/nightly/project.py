@@ -18,9 +18,10 @@ from typing import Any
 
 from eldbench.config.exits import UsageError
 from eldbench.config.paths import import_environment
+from eldbench.host import provenance
 from eldbench.nightly.branch import tracked_files
 from eldbench.nightly.errors import CannotMeasure
-from eldbench.running import provenance, terminal
+from eldbench.output import terminal
 from eldbench.store.files import write_text
 from eldbench.store.history import Row, all_history
 

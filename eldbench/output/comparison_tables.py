@@ -15,8 +15,8 @@ from eldbench.analysis.comparison import (
 )
 from eldbench.analysis.intervals import Interval
 from eldbench.analysis.measurements import Measurement
+from eldbench.measure.noise import spread
 from eldbench.output.tables import Table, significant
-from eldbench.running.noise import spread
 from eldbench.store import published
 
 MAX_SHOWN = 30  # cases; the CSV has them all

@@ -36,7 +36,7 @@ _FORWARD = f'<script>if (location.hash) location.replace("{GRAPHS}" + location.h
 
 
 @dataclass(frozen=True)
-class Outcome:
+class BranchState:
     """Where the branch stands after a night."""
 
     commits: list[str]  # the branch, oldest first
@@ -69,7 +69,7 @@ class Outcome:
         return lines + [verdicts.failure_line(cause) for cause in self.failures]
 
 
-def render(outcome: Outcome, paper_table: str | None, links: list[str]) -> str:
+def render(outcome: BranchState, paper_table: str | None, links: list[str]) -> str:
     """`paper_table` is the Markdown of task=table, and `links` are the pages that exist."""
     names = {GRAPHS: "Graphs of every series", REPORT: "Report"}
     style, answer = _answer(outcome)
@@ -92,7 +92,7 @@ def render(outcome: Outcome, paper_table: str | None, links: list[str]) -> str:
     return page("Did anything change last night?", "".join(opening), sections)
 
 
-def _answer(outcome: Outcome) -> tuple[str, str]:
+def _answer(outcome: BranchState) -> tuple[str, str]:
     tally = Counter(
         c.verdict for j in outcome.tonight for c in j.changes if c.base in (j.parent, "")
     )
@@ -122,7 +122,7 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def _open(outcome: Outcome) -> str:
+def _open(outcome: BranchState) -> str:
     subjects = {judgement.commit: judgement.subject for judgement in outcome.judgements}
     items = "".join(
         f"<li>{escape(verdicts.describe(r.change))}"
@@ -133,7 +133,7 @@ def _open(outcome: Outcome) -> str:
     return f'<ul id="open">{items}</ul>{note(advice)}' if items else note("None.")
 
 
-def _commit(judgement: Judgement, outcome: Outcome) -> str:
+def _commit(judgement: Judgement, outcome: BranchState) -> str:
     tally = Counter(change.verdict for change in judgement.changes)
     badges = [(v.replace(" ", "-"), f"{tally[v]} {v}") for v in _WORST_FIRST if tally[v]]
     notes = [f"Not checked: {text}" for text in judgement.unchecked]
@@ -155,7 +155,7 @@ def _commit(judgement: Judgement, outcome: Outcome) -> str:
     )
 
 
-def _chart(outcome: Outcome) -> list[str]:
+def _chart(outcome: BranchState) -> list[str]:
     svg = drift_chart(outcome.judgements, outcome.commits)
     caption = (
         "Change since the first baseline; up is slower. Each point comes from two commits measured "

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from eldbench.running.terminal import printable
+from eldbench.output.terminal import printable
 
 # Without parse_math, a $ in a user's name stays a $.
 _STYLE: Any = {"font.size": 10, "text.parse_math": False, "svg.hashsalt": "eldbench"}

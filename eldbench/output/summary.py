@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from eldbench.output import terminal
 from eldbench.output.tables import number
-from eldbench.running import terminal
 from eldbench.store import published
 from eldbench.store.files import to_json
 from eldbench.store.record import Record, Run

@@ -8,7 +8,7 @@ import textwrap
 from dataclasses import dataclass, field
 from typing import Any
 
-from eldbench.running.terminal import printable, say, writable
+from eldbench.output.terminal import printable, say, writable
 from eldbench.store.files import to_json
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}

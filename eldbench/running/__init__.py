@@ -1,1 +1,1 @@
-"""From a config to records: one run, a table, a sweep or a contest."""
+"""Only the released command `python -m eldbench.running.fingerprints` is left here."""

@@ -12,8 +12,9 @@ from omegaconf import DictConfig
 from eldbench.config import exits
 from eldbench.config.composing import resolve
 from eldbench.config.schema import Config, parse
+from eldbench.output import terminal
 from eldbench.output.summary import one_line
-from eldbench.running import single, sweeps, terminal
+from eldbench.studies import single, sweeps
 
 
 def run_job(composed: DictConfig) -> None:

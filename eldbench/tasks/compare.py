@@ -5,9 +5,8 @@ from eldbench.analysis.measurements import from_history, from_runs
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
-from eldbench.output import comparison_tables, limit_tables
+from eldbench.output import comparison_tables, limit_tables, terminal
 from eldbench.output.tables import present
-from eldbench.running import terminal
 from eldbench.store.files import dicts_to_csv, write_text
 from eldbench.store.history import all_history
 from eldbench.store.machine_file import all_machines, with_rows

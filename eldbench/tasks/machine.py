@@ -5,13 +5,13 @@ from pathlib import Path
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
-from eldbench.output import limit_tables, paper_table
+from eldbench.host import cpu
+from eldbench.output import limit_tables, paper_table, terminal
 from eldbench.output.tables import present
-from eldbench.running import host, terminal
-from eldbench.running.survey import SurveyFailed, machine_name, survey
 from eldbench.store import machine_file
 from eldbench.store.files import ensure_folder
 from eldbench.store.reading import DamagedRecord
+from eldbench.studies.survey import SurveyFailed, machine_name, survey
 
 
 def run(config: Config) -> int:
@@ -42,8 +42,8 @@ def _spare_a_namesake(path: Path) -> None:
         return
     remedy = "Move it, or set ELDBENCH_MACHINE to another name."
     try:
-        cpu = machine_file.read(path).environment.cpu
+        theirs = machine_file.read(path).environment.cpu
     except DamagedRecord as error:
         raise UsageError(f"{error}. {remedy}") from None
-    if cpu != host.cpu_name():
-        raise UsageError(f"{path} is from another computer, with {cpu}. {remedy}")
+    if theirs != cpu.cpu_name():
+        raise UsageError(f"{path} is from another computer, with {theirs}. {remedy}")

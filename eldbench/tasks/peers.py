@@ -6,15 +6,14 @@ from eldbench.analysis.profiles import Standings, all_standings
 from eldbench.config import exits
 from eldbench.config.schema import Config
 from eldbench.config.sets import load_set
-from eldbench.output import contest_tables
+from eldbench.output import contest_tables, terminal
 from eldbench.output.tables import present
-from eldbench.running import terminal
-from eldbench.running.contest import run_contest
-from eldbench.running.entrants import entrants
 from eldbench.store.files import write_text
 from eldbench.store.heats import heat_of, newest_heats
 from eldbench.store.reading import all_records
 from eldbench.store.record import TIME_LIMIT, Run
+from eldbench.studies.contest import run_contest
+from eldbench.studies.entrants import entrants
 
 
 def run(config: Config) -> int:

@@ -4,8 +4,8 @@ from eldbench.analysis.ranking import ranking
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
+from eldbench.host import provenance
 from eldbench.output.tables import Table, number, present
-from eldbench.running import provenance
 from eldbench.store.reading import all_records, finished_runs
 
 _STYLES = {"settings": "", "runs": "d", "verified": "d", "worst_gap": ".1e", "paired": "d"}

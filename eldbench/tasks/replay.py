@@ -9,11 +9,11 @@ from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config, parse
 from eldbench.output.summary import present_record, summary
-from eldbench.running import single
-from eldbench.running.inputs import Input
 from eldbench.store.reading import named_record
 from eldbench.store.record import Run
 from eldbench.store.run_folder import stored_labels, stored_system
+from eldbench.studies import single
+from eldbench.studies.inputs import Input
 
 _BITS = ("x_sha256", "iterations", "calls")
 

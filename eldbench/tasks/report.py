@@ -8,16 +8,16 @@ from eldbench.config import exits
 from eldbench.config.composing import compose
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
+from eldbench.output import terminal
 from eldbench.output.report import render
 from eldbench.output.summary import row_line
 from eldbench.output.tables import present
-from eldbench.running import terminal
-from eldbench.running.stored_rows import stored_starts, timed_run
-from eldbench.running.table import measure_rows, other_starts, row_configs
 from eldbench.store.files import write_text
 from eldbench.store.machine_file import all_machines, with_rows
 from eldbench.store.reading import all_records, finished_runs, named_record
 from eldbench.store.record import Record, Run
+from eldbench.studies.stored_rows import stored_starts, timed_run
+from eldbench.studies.table import measure_rows, other_starts, row_configs
 
 _RETUNED = "ralgb5_retuned"
 

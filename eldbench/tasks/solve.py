@@ -2,9 +2,10 @@
 
 from eld.solvers.base import Controls
 from eldbench.config.schema import Config
+from eldbench.output import terminal
 from eldbench.output.summary import present_record, summary
-from eldbench.running import single, terminal
 from eldbench.store.record import Run
+from eldbench.studies import single
 
 
 def run(config: Config) -> int:

@@ -1,13 +1,12 @@
 """Regenerate the paper's table."""
 
 from eldbench.config.schema import Config
-from eldbench.output import paper_table
+from eldbench.output import paper_table, terminal
 from eldbench.output.summary import row_line
 from eldbench.output.tables import present
-from eldbench.running import terminal
-from eldbench.running.table import measure_rows, other_starts, row_configs
 from eldbench.store.files import dicts_to_csv, write_text
 from eldbench.store.record import Run
+from eldbench.studies.table import measure_rows, other_starts, row_configs
 
 
 def run(config: Config) -> int:

@@ -13,8 +13,8 @@ from eld.penalty import evaluate
 from eld.solvers.ralgb5 import midpoint
 from eld.synthetic import scaled_fleet
 from eldbench.config.machines import Machine, host_features
-from eldbench.running.fingerprints import fingerprints, main, minimized, pinned
-from eldbench.running.pinned_functions import PROBLEMS
+from eldbench.host.fingerprints import fingerprints, main, minimized, pinned
+from eldbench.host.pinned_functions import PROBLEMS
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +27,7 @@ def test_instruction_sets_and_threads(isa, on_the_host):
     if isa != "host" and isa not in host_features():
         pytest.skip(f"this CPU lacks {isa}")
     code = (
-        "import json; from eldbench.running import fingerprints;"
+        "import json; from eldbench.host import fingerprints;"
         "from ralg.kernels.jit import target;"
         "print(json.dumps([fingerprints.fingerprints(threads=3), target()[1]]))"
     )
@@ -45,7 +45,7 @@ def test_the_pinned_bits(on_the_host):
 
 @pytest.mark.parametrize(("found", "status"), [(pinned()["tuned n12"], 0), ([1, 1, "0"], 1)])
 def test_the_check_fails_on_other_bits(monkeypatch, found, status):
-    monkeypatch.setattr("eldbench.running.fingerprints.CASES", {"tuned n12": lambda _: found})
+    monkeypatch.setattr("eldbench.host.fingerprints.CASES", {"tuned n12": lambda _: found})
     assert main(["--check"]) == status
     with pytest.raises(SystemExit, match="2"):
         main(["--check", "--expect=another"])

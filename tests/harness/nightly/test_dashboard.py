@@ -14,7 +14,7 @@ from support import ROOT, need, wait_until
 from eldbench.analysis.levels import levels
 from eldbench.nightly import dashboard
 from eldbench.nightly.project import Project
-from eldbench.output.front_page import Outcome
+from eldbench.output.front_page import BranchState
 from eldbench.store.judgements import Change, Judgement, Regression
 
 A, B, C = (letter * 40 for letter in "abc")
@@ -46,7 +46,10 @@ def pages(tmp_path, monkeypatch):
 
     (tmp_path / "report.html").write_text('<link rel="icon" href="data:,">the report')
     shutil.copy(ROOT / "results/table.md", tmp_path)
-    folder, outcome = tmp_path / project.pages, Outcome([A, B, C], JUDGED, JUDGED, [OPEN], {}, [])
+    folder, outcome = (
+        tmp_path / project.pages,
+        BranchState([A, B, C], JUDGED, JUDGED, [OPEN], {}, []),
+    )
     dashboard.finish(folder, outcome, tmp_path, ROOT / ".asv" / "scripts")
     assert 'src="http' not in (folder / "graphs.html").read_text()
     assert "track_fingerprint" not in (folder / "index.json").read_text()

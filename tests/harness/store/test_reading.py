@@ -8,8 +8,8 @@ from support import ROOT
 
 import eldbench
 from eldbench.config.composing import compose
-from eldbench.running import single
 from eldbench.store.reading import SkippedFile, all_records
+from eldbench.studies import single
 
 
 def test_damaged_records_are_named_and_skipped(tabled, tmp_path):

@@ -10,10 +10,11 @@ from support import ROOT
 
 from eldbench.config.composing import compose
 from eldbench.config.exits import UsageError
-from eldbench.running import fingerprints, survey
-from eldbench.running.surveyor import thread_counts
+from eldbench.host import fingerprints
 from eldbench.store.machine_file import all_machines, path_for, with_rows
 from eldbench.store.reading import SkippedFile, all_records
+from eldbench.studies import survey
+from eldbench.studies.surveyor import thread_counts
 from eldbench.tasks import machine as task
 
 ONE_ROW = ("table.problems=[n10]", "table.eps_x=[1e-4]")
@@ -68,7 +69,7 @@ def two_files(cli, content):
 
 
 def test_the_file(measured, content):
-    pins = json.loads((ROOT / "eldbench" / "running" / "pinned.json").read_bytes())
+    pins = json.loads((ROOT / "eldbench" / "host" / "pinned.json").read_bytes())
     assert {name: bits["found"] for name, bits in content["bits"].items()} == pins
     shapes = [(p["n"], p["threads"], len(p["bytes_per_second"])) for p in content["points"]]
     assert shapes == [(120, 1, 2), (240, 1, 2)]

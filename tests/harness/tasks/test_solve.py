@@ -16,8 +16,8 @@ from support import OPTIMA, ROOT, python, read_csv
 from eldbench.config.composing import compose
 from eldbench.config.exits import UsageError
 from eldbench.config.machines import host_features
-from eldbench.running import single
 from eldbench.store.record import SCHEMA
+from eldbench.studies import single
 
 
 def test_a_run_stores_a_complete_record(cli):
@@ -150,7 +150,7 @@ def test_running_out_of_memory_names_a_remedy_that_is_not_in_use(
     def exhaust(*_):
         raise MemoryError
 
-    monkeypatch.setattr("eldbench.running.local.Local.sample", exhaust)
+    monkeypatch.setattr("eldbench.measure.local.Local.sample", exhaust)
     config = compose("problem=wood3", f"solver={solver}", f"results_dir={tmp_path}")
     with pytest.raises(UsageError, match=f"Out of memory at 3 units x 1 periods.*{remedy}"):
         single.run(config)

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from eldbench.config.machines import Machine
-from eldbench.running import host
+from eldbench.host import cpu
 
 GRAVITON = "processor\t: 0\nCPU implementer\t: 0x41\nCPU architecture: 8\nCPU part\t: 0xd0c\n"
 XEON = "model\t\t: 85\nmodel name\t: Intel(R) Xeon(R) Gold 6148 CPU @ 2.40GHz\n" * 2
@@ -18,11 +18,11 @@ MIXED = "Vendor ID:  ARM\n  BIOS Model name: X\n  Model name:  Cortex-A55\n  Mod
 def name_on(monkeypatch, tmp_path):
     def name(system, cpuinfo="", output="", llvm="generic"):
         (tmp_path / "cpuinfo").write_text(cpuinfo)
-        monkeypatch.setattr(host, "_CPUINFO", tmp_path / "cpuinfo")
-        monkeypatch.setattr(host, "_output", lambda *_: output)
-        monkeypatch.setattr(host, "sys", SimpleNamespace(platform=system))
-        monkeypatch.setattr(host.binding, "get_host_cpu_name", lambda: llvm)
-        return host.cpu_name.__wrapped__()
+        monkeypatch.setattr(cpu, "_CPUINFO", tmp_path / "cpuinfo")
+        monkeypatch.setattr(cpu, "_output", lambda *_: output)
+        monkeypatch.setattr(cpu, "sys", SimpleNamespace(platform=system))
+        monkeypatch.setattr(cpu.binding, "get_host_cpu_name", lambda: llvm)
+        return cpu.cpu_name.__wrapped__()
 
     return name
 
@@ -56,7 +56,7 @@ def test_the_cpus_name_on_windows(name_on, monkeypatch):
 
 
 def test_a_missing_program_gives_no_name():
-    assert host._output("no-such-program") == ""
+    assert cpu._output("no-such-program") == ""
 
 
 @pytest.mark.parametrize(
@@ -70,9 +70,9 @@ def test_a_missing_program_gives_no_name():
     ],
 )
 def test_the_architecture_and_its_vector_set(monkeypatch, triple, features, expected):
-    monkeypatch.setattr(host.binding, "get_process_triple", lambda: triple)
-    monkeypatch.setattr(host, "target", lambda: ("its-model", features))
-    assert (host.architecture(), host.vector_set()) == expected
+    monkeypatch.setattr(cpu.binding, "get_process_triple", lambda: triple)
+    monkeypatch.setattr(cpu, "target", lambda: ("its-model", features))
+    assert (cpu.architecture(), cpu.vector_set()) == expected
 
 
 def test_a_quota_caps_even_the_threads_that_were_asked_for(monkeypatch):

@@ -18,13 +18,15 @@ from eld.solving import Judge
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
-from eldbench.running import noise, provenance, terminal
-from eldbench.running.inputs import Input
-from eldbench.running.interrupts import on_interrupt
-from eldbench.running.local import Loaded, Local, Sample
+from eldbench.host import provenance
+from eldbench.measure import noise
+from eldbench.measure.interrupts import on_interrupt
+from eldbench.measure.local import Loaded, Local, Sample
+from eldbench.output import terminal
 from eldbench.store import run_folder
 from eldbench.store.files import unique_name
 from eldbench.store.record import INTERRUPTED, TIME_LIMIT, Failure, Record, Run, Seat
+from eldbench.studies.inputs import Input
 
 SHORTEST_SAMPLE = 0.2  # seconds; in tables and contests, a quicker solve is repeated
 

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from eldbench.running import host, probes
-from eldbench.running.fingerprints import CASES
+from eldbench.host import cpu, probes
+from eldbench.host.fingerprints import CASES
 from ralg.kernels.jit import target
 from ralg.threads import threads_that_pay
 
@@ -18,7 +18,7 @@ def thread_counts(n: int, allowed: int) -> list[int]:
 
 
 def bits(threads: int) -> Iterator[Any]:
-    yield host.vector_set(), target()[0]
+    yield cpu.vector_set(), target()[0]
     for name, solve in CASES.items():
         yield name, solve(threads)
 

@@ -10,8 +10,8 @@ import pytest
 from support import ROOT, wait_until
 
 from eldbench.config.composing import compose
-from eldbench.running import single
 from eldbench.store.reading import SkippedFile, all_records
+from eldbench.studies import single
 from ralg.threads import available_cores
 
 
@@ -80,7 +80,7 @@ def test_only_the_same_config_data_code_and_machine_resume(tmp_path, monkeypatch
     for day in ("2031-05-04", "2031-05-05"):  # the same numbers, under other labels
         (data / "demand.csv").write_text(f"time,demand\n{day} 10:00,900")
         assert not reused()
-    monkeypatch.setattr("eldbench.running.provenance.source_id", lambda: "edited")
+    monkeypatch.setattr("eldbench.host.provenance.source_id", lambda: "edited")
     assert not reused()
     monkeypatch.setenv("ELDBENCH_MACHINE", "another")
     assert (reused(), reused()) == (False, True)
@@ -93,7 +93,7 @@ def test_only_the_same_config_data_code_and_machine_resume(tmp_path, monkeypatch
 def test_a_cluster_job_resumes_on_another_node_of_the_same_kind(tmp_path, monkeypatch):
     def reused_on(node, cpu="one kind"):
         monkeypatch.setattr("platform.node", lambda: node)
-        monkeypatch.setattr("eldbench.running.host.cpu_name", lambda: cpu)
+        monkeypatch.setattr("eldbench.host.cpu.cpu_name", lambda: cpu)
         config = compose("problem=wood3", f"results_dir={tmp_path}")
         return single.run(config, resume=True, concurrent=True).reused
 

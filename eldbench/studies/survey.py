@@ -13,10 +13,11 @@ from typing import Any
 
 from eldbench.config.paths import import_environment
 from eldbench.config.schema import Config
-from eldbench.running import fingerprints, provenance, surveyor
-from eldbench.running.table import OnSample, measure_rows, row_configs
+from eldbench.host import fingerprints, provenance
 from eldbench.store.machine_file import Bits, MachineFile, Point
 from eldbench.store.record import Record, Run
+from eldbench.studies import surveyor
+from eldbench.studies.table import OnSample, measure_rows, row_configs
 
 SIZES = (120, 240, 480, 960, 1920, 3840)  # B from 0.1 to 118 MB: through every cache and beyond
 

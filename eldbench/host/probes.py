@@ -13,7 +13,7 @@ import ralg
 from eld import Ralgb5
 from eld.solvers.ralgb5 import midpoint
 from eld.synthetic import scaled_fleet
-from eldbench.running.kernels import loops
+from eldbench.host.kernels import loops
 from ralg.kernels.state import hold_count
 from ralg.kernels.vectors import LANES, Array, aligned_zeros, padded
 

@@ -7,10 +7,10 @@ from typing import Any
 from eld.solvers.function import FunctionSolver
 from eldbench.config.composing import code_folders
 from eldbench.config.schema import Config
-from eldbench.running import provenance, sources
-from eldbench.running.inputs import Input
+from eldbench.host import provenance, sources
 from eldbench.store.reading import finished_runs, records_with_key
 from eldbench.store.record import Run, digest
+from eldbench.studies.inputs import Input
 
 KEY_DIGITS = 16
 _KEYS_WITHOUT_EFFECT = {"task", "format", "resume", "results_dir", "starts", "record"}

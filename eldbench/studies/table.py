@@ -10,12 +10,12 @@ from dataclasses import replace
 
 from eldbench.config.composing import compose
 from eldbench.config.schema import Config
-from eldbench.running import inputs, single
-from eldbench.running.child import Child
-from eldbench.running.resuming import finished_run, resume_key
-from eldbench.running.trial import SHORTEST_SAMPLE, Trial
+from eldbench.measure.child import Child
 from eldbench.store.files import ensure_folder
 from eldbench.store.record import INTERRUPTED, Record
+from eldbench.studies import inputs, single
+from eldbench.studies.resuming import finished_run, resume_key
+from eldbench.studies.trial import SHORTEST_SAMPLE, Trial
 
 _ROUNDS = 7
 

@@ -20,7 +20,7 @@ from eldbench.config import exits
 from eldbench.config.composing import expand
 from eldbench.config.machines import pinned_to
 from eldbench.config.paths import import_environment
-from eldbench.running import terminal
+from eldbench.output import terminal
 from eldbench.store.files import ensure_folder, to_json, write_text
 from eldbench.store.record import Record
 from ralg.threads import available_cores, usable_threads

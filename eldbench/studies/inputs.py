@@ -6,7 +6,7 @@ from pathlib import Path
 
 from eld import System
 from eldbench.config.schema import Config
-from eldbench.running import terminal
+from eldbench.output import terminal
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from eldbench.config.schema import Config
-from eldbench.running import provenance, sources
+from eldbench.host import provenance, sources
 from eldbench.store.record import Run
 
 

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from eldbench.running import probes
-from eldbench.running.kernels import loops
+from eldbench.host import probes
+from eldbench.host.kernels import loops
 
 
 @pytest.mark.parametrize("chains", loops.MULTIPLY_ADD)

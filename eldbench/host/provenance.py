@@ -5,17 +5,35 @@ import hashlib
 import os
 import platform
 import re
-from dataclasses import replace
+import sys
+from dataclasses import dataclass, field, replace
 
 from eld.model import Array
 from eldbench.config.paths import ROOT
 from eldbench.config.schema import Config
-from eldbench.running import host
-from eldbench.running.local import Loaded, library_versions
-from eldbench.running.revision import our_revision
+from eldbench.host import cpu
+from eldbench.host.revision import our_revision
 from eldbench.store.record import ID_DIGITS, Environment, SolverInfo, digest
 from ralg.kernels.jit import target
 from ralg.threads import available_cores
+
+_LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "piqp", "hydra")
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """What only the process that solves can tell."""
+
+    isa: str
+    compiled_for: str
+    versions: dict[str, str]
+    uses_eps_x: bool
+    sources: dict[str, str] = field(default_factory=dict)
+    seconds: float = 0.0  # of importing, compiling and warming up
+
+
+def library_versions() -> dict[str, str]:
+    return {name: sys.modules[name].__version__ for name in _LIBRARIES if name in sys.modules}
 
 
 def answer_hash(dispatch: Array) -> str:
@@ -39,7 +57,7 @@ def source_id() -> str:
 def host_name() -> str:
     """ELDBENCH_MACHINE, in which {cpu} stands for the CPU's name, or else the host's own."""
     name = os.environ.get("ELDBENCH_MACHINE") or platform.node()
-    return safe_name(name.replace("{cpu}", host.cpu_name()))
+    return safe_name(name.replace("{cpu}", cpu.cpu_name()))
 
 
 def safe_name(name: str) -> str:
@@ -50,12 +68,12 @@ def environment(loaded: Loaded | None = None) -> Environment:
     """This process's, with what the process that solved has to add."""
     here = Environment(
         host=host_name(),
-        cpu=host.cpu_name(),
+        cpu=cpu.cpu_name(),
         cores=available_cores(),
-        cpu_quota=host.cpu_quota(),
+        cpu_quota=cpu.cpu_quota(),
         os=f"{platform.system()} {platform.release()}",
-        architecture=host.architecture(),
-        isa=host.vector_set(),
+        architecture=cpu.architecture(),
+        isa=cpu.vector_set(),
         compiled_for=target()[0],
         **our_revision(),
         source_id=source_id(),

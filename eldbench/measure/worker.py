@@ -14,7 +14,7 @@ from typing import IO, Any, NoReturn
 from eld import DataError
 from eld.solvers.function import SolverFailed
 from eldbench.config.exits import UsageError
-from eldbench.running.local import Local
+from eldbench.measure.local import Local
 
 STOP, PROGRESS, DONE, ERROR = "stop", "progress", "done", "error"
 _PROGRESS_SECONDS = 0.1

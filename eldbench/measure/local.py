@@ -2,9 +2,8 @@
 
 import contextlib
 import statistics
-import sys
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from eld import System
 from eld.solvers.base import Controls, Outcome, Solver
@@ -12,24 +11,12 @@ from eld.solvers.function import BadTarget, FunctionSolver, SolverFailed
 from eld.solvers.session import CUT_SHORT
 from eld.solving import warm_up, warm_up_system
 from eldbench.config.exits import UsageError
-from eldbench.running import host, memory, sources
-from eldbench.running.noise import others_cpu_seconds
+from eldbench.host import cpu, memory, sources
+from eldbench.host.provenance import Loaded, library_versions
+from eldbench.measure.noise import others_cpu_seconds
 from ralg.kernels.jit import target
 
-_LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "piqp", "hydra")
 _WARM_UP_LIMIT = 0.05  # seconds, for a function that watches the clock
-
-
-@dataclass(frozen=True)
-class Loaded:
-    """What only the process that solves can tell."""
-
-    isa: str
-    compiled_for: str
-    versions: dict[str, str]
-    uses_eps_x: bool
-    sources: dict[str, str] = field(default_factory=dict)
-    seconds: float = 0.0  # of importing, compiling and warming up
 
 
 @dataclass(frozen=True)
@@ -39,10 +26,6 @@ class Sample:
     elapsed: float  # with every repeat
     others_seconds: float  # what other work took of our cores meanwhile
     growth: int | None  # bytes by which the process grew at its peak
-
-
-def library_versions() -> dict[str, str]:
-    return {name: sys.modules[name].__version__ for name in _LIBRARIES if name in sys.modules}
 
 
 class Local:
@@ -59,7 +42,7 @@ class Local:
         else:
             warm_up(solver)
             uses_eps_x = solver.uses_eps_x
-        self.loaded = Loaded(host.vector_set(), target()[0], {}, uses_eps_x)
+        self.loaded = Loaded(cpu.vector_set(), target()[0], {}, uses_eps_x)
         self._note_imports(solver, time.perf_counter() - began)
 
     def warm_up(self, solver: FunctionSolver) -> None:

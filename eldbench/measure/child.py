@@ -24,8 +24,8 @@ from eld.solvers.function import FunctionSolver, SolverFailed
 from eldbench.config.composing import code_folders
 from eldbench.config.machines import Machine
 from eldbench.config.paths import import_environment
-from eldbench.running import worker
-from eldbench.running.local import Loaded, Sample
+from eldbench.measure import worker
+from eldbench.measure.local import Loaded, Sample
 from eldbench.store.record import TIME_LIMIT
 
 _START_SECONDS = 120  # beyond the time limit, for imports and compilation

@@ -10,14 +10,15 @@ from eld import DataError
 from eld.solvers.function import FunctionSolver
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
-from eldbench.running import inputs, provenance
-from eldbench.running.inputs import Input
-from eldbench.running.resuming import finished_run, resume_key
-from eldbench.running.trial import Runner, Trial, loaded_here
+from eldbench.host import provenance
 from eldbench.store import run_folder
 from eldbench.store.files import ensure_folder, unique_name
 from eldbench.store.reading import DamagedRecord
 from eldbench.store.record import FAILED, Failure, Record, SolverInfo
+from eldbench.studies import inputs
+from eldbench.studies.inputs import Input
+from eldbench.studies.resuming import finished_run, resume_key
+from eldbench.studies.trial import Runner, Trial, loaded_here
 
 INPUT_ERRORS = (UsageError, DataError, DamagedRecord)
 
@@ -46,7 +47,7 @@ def run(
 @contextlib.contextmanager
 def _runner(config: Config, warm: bool) -> Iterator[Runner]:
     if isinstance(config.solver, FunctionSolver) or config.machine.compiler_environment():
-        from eldbench.running.child import Child
+        from eldbench.measure.child import Child
 
         with contextlib.closing(Child(config.machine, warm)) as child:
             yield child

@@ -1,4 +1,4 @@
-from eldbench.running import noise
+from eldbench.measure import noise
 
 
 def test_the_spread_is_the_interquartile_range_over_the_median():

@@ -12,17 +12,18 @@ from eld import DataError, Dual
 from eld.solvers.function import FunctionSolver, SolverFailed
 from eld.solving import Judge
 from eldbench.config.exits import UsageError
-from eldbench.config.problems import Problem
+from eldbench.config.problems import ProblemConfig
 from eldbench.config.schema import Config
-from eldbench.running import inputs, sources
-from eldbench.running.child import Child
-from eldbench.running.inputs import Input
-from eldbench.running.resuming import KEY_DIGITS, resume_key
-from eldbench.running.trial import SHORTEST_SAMPLE, Trial
+from eldbench.host import sources
+from eldbench.measure.child import Child
 from eldbench.store.files import ensure_folder
 from eldbench.store.heats import whole_heats
 from eldbench.store.reading import records_with_key
 from eldbench.store.record import FAILED, ID_DIGITS, SKIPPED, Record, Seat, digest
+from eldbench.studies import inputs
+from eldbench.studies.inputs import Input
+from eldbench.studies.resuming import KEY_DIGITS, resume_key
+from eldbench.studies.trial import SHORTEST_SAMPLE, Trial
 
 _ROUNDS = 3
 _QP_TOLERANCES = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10)
@@ -31,7 +32,7 @@ _BLAS_SPIN_SECONDS = 0.1  # BLAS threads keep a core busy for a moment after the
 
 
 def run_contest(
-    config: Config, entrants: list[Config], problems: list[Problem]
+    config: Config, entrants: list[Config], problems: list[ProblemConfig]
 ) -> Iterator[list[Record]]:
     """Each heat's records, as it ends. In a set, a finished heat is reused."""
     config.machine.check_host()
@@ -53,8 +54,8 @@ def run_contest(
             yield stored or _run_heat(field, children, given, seat)
 
 
-def _seat(config: Config, field: list[Config], given: Input, problems: list[Problem]) -> Seat:
-    def name(problem: Problem) -> str:
+def _seat(config: Config, field: list[Config], given: Input, problems: list[ProblemConfig]) -> Seat:
+    def name(problem: ProblemConfig) -> str:
         return digest(dataclasses.asdict(problem))[:ID_DIGITS]
 
     system, problem = given.system, field[0].problem

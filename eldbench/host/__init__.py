@@ -1,0 +1,1 @@
+"""This computer and this checkout: CPU, roofline probes, pinned bits and provenance."""

@@ -1,0 +1,1 @@
+"""What a problem is: how it is loaded, handed to a solver, judged and stored."""
