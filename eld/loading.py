@@ -5,25 +5,15 @@ The readers are imported when they are first used, so a bundled solve does not w
 
 import csv
 from collections.abc import Mapping
-from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from eld.errors import DataError
 from eld.model import System
+from eld.reading import Reading
 
 _DATA = Path(__file__).parent / "data"
-
-
-@dataclass(frozen=True)
-class Reading:
-    """A system, and what was understood of the files that it came from."""
-
-    system: System
-    lines: tuple[str, ...] = ()  # the columns and their units, the periods, what is absent
-    labels: tuple[str, ...] | None = None  # of the periods, as the file spells them
-    period_minutes: float | None = None  # None if nothing gives it
 
 
 def bundled(name: str) -> System:

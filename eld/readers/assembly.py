@@ -10,7 +10,6 @@ from typing import Any
 
 from eld.cost_order import CONSTANT_FIRST, QUADRATIC_FIRST
 from eld.errors import DataError, FieldError
-from eld.loading import Reading
 from eld.model import System
 from eld.readers import demand as demand_reader
 from eld.readers import frames, units
@@ -25,6 +24,7 @@ from eld.readers.periods.timeline import Periods
 from eld.readers.text import decode, read_bytes
 from eld.readers.units import Fleet, read_units
 from eld.readers.workbooks import Fitness, best_sheet
+from eld.reading import Reading
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
