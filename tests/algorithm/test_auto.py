@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy.optimize import rosen, rosen_der
 
 import ralg
-from benchmarks.convex.classical import maxquad
-from benchmarks.convex.families import FAMILIES, Disguise, draw
-from benchmarks.convex.large import NONOPT, large_problems
-from benchmarks.convex.problem import Counter
+from benchmarks.search import Counter
+from eldbench.problems.convex import large
+from eldbench.problems.convex.classical import maxquad
+from eldbench.problems.convex.families import FAMILIES, Disguise, draw
 from ralg import Status
 
 factors = st.sampled_from([1.0, 1e-6, 1e6])
@@ -25,21 +25,21 @@ def rotation(n):
 @settings(max_examples=12)
 @given(n=st.integers(1, 16), seed=st.integers(0, 10**6), disguise=disguises)
 def test_it_ends_in_success_at_the_optimum_and_soon(family, n, seed, disguise):
-    problem = draw(FAMILIES[family], n, seed, disguise)
-    counter = Counter(problem)
-    result = ralg.minimize(counter, problem.start)
+    problem, accuracy = draw(FAMILIES[family], n, seed, disguise)
+    counter = Counter(problem, accuracy)
+    result = ralg.minimize(counter, problem.x0)
     assert result.success
-    assert abs(result.fun - problem.least) <= problem.accuracy
+    assert abs(result.fun - problem.optimum) <= accuracy
     assert result.calls <= 2 * counter.solved_at + 100 * (n + 2)
 
 
-@pytest.mark.parametrize("name", ["MaxQ", "MxHilb", "Chained LQ", "Chained CB3 II"])
+@pytest.mark.parametrize("name", ["maxq", "mxhilb", "chained_lq", "chained_cb3_ii"])
 def test_large_problems_take_fewer_calls_than_nonopt_published(name):
     """The asv suite has all seven, to their own stop."""
-    problem = large_problems()[name]
-    counter = Counter(problem)
-    ralg.minimize(counter, problem.start, threads=1, callback=lambda _: bool(counter.solved_at))
-    assert counter.solved_at < NONOPT[name].values + NONOPT[name].gradients
+    problem, published = large.make(name, 1000), large.NONOPT[name]
+    counter = Counter(problem, published.error)
+    ralg.minimize(counter, problem.x0, threads=1, callback=lambda _: bool(counter.solved_at))
+    assert counter.solved_at < published.values
 
 
 @pytest.mark.parametrize("unit", [2.0**-600, 2.0**20, 2.0**600])
@@ -70,7 +70,7 @@ def test_a_variable_in_tiny_units_is_not_overlooked(power):
         (lambda x: (np.exp(-x).sum(), -np.exp(-x)), np.arange(4.0), 0, 1e-20),
         (lambda x: (np.float32(abs(x - 0.3).sum() + 1), np.sign(x - 0.3)), np.arange(9.0), 1, 1e-6),
         (lambda x: (rosen(x), rosen_der(x)), [-1.2, 1], 0, 1e-20),
-        (*large_problems(120)["MaxL"]._replace(start=np.ones(120))[:3], 1e-10),
+        (large.make("maxl", 120).fun, np.ones(120), 0, 1e-10),
     ],
     ids=["offset", "steep", "flat", "no minimiser", "single precision", "not convex", "all tied"],
 )

@@ -8,11 +8,12 @@ import pytest
 from support import python
 
 import ralg
-from benchmarks.convex.classical import maxquad
-from benchmarks.convex.large import large_problems
+from eldbench.problems.convex import large
+from eldbench.problems.convex.classical import maxquad
 from ralg import Status
 
 START = np.ones(10)
+MAXQ = large.make("maxq", 50)
 both_searches = pytest.mark.parametrize("search", ["auto", "paper"])
 
 
@@ -126,7 +127,7 @@ def test_the_papers_parameters_are_refused_by_the_other_search():
 @pytest.mark.parametrize(
     ("fun", "start"),
     [
-        large_problems(50)["MaxQ"][:2],
+        (MAXQ.fun, MAXQ.x0),
         (lambda x: (x @ x, 2 * x), np.arange(300.0)),
         (lambda x: (x[0] - np.log(x[0]), 1 - 1 / x) if x[0] > 0 else (np.inf, x), [1.9]),
     ],

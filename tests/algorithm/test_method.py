@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import ralg
-from benchmarks.convex.classical import PUBLISHED, maxquad
 from eld.peers import transcription
+from eldbench.problems.convex.classical import PUBLISHED, maxquad
 
 
 def ravine(x):

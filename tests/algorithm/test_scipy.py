@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import OptimizeWarning, minimize
 
 import ralg
-from benchmarks.convex.classical import maxquad
+from eldbench.problems.convex.classical import maxquad
 from ralg import Status
 
 START = np.ones(10)

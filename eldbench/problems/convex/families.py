@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from .problem import Answer, Array, Function, Problem
+from eldbench.problems.convex.common import Answer, Array, Function, linear_program, named
+from eldbench.problems.objective import Objective
+from ralg.options import check_count
 
 Instance = tuple[Function, Array, float]
 _ACCURACY = 1e-8  # of the fall of f from a start about 1 away in each variable
@@ -20,12 +22,6 @@ _ROUNDING = 1e-12  # of the least value, which is known no better
 
 def _rotation(random: Generator, n: int) -> Array:
     return np.linalg.qr(random.standard_normal((n, n)))[0]
-
-
-def _linear_program(*arguments: Any, **options: Any) -> Any:
-    from scipy.optimize import linprog  # asv imports this module just to list the benchmarks
-
-    return linprog(*arguments, **options)
 
 
 def _regression(random: Generator, n: int) -> tuple[Array, Array]:
@@ -38,7 +34,7 @@ def _regression(random: Generator, n: int) -> tuple[Array, Array]:
 def quantile_fit(random: Generator, n: int, share: float | None = None) -> Instance:
     design, observed = _regression(random, n)
     above = random.uniform(0.05, 0.95) if share is None else share
-    dual = _linear_program(-observed, A_eq=design.T, b_eq=np.zeros(n), bounds=(above - 1, above))
+    dual = linear_program(-observed, A_eq=design.T, b_eq=np.zeros(n), bounds=(above - 1, above))
 
     def fun(x: Array) -> Answer:
         residuals = observed - design @ x
@@ -53,7 +49,7 @@ def hinge_loss(random: Generator, n: int) -> Instance:
     design, score = _regression(random, n)
     signed = design * np.sign(score + 3 * random.standard_normal(len(score)))[:, None]
     rows = np.hstack([-signed, signed, -np.eye(len(signed))])
-    best = _linear_program(np.ones(rows.shape[1]), rows, -np.ones(len(rows)))
+    best = linear_program(np.ones(rows.shape[1]), rows, -np.ones(len(rows)))
 
     def fun(x: Array) -> Answer:
         losses = np.maximum(1 - signed @ x, 0)
@@ -145,15 +141,15 @@ def largest_eigenvalue(random: Generator, n: int) -> Instance:
 
 
 FAMILIES: dict[str, Callable[[Generator, int], Instance]] = {
-    "Quantile fit": quantile_fit,
-    "Median fit": lambda random, n: quantile_fit(random, n, 0.5),
-    "Hinge loss": hinge_loss,
-    "Max of quadratics": max_of_quadratics,
-    "Norm": norm,
-    "Least squares": least_squares,
-    "Lasso": lasso,
-    "Log-sum-exp": log_sum_exp,
-    "Largest eigenvalue": largest_eigenvalue,
+    "quantile_fit": quantile_fit,
+    "median_fit": lambda random, n: quantile_fit(random, n, 0.5),
+    "hinge_loss": hinge_loss,
+    "max_of_quadratics": max_of_quadratics,
+    "norm": norm,
+    "least_squares": least_squares,
+    "lasso": lasso,
+    "log_sum_exp": log_sum_exp,
+    "largest_eigenvalue": largest_eigenvalue,
 }
 
 
@@ -171,15 +167,25 @@ DISGUISES = {
     "plain": Disguise(),
     "near": Disguise(distance=1e-6),
     "far": Disguise(distance=1e6),
-    "large f": Disguise(f_unit=1e6),
-    "small f": Disguise(f_unit=1e-6),
-    "large x": Disguise(x_unit=1e6),
-    "small x": Disguise(x_unit=1e-6),
-    "mixed units": Disguise(spread=6),
+    "large_f": Disguise(f_unit=1e6),
+    "small_f": Disguise(f_unit=1e-6),
+    "large_x": Disguise(x_unit=1e6),
+    "small_x": Disguise(x_unit=1e-6),
+    "mixed_units": Disguise(spread=6),
 }
 
 
-def draw(family: Callable[..., Instance], n: int, seed: int, disguise: Disguise) -> Problem:
+def make(family: str, size: int, seed: int = 0, disguise: str = "plain") -> Objective:
+    build, units = named("family", family, FAMILIES), named("disguise", disguise, DISGUISES)
+    check_count("size", size, 1)
+    check_count("seed", seed, 0)
+    return draw(build, size, seed, units)[0]
+
+
+def draw(
+    family: Callable[..., Instance], n: int, seed: int, disguise: Disguise
+) -> tuple[Objective, float]:
+    """A problem, and the error in f that counts as solved."""
     random = np.random.default_rng([seed, n])
     plain, best, least = family(random, n)
     offset = random.standard_normal(n)
@@ -191,4 +197,4 @@ def draw(family: Callable[..., Instance], n: int, seed: int, disguise: Disguise)
 
     start, fall = (best + disguise.distance * offset) * units, plain(best + offset)[0] - least
     accuracy = max(_ACCURACY * fall, _ROUNDING * abs(least))
-    return Problem(fun, start, disguise.f_unit * least, disguise.f_unit * accuracy)
+    return Objective(fun, start, float(disguise.f_unit * least)), disguise.f_unit * accuracy

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .problem import Answer, Array, Function, Problem
-
-_ACCURACY = 1e-6
+from eldbench.problems.convex.common import Answer, Array, Function, named
+from eldbench.problems.objective import Objective
 
 
 def _largest(pieces: Callable[..., list[Answer]]) -> Function:
@@ -112,19 +111,19 @@ _SPLIT = np.r_[1:11, -11:-21:-1]
 
 # The function, the start, f at the start and the least f, as published.
 PUBLISHED: dict[str, tuple[Function, Any, float, float]] = {
-    "CB2": (
+    "cb2": (
         _largest(lambda x, y: [(x**2 + y**4, [2 * x, 4 * y**3]), *_cb_tail(x, y)]),
         [1, -0.1],
         5.41,
         1.9522245,
     ),
-    "CB3": (
+    "cb3": (
         _largest(lambda x, y: [(x**4 + y**2, [4 * x**3, 2 * y]), *_cb_tail(x, y)]),
         [2, 2],
         20,
         2,
     ),
-    "DEM": (
+    "dem": (
         _largest(
             lambda x, y: [
                 (5 * x + y, [5, 1]),
@@ -136,18 +135,18 @@ PUBLISHED: dict[str, tuple[Function, Any, float, float]] = {
         6,
         -3,
     ),
-    "QL": (_largest(_ql), [-1, 5], 56, 7.2),
-    "LQ": (_outside_circle(-1, -1, 1), [-0.5, -0.5], 1, -(2**0.5)),
-    "Mifflin1": (_outside_circle(-1, 0, 20), [0.8, 0.6], -0.8, -1),
-    "Wolfe": (_wolfe, [3, 2], 5 * 145**0.5, -8),
-    "Rosen-Suzuki": (_largest(_rosen_suzuki), [0, 0, 0, 0], 0, -44),
-    "Shor": (_largest(_shor), [0, 0, 0, 0, 1], 80, 22.600162),
-    "Maxquad": (maxquad, np.ones(10), 5337.0664293, -0.841408334596),
-    "Maxq": (_max_abs(np.eye(20), 2), _SPLIT, 400, 0),
-    "Maxl": (_max_abs(np.eye(20)), _SPLIT, 20, 0),
-    "Goffin": (_goffin, np.arange(1, 51) - 25.5, 1225, 0),
-    "MXHILB": (_max_abs(_HILBERT), np.ones(50), 4.499205338, 0),
-    "L1HILB": (
+    "ql": (_largest(_ql), [-1, 5], 56, 7.2),
+    "lq": (_outside_circle(-1, -1, 1), [-0.5, -0.5], 1, -(2**0.5)),
+    "mifflin1": (_outside_circle(-1, 0, 20), [0.8, 0.6], -0.8, -1),
+    "wolfe": (_wolfe, [3, 2], 5 * 145**0.5, -8),
+    "rosen_suzuki": (_largest(_rosen_suzuki), [0, 0, 0, 0], 0, -44),
+    "shor": (_largest(_shor), [0, 0, 0, 0, 1], 80, 22.600162),
+    "maxquad": (maxquad, np.ones(10), 5337.0664293, -0.841408334596),
+    "maxq": (_max_abs(np.eye(20), 2), _SPLIT, 400, 0),
+    "maxl": (_max_abs(np.eye(20)), _SPLIT, 20, 0),
+    "goffin": (_goffin, np.arange(1, 51) - 25.5, 1225, 0),
+    "mxhilb": (_max_abs(_HILBERT), np.ones(50), 4.499205338, 0),
+    "l1hilb": (
         lambda x: (abs(_HILBERT @ x).sum(), _HILBERT @ np.sign(_HILBERT @ x)),
         np.ones(50),
         68.81721793,
@@ -156,8 +155,6 @@ PUBLISHED: dict[str, tuple[Function, Any, float, float]] = {
 }
 
 
-def classical_problems() -> dict[str, Problem]:
-    return {
-        name: Problem(fun, np.array(start, dtype=float), least, _ACCURACY)
-        for name, (fun, start, _, least) in PUBLISHED.items()
-    }
+def make(function: str) -> Objective:
+    fun, start, _, least = named("function", function, PUBLISHED)
+    return Objective(fun, np.array(start, dtype=float), float(least))

@@ -1,1 +1,0 @@
-"""Convex test problems with known optima, for the asv suite, the docs' tables and the tests."""

@@ -1,0 +1,1 @@
+"""Convex test functions with known optima. Each module's `make` returns an Objective."""
