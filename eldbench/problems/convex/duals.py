@@ -5,6 +5,7 @@ exceeds the most slack that its constraint can have.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -133,7 +134,7 @@ def unit_commitment(random: Generator, size: int) -> Constrained:
     # In outputs, states and starts, by period and unit. One unit's polytope has whole vertices.
     each, by_period = np.eye(size * units), np.eye(size)
     none, nothing = np.zeros_like(each), np.zeros((size, size * units))
-    rows: list[list[Array]] = [
+    rows: Any = [
         [each, -each * np.tile(most, size), none],
         [-each, each * np.tile(least, size), none],
         [none, each - np.eye(size * units, k=-units), -each],
