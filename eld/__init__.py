@@ -4,6 +4,7 @@ from eld.answer import Answer
 from eld.errors import DataError, DataWarning, InfeasibleError
 from eld.loading import bundled, from_files, from_frames
 from eld.model import System
+from eld.pglib_uc import from_pglib_uc
 from eld.solvers.dual import Dual
 from eld.solvers.ralgb5 import Ralgb5
 from eld.solvers.tuned import Tuned
@@ -22,5 +23,6 @@ __all__ = [
     "bundled",
     "from_files",
     "from_frames",
+    "from_pglib_uc",
     "solve",
 ]

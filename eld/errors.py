@@ -2,6 +2,8 @@
 
 import warnings
 
+LARGEST = 1e30  # of any number in the data: products of a few stay finite
+
 
 class DataError(ValueError):
     """The data cannot be used. The message names the cause."""
@@ -12,14 +14,18 @@ class InfeasibleError(DataError):
 
 
 class FieldError(DataError):
-    """One value is at fault. Readers turn the field and index into a file, row and column."""
+    """One value is at fault. Readers turn the field and index into a file, row and column.
 
-    def __init__(self, field: str, index: int, cause: str) -> None:
-        super().__init__(field, index, cause)
-        self.field, self.index, self.cause = field, index, cause
+    In a table of limits the index is the unit's, and `period` counts from 0 too.
+    """
+
+    def __init__(self, field: str, index: int, cause: str, period: int | None = None) -> None:
+        super().__init__(field, index, cause, period)
+        self.field, self.index, self.cause, self.period = field, index, cause, period
 
     def __str__(self) -> str:
-        return f"{self.field}[{self.index}]: {self.cause}"
+        place = self.index if self.period is None else f"{self.period}, {self.index}"
+        return f"{self.field}[{place}]: {self.cause}"
 
 
 class DataWarning(UserWarning):

@@ -16,35 +16,41 @@ _LP_TOLERANCE, _PROOF_TOLERANCE = 1e-7, 1e-6  # MW
 
 def check_sums(system: System) -> None:
     """The quick tests, on summed limits and ramps. Passing them proves nothing."""
-    slack = _ROUNDING * (np.abs(system.p_min) + np.abs(system.p_max)).sum()
-    first_low, first_high = system.first_limits()
-    stuck = first_low - first_high
-    if stuck.max() > slack:
-        i = int(stuck.argmax())
-        ramp, limit = ("up", "p_min") if first_low[i] == system.p_min[i] else ("down", "p_max")
-        raise InfeasibleError(
-            f"Infeasible in period 1: unit {system.names[i]!r} cannot reach {limit} from its "
-            f"initial output of {system.initial[i]:g} MW; ramp_{ramp} is {stuck[i]:g} MW short"
-        )
-
-    demand, span = system.demand, system.p_max - system.p_min
+    p_min, p_max = system.limits()
+    slack = _ROUNDING * np.abs(system.outer_limits()).sum()
     low, high = system.reachable_limits()
+    demand, stuck = system.demand, low - high
     rise = np.diff(demand, prepend=demand[0])
+    most_rise, most_fall = (
+        np.r_[0, np.minimum(ramp, room).sum(axis=1)]
+        for ramp, room in (
+            (system.ramp_up, p_max[1:] - p_min[:-1]),
+            (system.ramp_down, p_max[:-1] - p_min[1:]),
+        )
+    )
+    since = "the earlier limits" if system.has_moving_limits else "the initial outputs"
     tests: list[tuple[Array, str]] = [
-        (demand - system.p_max.sum(), "demand exceeds the summed p_max"),
-        (system.p_min.sum() - demand, "demand is below the summed p_min, and every unit stays on"),
-        (demand - high.sum(axis=1), "ramp_up cannot reach the demand from the initial outputs"),
-        (low.sum(axis=1) - demand, "ramp_down cannot reach the demand from the initial outputs"),
-        (rise - np.minimum(system.ramp_up, span).sum(), "demand outruns the summed ramp_up"),
-        (-rise - np.minimum(system.ramp_down, span).sum(), "demand outruns the summed ramp_down"),
+        (stuck.max(axis=1), ""),
+        (demand - p_max.sum(axis=1), "demand exceeds the summed p_max"),
+        (p_min.sum(axis=1) - demand, "demand is below the summed p_min, and every unit stays on"),
+        (demand - high.sum(axis=1), f"ramp_up cannot reach the demand from {since}"),
+        (low.sum(axis=1) - demand, f"ramp_down cannot reach the demand from {since}"),
+        (rise - most_rise, "demand outruns the summed ramp_up"),
+        (-rise - most_fall, "demand outruns the summed ramp_down"),
     ]
     failures = np.argwhere(slack < np.array([short for short, _ in tests]).T)
-    if len(failures):
-        period, test = failures[0]
-        short, cause = tests[test]
-        raise InfeasibleError(
-            f"Infeasible in period {period + 1}: {cause}: {short[period]:g} MW short"
-        )
+    if len(failures) == 0:
+        return
+    t, test = failures[0]
+    short, cause = tests[test]
+    if test == 0:
+        i = int(stuck[t].argmax())
+        ramp, limit = ("up", "p_min") if low[t, i] == p_min[t, i] else ("down", "p_max")
+        origin = "its earlier limits" if t else f"its initial output of {system.initial[i]:g} MW"
+        cause = f"unit {system.names[i]!r} cannot reach {limit} from {origin}; ramp_{ramp} is"
+    else:
+        cause += ":"
+    raise InfeasibleError(f"Infeasible in period {t + 1}: {cause} {short[t]:g} MW short")
 
 
 def check_ramps(system: System) -> None:
@@ -61,7 +67,7 @@ def check_ramps(system: System) -> None:
     stride = 1 if served else failed
     while failed - served > 1:
         periods = min(served + stride, (served + failed) // 2)
-        found = miss_in(changed(system, demand=system.demand[:periods]))
+        found = miss_in(_first_periods(system, periods))
         if found.mw == 0:
             served, stride = periods, 2 * stride
         else:
@@ -71,6 +77,11 @@ def check_ramps(system: System) -> None:
         f"Infeasible in period {failed}: however the earlier periods are served, "
         f"{'ramp_up' if miss.mw > 0 else 'ramp_down'} cannot reach the demand: {amount} MW short"
     )
+
+
+def _first_periods(system: System, periods: int) -> System:
+    series = ("demand", "p_min", "p_max") if system.has_moving_limits else ("demand",)
+    return changed(system, **{field: getattr(system, field)[:periods] for field in series})
 
 
 class _Miss(NamedTuple):
@@ -83,15 +94,16 @@ def _proven_miss(system: System) -> _Miss:
 
     With the others free, a lower bound on the cost is one on the MW that are missed.
     """
-    reach = float((system.p_max - system.p_min).sum()) + 1
-    free, unlimited = np.zeros(system.units), [np.inf, np.inf]
+    reach = float(np.ptp(system.outer_limits(), axis=0).sum()) + 1
+    free, unlimited, ends = np.zeros(system.units), [np.inf, np.inf], [system.units] * 2
     elastic = changed(
         system,
         a=0.0,
         b=np.r_[free, 1, -1],
         c=0.0,
-        p_min=np.r_[system.p_min, 0, -reach],
-        p_max=np.r_[system.p_max, reach, 0],
+        cost_points=None,
+        p_min=np.insert(system.p_min, ends, [0, -reach], axis=-1),
+        p_max=np.insert(system.p_max, ends, [reach, 0], axis=-1),
         ramp_up=np.r_[system.ramp_up, unlimited],
         ramp_down=np.r_[system.ramp_down, unlimited],
         initial=np.r_[system.initial, np.nan, np.nan],

@@ -6,7 +6,6 @@ ramps and no horizon, so those are drawn as in synthetic.py, with the same bits 
 
 import math
 import warnings
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ import numpy as np
 from eld.errors import DataError, DataWarning
 from eld.loading import bundled, from_files
 from eld.model import Array, System
+from eld.pglib_uc import pypglib_folder
 from eld.synthetic import Draws
 
 _PREFIX = "pglib_opf_case"
@@ -52,7 +52,8 @@ def pglib_fleet(case: str, periods: int = 24, seed: int = 0) -> System:
 
 
 def case_names() -> list[str]:
-    return sorted(path.stem.removeprefix(_PREFIX) for path in _folder().glob(f"{_PREFIX}*.m"))
+    paths = pypglib_folder("opf").glob(f"{_PREFIX}*.m")
+    return sorted(path.stem.removeprefix(_PREFIX) for path in paths)
 
 
 def _loads(draws: Draws, periods: int) -> Array:
@@ -69,13 +70,4 @@ def _case_file(case: str) -> Path:
     names = case_names()
     if case not in names:
         raise DataError(f"PGLib has no case named {case!r}; there are {', '.join(names)}")
-    return _folder() / f"{_PREFIX}{case}.m"
-
-
-def _folder() -> Path:
-    package = find_spec("pypglib")
-    if package is None or package.origin is None:
-        raise DataError(
-            "PGLib's cases need the pypglib package: install eldbench with the `pglib` extra"
-        )
-    return Path(package.origin).parent / "opf"
+    return pypglib_folder("opf") / f"{_PREFIX}{case}.m"

@@ -20,13 +20,13 @@ def reference_optimum(system: System) -> float | None:
     """The least cost, or None if PIQP finds no solution."""
     qp = as_qp(system, cost_unit=system.typical_price())
     for tolerance, options in _ATTEMPTS:
-        solver = solve_with_piqp(qp, tolerance, **options)
-        if solver.result.info.status == piqp.PIQP_SOLVED:
-            return system.cost(solver.result.x.reshape(system.periods, system.units))
+        solver = set_up_piqp(qp, tolerance, **options)
+        if solver.solve() == piqp.PIQP_SOLVED:
+            return system.cost(qp.dispatch(solver.result.x))
     return None
 
 
-def solve_with_piqp(qp: QuadraticProgramme, tolerance: float, **options: Any) -> piqp.SparseSolver:
+def set_up_piqp(qp: QuadraticProgramme, tolerance: float, **options: Any) -> piqp.SparseSolver:
     solver = piqp.SparseSolver()
     settings = solver.settings
     settings.eps_rel = settings.eps_duality_gap_rel = tolerance
@@ -34,5 +34,4 @@ def solve_with_piqp(qp: QuadraticProgramme, tolerance: float, **options: Any) ->
     for name, value in options.items():
         setattr(settings, name, value)
     solver.setup(qp.P, qp.q, qp.balance, qp.demand, qp.ramps, -qp.down, qp.up, qp.low, qp.high)
-    solver.solve()
     return solver

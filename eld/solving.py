@@ -80,7 +80,7 @@ class Judge:
         return self.judge(Dual(), Dual().run(self.system, Controls())).lower_bound
 
     def _bound(self, outcome: Outcome) -> float | None:
-        if outcome.prices is None:
+        if outcome.prices is None or self.system.has_curves or self.system.has_moving_limits:
             return None
         from eld.certificate import lower_bound  # late: ralgb5 and tuned give no prices
 

@@ -17,6 +17,7 @@ from eld import Answer, Ralgb5, System
 from eld.model import UNIT_FIELDS, Array
 from eld.peers import transcription
 from eld.penalty import evaluate
+from eld.solvers.base import refuse_curves_and_moving_limits
 from eld.solvers.function import SelfTimed
 from eld.solvers.ralgb5 import midpoint
 
@@ -78,6 +79,7 @@ def octave(
     """Timed inside Octave, so that its start-up does not count."""
     from scipy.io import loadmat, savemat
 
+    refuse_curves_and_moving_limits(system, "Octave's script")
     problem = {name: getattr(system, name) for name in (*UNIT_FIELDS, "demand")}
     problem |= {name: float(value) for name, value in vars(_paper(settings)).items()}
     problem |= {"x0": midpoint(system), "eps_x": eps_x, "time_limit": time_limit or math.inf}

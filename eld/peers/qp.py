@@ -1,37 +1,66 @@
 """General QP solvers. Each is timed from the loaded system, so its matrices and set-up count."""
 
+import functools
+import time
+import warnings
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from eld import Answer, System
-from eld.qp import as_qp
+from eld import System
+from eld.qp import QuadraticProgramme, as_qp
+from eld.solvers.function import SelfTimed
+from ralg.threads import usable_threads
 
 _FOR_EVER = 1e10  # seconds
+_HIGHS_PRICING = {"dantzig": 0, "devex": 1, "steepest_edge": -1}  # the last may fall back on Devex
 
 
-def _answer(system: System, x: Any, iterations: int, multipliers: Any, sign: int) -> Answer:
-    """The balance rows come first among the multipliers; `sign` turns them into prices."""
-    prices = sign * np.array(multipliers[: system.periods], dtype=float)
-    dispatch = np.array(x, dtype=float).reshape(system.periods, system.units)
-    return Answer(dispatch, iterations, prices=prices)
+class _Call:
+    """One call of a peer: its programme, and how long the set-up took."""
+
+    def __init__(self, system: System) -> None:
+        self._began = time.perf_counter()
+        self.qp: QuadraticProgramme = as_qp(system)
+
+    def set_up(self) -> None:
+        self._setup_seconds = time.perf_counter() - self._began
+
+    def answer(
+        self, x: Any, iterations: int, multipliers: Any, sign: int, threads: int = 1
+    ) -> SelfTimed:
+        """The balance rows come first among the multipliers; `sign` turns them into prices."""
+        prices = sign * np.array(multipliers[: len(self.qp.demand)], dtype=float)
+        return SelfTimed(
+            self.qp.dispatch(x),
+            iterations,
+            prices=prices,
+            setup_seconds=self._setup_seconds,
+            threads=threads,
+        )
 
 
-def piqp(system: System, tolerance: float) -> Answer:
+def piqp(system: System, tolerance: float, kkt_solver: str = "sparse_ldlt_ineq_cond") -> SelfTimed:
     from piqp import KKTSolver
 
-    from eld.reference import solve_with_piqp
+    from eld.reference import set_up_piqp
 
-    # The fastest of its linear solvers on dispatch: by 10 to 30% over its default.
-    solver = solve_with_piqp(as_qp(system), tolerance, kkt_solver=KKTSolver.sparse_ldlt_ineq_cond)
-    return _answer(system, solver.result.x, solver.result.info.iter, solver.result.y, -1)
+    call = _Call(system)
+    solver = set_up_piqp(call.qp, tolerance, kkt_solver=KKTSolver.__members__[kkt_solver])
+    call.set_up()
+    solver.solve()
+    return call.answer(solver.result.x, solver.result.info.iter, solver.result.y, -1)
 
 
-def clarabel(system: System, tolerance: float, time_limit: float | None) -> Answer:
+def clarabel(
+    system: System, tolerance: float, time_limit: float | None, threads: int | None = None
+) -> SelfTimed:
     import clarabel
 
-    qp = as_qp(system)
+    call = _Call(system)
+    qp = call.qp
     each = sparse.identity(len(qp.q))
     matrix = sparse.vstack([qp.balance, qp.ramps, -qp.ramps, each, -each], format="csc")
     bounds = np.concatenate([qp.demand, qp.up, qp.down, qp.high, -qp.low])
@@ -40,14 +69,19 @@ def clarabel(system: System, tolerance: float, time_limit: float | None) -> Answ
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.time_limit = False, time_limit or _FOR_EVER
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
-    solution = clarabel.DefaultSolver(qp.P, qp.q, matrix, bounds, cones, settings).solve()
-    return _answer(system, solution.x, solution.iterations, solution.z, -1)
+    settings.max_threads = threads or usable_threads()
+    solver = clarabel.DefaultSolver(qp.P, qp.q, matrix, bounds, cones, settings)
+    call.set_up()
+    solution = solver.solve()
+    used = solver.get_info().linsolver.threads
+    return call.answer(solution.x, solution.iterations, solution.z, -1, used)
 
 
-def osqp(system: System, tolerance: float, time_limit: float | None) -> Answer:
+def osqp(system: System, tolerance: float, time_limit: float | None) -> SelfTimed:
     import osqp
 
-    qp = as_qp(system)
+    call = _Call(system)
+    qp = call.qp
     matrix, low, high = qp.rows()
     solver = osqp.OSQP()
     solver.setup(
@@ -63,36 +97,68 @@ def osqp(system: System, tolerance: float, time_limit: float | None) -> Answer:
         polishing=True,
         verbose=False,
     )
+    call.set_up()
     result = solver.solve(raise_error=False)
-    return _answer(system, result.x, result.info.iter, result.y, -1)
+    return call.answer(result.x, result.info.iter, result.y, -1)
 
 
-def highs(system: System, tolerance: float, time_limit: float | None) -> Answer:
+def highs(
+    system: System,
+    tolerance: float,
+    time_limit: float | None,
+    threads: int | None = None,
+    algorithm: str = "auto",
+    pricing: str = "steepest_edge",
+    presolve: bool = False,
+) -> SelfTimed:
+    """`algorithm` is a value of HiGHS's option `solver`, or "auto" for its fastest on dispatch.
+
+    That is the dual simplex method for linear costs, and its interior-point method for quadratic.
+    """
     import highspy
 
-    qp = as_qp(system)
-    model = highspy.HighsModel()
-    lp, hessian = model.lp_, model.hessian_
-    matrix, lp.row_lower_, lp.row_upper_ = qp.rows()
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = qp.q, qp.low, qp.high
-    _copy_columns(matrix, lp.a_matrix_)
-    if qp.P.count_nonzero():
-        hessian.dim_ = len(qp.q)
-        _copy_columns(qp.P, hessian)
-
-    solver = highspy.Highs()
-    solver.setOptionValue("output_flag", False)
-    solver.setOptionValue("time_limit", time_limit or _FOR_EVER)
-    for option in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
-        solver.setOptionValue(option, tolerance)
-    solver.passModel(model)
+    call = _Call(system)
+    qp = call.qp
+    solver: Any = highspy.Highs()
+    if algorithm == "auto":
+        algorithm = _highs_qp_method() if qp.P.nnz else "simplex"
+    used = (threads or usable_threads()) if algorithm in ("hipo", "ipm") else 1
+    options = {
+        "output_flag": False,
+        "time_limit": float(time_limit or _FOR_EVER),
+        "threads": used,
+        "solver": algorithm,
+        "simplex_dual_edge_weight_strategy": _HIGHS_PRICING.get(pricing, pricing),
+        "presolve": "on" if presolve else "off",
+        "run_crossover": "off",
+        "primal_feasibility_tolerance": tolerance,
+        "dual_feasibility_tolerance": tolerance,
+        "ipm_optimality_tolerance": tolerance,
+    }
+    for option, value in options.items():
+        if solver.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+            raise ValueError(f"HiGHS does not take {option}={value!r}")
+    highspy.Highs.resetGlobalScheduler(True)  # or it insists on an earlier call's threads
+    matrix, row_low, row_high = qp.rows()
+    rows, columns = matrix.shape
+    solver.passModel(
+        *(columns, rows, matrix.nnz, qp.P.nnz),
+        *(highspy.MatrixFormat.kColwise, highspy.HessianFormat.kTriangular),
+        *(highspy.ObjSense.kMinimize, 0.0, qp.q, qp.low, qp.high, row_low, row_high),
+        *(matrix.indptr, matrix.indices, matrix.data, qp.P.indptr, qp.P.indices, qp.P.data),
+        np.zeros(columns, dtype=np.int32),  # no variable is an integer
+    )
+    call.set_up()
     solver.run()
     info = solver.getInfo()
-    iterations = max(info.qp_iteration_count, info.simplex_iteration_count, 0)
+    counts = info.qp_iteration_count, info.simplex_iteration_count, info.ipm_iteration_count
     solution = solver.getSolution()
-    return _answer(system, solution.col_value, iterations, solution.row_dual, 1)
+    return call.answer(solution.col_value, max(*counts, 0), solution.row_dual, 1, used)
 
 
-def _copy_columns(matrix: sparse.csc_matrix, target: Any) -> None:
-    target.start_, target.index_, target.value_ = matrix.indptr, matrix.indices, matrix.data
+@functools.cache
+def _highs_qp_method() -> str:
+    if find_spec("highspy_extras"):
+        return "hipo"
+    warnings.warn("Without highspy[extras], HiGHS has only its slower QP method.", stacklevel=1)
+    return "choose"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from eld.errors import DataError
 from eld.model import System
-from eld.solvers.base import Controls, Outcome, Solver
+from eld.solvers.base import Controls, Outcome, Solver, refuse_curves_and_moving_limits
 from eld.solvers.memory import conditions_for_dual, needed_bytes, size_that_fits, usable_bytes
 from eld.solvers.session import Session
 from eld.verification import Verdict
@@ -47,6 +47,7 @@ class Dual(Solver):
             )
 
     def run(self, system: System, controls: Controls) -> Outcome:
+        refuse_curves_and_moving_limits(system, "solver=dual")
         session = Session(controls, self.max_iterations)
         if self.newton:  # imported late, so that no other solver's start pays for these kernels
             from eld.solvers.newton import solve_by_newton

@@ -39,9 +39,11 @@ class SolverFailed(Exception):
 
 @dataclass(frozen=True, eq=False)
 class SelfTimed(Answer):
-    """From a peer of ours that runs another program, whose start-up must not count."""
+    """What a peer of ours knows better than the harness. With None, the harness's figure stands."""
 
-    seconds: float = 0.0
+    seconds: float | None = None  # without another program's start-up
+    setup_seconds: float | None = None  # the part before the solver iterates
+    threads: int | None = None  # that it really used
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ class FunctionSolver(Solver):
             message = f"{self.target} raised {type(error).__name__}: {error}"
             raise SolverFailed(message, trace=traceback.format_exc()) from None
         seconds = time.perf_counter() - began
-        if self.is_ours and isinstance(returned, SelfTimed):
+        if self.is_ours and isinstance(returned, SelfTimed) and returned.seconds is not None:
             seconds = returned.seconds
 
         late = controls.time_limit is not None and seconds >= controls.time_limit * (

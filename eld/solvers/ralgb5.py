@@ -7,7 +7,7 @@ import numpy as np
 
 from eld.model import Array, System
 from eld.penalty import penalty_oracle
-from eld.solvers.base import Controls, Outcome, Solver
+from eld.solvers.base import Controls, Outcome, Solver, refuse_curves_and_moving_limits
 from eld.solvers.session import Session
 from eld.verification import Verdict
 from ralg import CompiledOracle
@@ -43,6 +43,7 @@ class Ralgb5(Solver):
         return penalty_oracle(system, self.Q1, self.Q2, self.Q3, self.Q3)
 
     def run(self, system: System, controls: Controls) -> Outcome:
+        refuse_curves_and_moving_limits(system, "solver=ralgb5")
         session = Session(controls, self.max_iterations)
         result = session.minimize(
             self.oracle(system),

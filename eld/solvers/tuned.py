@@ -10,7 +10,7 @@ import ralg
 from eld.merit_order import FLAT, is_linear, outputs_at, pull_for, ramp_free_prices
 from eld.model import Array, System
 from eld.penalty import penalty_oracle
-from eld.solvers.base import Controls, Outcome, Solver
+from eld.solvers.base import Controls, Outcome, Solver, refuse_curves_and_moving_limits
 from eld.solvers.session import Session
 from eld.verification import Verdict
 from ralg.options import Options, check_positive
@@ -52,6 +52,7 @@ class Tuned(Solver):
             check_positive(name, getattr(self, name))
 
     def run(self, system: System, controls: Controls) -> Outcome:
+        refuse_curves_and_moving_limits(system, "solver=tuned")
         session = Session(controls, self.max_iterations)
         start = _Start(system, controls)
         x, raises, previous = start.x, 0, math.inf

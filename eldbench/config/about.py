@@ -1,7 +1,8 @@
 """What the harness knows of a solver besides its settings: `_about_` in a solver's YAML file."""
 
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from ralg.options import check_count
 
@@ -17,12 +18,17 @@ class About:
     package: str | None = None  # the Python package that it needs
     extra: str | None = None  # eldbench's extra that has the package
     program: str | None = None  # the executable that it needs
+    # For some settings, the values that a benchmark tries. It keeps the fastest that is verified.
+    choices: dict[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if self.family not in FAMILIES:
             raise ValueError(f"family must be one of {', '.join(FAMILIES)}, not {self.family!r}")
         if self.threads is not None:
             check_count("threads", self.threads, 1)
+        for setting, values in self.choices.items():
+            if not (isinstance(values, list) and values):
+                raise ValueError(f"choices.{setting} must be a list of values, not {values!r}")
 
     def version(self) -> str | None:
         if self.package is None:

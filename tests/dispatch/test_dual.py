@@ -9,12 +9,18 @@ import eld
 from eld.certificate import lower_bound
 from eld.dual_function import DualFunction
 from eld.qp import as_qp
-from eld.reference import reference_optimum, solve_with_piqp
+from eld.reference import reference_optimum, set_up_piqp
 from eld.synthetic import random_system, scaled_fleet
 from eld.verification import violations
 
 seeds = st.integers(0, 10_000)
 ramps = st.sampled_from([0, 0.5, 7, 30, 500, None])
+
+
+def piqps_answer(qp, tolerance):
+    solver = set_up_piqp(qp, tolerance)
+    solver.solve()
+    return solver.result
 
 
 @given(
@@ -41,8 +47,9 @@ def test_the_chain_solver_agrees_with_piqp(seed, periods, a, up, down, initial):
     value, outputs = dual(prices)
 
     qp = as_qp(unit)
-    free = replace(qp, q=qp.q - prices, balance=qp.balance[:0], demand=qp.demand[:0])
-    assert -value == pytest.approx(solve_with_piqp(free, 1e-10).result.info.primal_obj, abs=1e-4)
+    free = replace(qp, q=qp.q - prices[qp.cells], balance=qp.balance[:0], demand=qp.demand[:0])
+    best = qp.dispatch(piqps_answer(free, 1e-10).x)
+    assert -value == pytest.approx(unit.cost(best) - prices @ best[:, 0], abs=1e-4)
     assert -value == pytest.approx((a * outputs + 10 - prices) @ outputs)
     assert max((violations(unit, outputs[:, None]) | {"balance": 0}).values()) < 1e-12
 
@@ -94,7 +101,7 @@ def test_no_answer_however_wrong_gives_a_false_bound(seed, error):
 @pytest.mark.parametrize("linear_share", [0, 1])
 def test_piqps_own_prices_certify_its_answer(linear_share):
     system = scaled_fleet(60, linear_share=linear_share)
-    answer = solve_with_piqp(as_qp(system), 1e-9).result
+    answer = piqps_answer(as_qp(system), 1e-9)
     assert lower_bound(system, -answer.y) == pytest.approx(reference_optimum(system), rel=1e-8)
 
 

@@ -7,6 +7,7 @@ import pytest
 from support import OPTIMA, need
 
 import eld
+from eld.qp import as_qp
 from eld.solvers.base import Controls
 from eld.solvers.function import BadTarget, FunctionSolver, SolverFailed
 from eld.solving import Judge
@@ -36,6 +37,26 @@ def test_each_peer_reaches_the_published_optimum(name):
 def test_a_qp_solvers_price_is_the_textbooks(name):
     """Wood and Wollenberg's example 3A has lambda = 9.148."""
     assert peer(name).run(eld.bundled("wood3"), CONTROLS).prices == pytest.approx([9.148], abs=1e-3)
+
+
+@pytest.mark.parametrize("name", QP_SOLVERS)
+def test_a_qp_solver_gets_no_fixed_unit_and_reports_its_set_up(name):
+    """The fixed unit's 50 MW leave 70, which the others share at a marginal cost of 2."""
+    system = eld.System(
+        a=[0.01, 0, 0.025], b=[1, 9, 1], p_min=[0, 50, 0], p_max=[99, 50, 99], demand=[120, 120]
+    )
+    assert len(as_qp(system).q) == 4
+    solver = peer(name)
+    function, wanted = solver.load()
+    controls = {key: getattr(CONTROLS, key) for key in wanted}
+    for setting, values in compose(f"solver={name}").about.choices.items() or [
+        ("tolerance", [1e-9])
+    ]:
+        for value in values:
+            answer = function(system, **solver.settings | {setting: value}, **controls)
+            np.testing.assert_allclose(answer.dispatch, [[50, 50, 20]] * 2, atol=1e-4)
+            assert answer.threads == 1
+            assert answer.setup_seconds > 0
 
 
 @pytest.mark.parametrize("name", ["blas", "numpy", "octave"])
