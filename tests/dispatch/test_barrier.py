@@ -159,6 +159,6 @@ def test_a_real_fleet_has_its_cases_numbers_and_the_same_bits_everywhere(recwarn
 def test_a_missing_case_or_package_is_named(monkeypatch):
     with pytest.raises(eld.DataError, match=r"no case named '118'.*118_ieee"):
         pglib_fleet("118")
-    monkeypatch.setattr("eld.pglib.find_spec", lambda _: None)
+    monkeypatch.setattr("eld.pglib_uc.find_spec", lambda _: None)
     with pytest.raises(eld.DataError, match="`pglib` extra"):
         pglib_fleet("118_ieee")
