@@ -41,8 +41,8 @@ class Heat:
     created: str
     title: str
     note: str
-    units: int
-    periods: int
+    units: int | None
+    periods: int | None
     n: int
     data_sha256: str
     optimum: float | None
@@ -90,7 +90,7 @@ def heat_of(records: list[Record]) -> Heat:
         **{name: getattr(seat, name) for name in (*shared, "set", "problem", "members")},
         schema=first.schema,
         created=first.created,
-        n=seat.units * seat.periods,
+        n=seat.n or (seat.units or 0) * (seat.periods or 0),
         optimum=optimum,
         verified_by=verified_by,
         results=[_entry(record, record.contest or seat) for record in records],

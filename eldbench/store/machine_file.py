@@ -1,6 +1,5 @@
 """The one file that task=machine writes. docs/machines.md explains its fields."""
 
-import dataclasses
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -18,6 +17,7 @@ from eldbench.store.reading import (
     walk,
 )
 from eldbench.store.record import SCHEMA, Environment, Record, Run, now
+from eldbench.store.sample import Sample, are_times, as_dict
 
 _FOLDER = "machines"
 _OTHER_FILES = (RECORD_FILE, "machine.json")  # these mark a run's folder, and asv's
@@ -28,13 +28,14 @@ _ABSURD = 1e20
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """One size on one number of threads. Each list has a sample from each fresh process."""
+    """One size on one number of threads. Each list has the median of each fresh process."""
 
     n: int
     threads: int
     iteration_seconds: list[float]
     flops_per_second: list[float]
     bytes_per_second: list[float]
+    timings: dict[str, list[Sample]] = field(default_factory=dict)  # by probe
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +62,7 @@ class MachineFile:
         return [name for name, bits in self.bits.items() if bits.found != bits.pinned]
 
     def to_dict(self) -> dict[str, Any]:
-        return dataclasses.asdict(self)
+        return as_dict(self)
 
 
 def path_for(results_dir: Path, name: str) -> Path:
@@ -114,7 +115,8 @@ def _is_machine_file(path: str) -> bool:
 
 def _is_measured(point: Point) -> bool:
     series = (point.iteration_seconds, point.flops_per_second, point.bytes_per_second)
-    return _are_positive([point.n, point.threads]) and all(map(_are_positive, series))
+    sound = all(map(_are_positive, series)) and all(map(are_times, point.timings.values()))
+    return sound and _are_positive([point.n, point.threads])
 
 
 def _are_positive(numbers: Sequence[float]) -> bool:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from eldbench.store.migrations import migrate_record
 from eldbench.store.record import SCHEMA, Failure, Record, Run
+from eldbench.store.sample import Sample, are_times
 from eldbench.store.typed import Misfit, decode
 
 RECORD_FILE = "record.json"
@@ -68,7 +69,8 @@ def checked(run: Run, path: str | Path) -> Run:
     for name, kind in {"problem": dict, "solver": dict, "machine": dict, "start": int}.items():
         if not isinstance(run.config.get(name), kind):
             raise DamagedRecord(f"{path} is damaged: {Misfit('config', name)}")
-    if not (run.samples and all(1e-20 < sample < 1e20 for sample in run.samples)):
+    times = [*(Sample(seconds=seconds) for seconds in run.samples), *run.timings]
+    if not (run.samples and are_times(times)):
         raise DamagedRecord(f"{path} is damaged: its samples are not times")
     return run
 

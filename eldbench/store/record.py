@@ -8,8 +8,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from eldbench.config import exits
+from eldbench.store.sample import Sample, as_dict
 
-SCHEMA = 2
+SCHEMA = 3
 
 FAILED, SKIPPED, INTERRUPTED, TIME_LIMIT = "failed", "skipped", "interrupted", "time_limit"
 ID_DIGITS = 12  # asv stores numbers only; 48 bits of a hash fit in a float
@@ -57,8 +58,9 @@ class Seat:
     problem: str  # names the problem's config
     title: str
     note: str
-    units: int
-    periods: int
+    units: int | None
+    periods: int | None
+    n: int | None = None
     data_sha256: str
     entrants: list[str]
     rounds: int
@@ -66,6 +68,9 @@ class Seat:
     set: str | None
     members: list[str]  # the set's problems
     iteration_samples: list[float] = field(default_factory=list)  # seconds for one iteration
+    max_calls: int | None = None  # the budget, where the harness counts the calls
+    # Rows of calls, seconds and the best value's error: the first to pass each of many levels.
+    convergence: list[list[float]] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +100,7 @@ class Record:
         return exits.OK if self.verified else exits.NOT_VERIFIED
 
     def to_dict(self) -> dict[str, Any]:
-        plain = dataclasses.asdict(self)
+        plain = as_dict(self)
         if not self.reused:
             del plain["reused"]
         return plain
@@ -107,8 +112,9 @@ class Run(Record):
 
     eps_x: float
     note: str = ""
-    units: int
-    periods: int
+    problem_kind: str = "dispatch"
+    units: int | None
+    periods: int | None
     n: int
     data_sha256: str
     input_notes: list[str] = field(default_factory=list)
@@ -129,6 +135,8 @@ class Run(Record):
     seconds: float
     samples: list[float]
     spread: float | None
+    undisturbed_seconds: float | None = None
+    timings: list[Sample] = field(default_factory=list)  # the whole solves, and the slices
     processes: int = 1  # how many the samples come from
     sampled_over: float = 0.0  # seconds from the first sample's start to the last one's end
     noise: str | None = None
@@ -144,6 +152,12 @@ class Run(Record):
     def ran_to_its_end(self) -> bool:
         """Whether a rerun would give the same answer."""
         return self.status not in (INTERRUPTED, TIME_LIMIT)
+
+    @property
+    def size(self) -> str:
+        if self.units is None:
+            return f"{self.n} variables"
+        return f"{self.units} units x {self.periods} periods"
 
     @property
     def start(self) -> int:

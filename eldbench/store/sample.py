@@ -1,0 +1,42 @@
+"""One timing, with all that belongs to it. Every figure on time is a function of these."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+SLICE = "slice"  # the status of a sample that is a short piece of the work
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample:
+    round: int = 0
+    process: int = 0
+    seconds: float
+    iterations: int = 0  # done in those seconds; for a probe, flops or bytes
+    calls: int = 0
+    threads: int = 1
+    status: str = SLICE  # of a whole solve, why it stopped
+    setup_seconds: float | None = None  # the part of a solve before it iterates
+    loop_share: float | None = None  # the part of a solve that is spent in its compiled loop
+    other_cores: float | None = None  # how many of our cores other work kept busy
+    clock: float | None = None  # the core's speed at the time: see host.probes.clock_rate
+
+    @property
+    def pace(self) -> float:
+        """Seconds for one iteration."""
+        return self.seconds / max(1, self.iterations)
+
+
+def are_times(samples: list[Sample]) -> bool:
+    numbers = ((s.seconds, s.clock, s.loop_share, s.threads, s.iterations + 1) for s in samples)
+    return all(each is None or 1e-20 < each < 1e20 for row in numbers for each in row)
+
+
+def as_dict(stored: Any) -> dict[str, Any]:
+    """As dataclasses.asdict, but without a sample's empty fields: a run has hundreds of samples."""
+
+    def plain(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        is_sample = pairs[0][0] == "round"
+        return {name: value for name, value in pairs if value is not None or not is_sample}
+
+    return dataclasses.asdict(stored, dict_factory=plain)
