@@ -20,7 +20,7 @@ from .counted import MARK, START_UP
 
 _SSE2 = "+sse2"
 _AVX2 = "+sse2,+sse3,+ssse3,+sse4.1,+sse4.2,+popcnt,+avx,+avx2,+fma"
-_SIDE = (sys.executable, str(Path(__file__).parent))
+_PROGRAM = (sys.executable, str(Path(__file__).parent))
 
 
 def executable() -> str | None:
@@ -74,10 +74,10 @@ def _valgrind(options: list[str]) -> list[str]:
 
 
 def _run(tool: list[str], command: str, arguments: list[str] | None = None) -> Any:
-    """A command of side.py, with everything fixed that would move a count."""
+    """A function of counted.py, with everything fixed that would move a count."""
     fixed = {"PYTHONHASHSEED": "0", "PYTHONDONTWRITEBYTECODE": "", "OPENBLAS_NUM_THREADS": "1"}
     done = subprocess.run(
-        [*tool, *_SIDE, command, *(arguments or [])],
+        [*tool, *_PROGRAM, command, *(arguments or [])],
         stdin=subprocess.DEVNULL,
         env=os.environ | fixed | _target(),
         capture_output=True,

@@ -28,11 +28,13 @@ verify:
 table:
   problems: [n10, n12, n40]
   eps_x: [1.0e-6, 1.0e-5, 1.0e-4]
+  error: 0.02
+  seconds: null
 
 peers:
   set: null
   only: null
-  time_limit: 30.0
+  time_limit: null
   max_gap: 1.0e-7
 
 # eldbench names its own run folders; Hydra gets one only for a sweep.

@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 from eldbench.host import cpu, probes
 from eldbench.output.tables import Table
+from eldbench.store.sample import Sample
 from ralg.threads import usable_threads
 
 _SUFFIXES = {"avx512": "avx512", "avx2": "avx", "avx": "avx", "sse3": "sse", "sse2": "sse"}
@@ -28,6 +29,10 @@ def likwid(test: str, size: int, threads: int, unit: str, passes: float) -> floa
     return 1e6 * float(found[1])
 
 
+def rate(probe: Callable[..., Sample], *arguments: int) -> float:
+    return 1 / probe(*arguments).pace
+
+
 def side_by_side(ours: Callable[[], float], theirs: Callable[[], float]) -> list[str]:
     turns = [(ours(), theirs()) for _ in range(_TURNS)]
     first, second = (statistics.median(side) for side in zip(*turns, strict=True))
@@ -39,12 +44,12 @@ def main() -> None:
         sys.exit("error: this check needs an x86-64 CPU and likwid-bench (Debian: likwid)")
     rows = []
     for threads in sorted({1, usable_threads()}):
-        ours = functools.partial(probes.flops_per_second, threads)
+        ours = functools.partial(rate, probes.arithmetic, threads)
         theirs = functools.partial(likwid, "peakflops", 16384 * threads, threads, "Flops", 200_000)
         rows.append(["multiply and add, Gflop/s", str(threads), *side_by_side(ours, theirs)])
         for n in _SIZES:
             size = 8 * n * n
-            ours = functools.partial(probes.bytes_per_second, n, threads)
+            ours = functools.partial(rate, probes.reading, n, threads)
             passes = _LIKWID_SECONDS * ours() / size
             theirs = functools.partial(likwid, "load", size, threads, "Byte", passes)
             name = f"read {size / 1e6:.3g} MB, GB/s"

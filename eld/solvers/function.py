@@ -7,7 +7,7 @@ import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,6 +46,12 @@ class SelfTimed(Answer):
     threads: int | None = None  # that it really used
 
 
+class Timed(NamedTuple):
+    outcome: Outcome
+    seconds: float
+    setup_seconds: float | None = None  # the part of them before the solver iterates
+
+
 @dataclass(frozen=True)
 class FunctionSolver(Solver):
     """Making one imports nothing. Only `load`, and what calls it, runs the target's code."""
@@ -82,7 +88,7 @@ class FunctionSolver(Solver):
     def run(self, system: System, controls: Controls) -> Outcome:
         return self.timed_run(system, controls)[0]
 
-    def timed_run(self, system: System, controls: Controls) -> tuple[Outcome, float]:
+    def timed_run(self, system: System, controls: Controls) -> Timed:
         """The clock is around the function alone, not around our copying and checking."""
         function, wanted = self.load()
         lent, settings = copy.deepcopy((system, self.settings))
@@ -94,8 +100,8 @@ class FunctionSolver(Solver):
             message = f"{self.target} raised {type(error).__name__}: {error}"
             raise SolverFailed(message, trace=traceback.format_exc()) from None
         seconds = time.perf_counter() - began
-        if self.is_ours and isinstance(returned, SelfTimed) and returned.seconds is not None:
-            seconds = returned.seconds
+        told = returned if self.is_ours and isinstance(returned, SelfTimed) else SelfTimed(())
+        seconds, threads = told.seconds or seconds, told.threads or controls.threads or 1
 
         late = controls.time_limit is not None and seconds >= controls.time_limit * (
             _NEARLY_ALL if "time_limit" in wanted else 1
@@ -103,7 +109,7 @@ class FunctionSolver(Solver):
         try:
             if not _is_same(lent, system):
                 raise ValueError("changed the System that it was given; work on copies")
-            return _outcome(returned, system, controls.threads or 1, late), seconds
+            return Timed(_outcome(returned, system, threads, late), seconds, told.setup_seconds)
         except ValueError as fault:
             status = "time_limit" if late else "failed"
             raise SolverFailed(f"{self.target} {fault}", status) from None

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from eldbench.analysis import intervals
 from eldbench.analysis.intervals import Interval, Timings, Verdict
 from eldbench.analysis.measurements import RUNS, Measurement, Setup
-from eldbench.measure.noise import spread
+from eldbench.analysis.noise import spread
 from eldbench.store import published
 
 MIXED = "mixed"  # stands for the answer where one set-up gave several
@@ -84,6 +84,8 @@ class Comparison:
                         "overall_ratio": whole.ratio if whole else 1.0,
                         "overall_error": whole and whole.error,
                         "overall_verdict": whole and verdict(whole),
+                        "undisturbed_seconds": undisturbed_seconds(found),
+                        "judged_by": ratio and intervals.statistic(base.timings, found.timings),
                     }
                 )
         return rows
@@ -101,6 +103,10 @@ def first(case: Case) -> Measurement:
 def ratios(case: Case) -> dict[Setup, Interval]:
     base, *others = case.values()
     return {found.setup: intervals.unpaired(base.timings, found.timings) for found in others}
+
+
+def undisturbed_seconds(found: Measurement) -> float | None:
+    return found.timings.undisturbed.seconds if found.timings.undisturbed else None
 
 
 def per_iteration(found: Measurement) -> float | None:

@@ -6,12 +6,18 @@ import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from eldbench.analysis.undisturbed import Undisturbed
+
 Turns = Iterable[tuple[float, float]]  # seconds, old and new, for the same work at the same time
 
 # Shares of one side's time. docs/results.md has the rates that they give.
 _LEAST_DRIFT = 0.08  # between runs, however steady one run looked
 _UNSEEN_DRIFT = 0.3  # where the samples were too few or too close together to show it
-_ENOUGH_PROCESSES, _ENOUGH_SECONDS = 5, 20.0
+ENOUGH_PROCESSES, ENOUGH_SECONDS = 5, 20.0
+_LEAST_ERROR = 0.01  # of a ratio of undisturbed times: the clock's probe is no better
+
+# What a ratio between machines is a ratio of.
+MEDIANS, UNDISTURBED, SAME_CLOCK = "median", "undisturbed", "undisturbed, same clock"
 
 
 class Verdict(enum.StrEnum):
@@ -76,15 +82,29 @@ class Timings:
     samples: list[float]
     processes: int = 1
     span: float = 0.0  # seconds
+    undisturbed: Undisturbed | None = None
 
     @staticmethod
     def pooled(parts: list["Timings"]) -> "Timings":
         samples = [sample for part in parts for sample in part.samples]
-        return Timings(samples, sum(p.processes for p in parts), sum(p.span for p in parts))
+        sliced = [part.undisturbed for part in parts if part.undisturbed]
+        processes, span = sum(p.processes for p in parts), sum(p.span for p in parts)
+        return Timings(samples, processes, span, Undisturbed.pooled(sliced) if sliced else None)
 
     @property
     def median(self) -> float:
         return statistics.median(self.samples)
+
+    @property
+    def best(self) -> float:
+        """The undisturbed time if there is one, and otherwise the median."""
+        return self.undisturbed.seconds if self.undisturbed else self.median
+
+    @property
+    def bounded(self) -> Undisturbed | None:
+        """The undisturbed time, if it was sampled widely enough to have an interval."""
+        found = self.undisturbed
+        return found if found and found.error < math.inf and self.span >= ENOUGH_SECONDS else None
 
     def uncertainty(self) -> float:
         """How far from this median another run's may lie, as a share.
@@ -95,15 +115,36 @@ class Timings:
         logs = [math.log(sample) for sample in self.samples]
         mean = statistics.fmean(logs)
         variance = math.fsum((each - mean) ** 2 for each in logs) / max(1, len(logs) - 1)
-        seen = self.processes >= _ENOUGH_PROCESSES and self.span >= _ENOUGH_SECONDS
+        seen = self.processes >= ENOUGH_PROCESSES and self.span >= ENOUGH_SECONDS
         least = _LEAST_DRIFT if seen else _UNSEEN_DRIFT
         return math.sqrt(least**2 + variance * (1 + 2 * math.pi / self.processes))
 
 
+def statistic(old: Timings, new: Timings) -> str:
+    """What both sides can be judged by.
+
+    Two CPUs of one model, whose clocks differ by no more than they wander, are taken to have the
+    same clock: the difference is the weather of their two runs.
+    """
+    if not (old.bounded and new.bounded):
+        return MEDIANS
+    a, b = old.bounded, new.bounded
+    apart = abs(math.log(b.clocks[-1] / a.clocks[-1]))
+    alike = a.model == b.model and apart <= a.clock_swing + b.clock_swing
+    return SAME_CLOCK if alike else UNDISTURBED
+
+
 def unpaired(old: Timings, new: Timings) -> Interval:
-    """The ratio of two medians that were taken apart: on two machines, or on two days."""
-    ratio = new.median / old.median
-    return _around(ratio, math.hypot(old.uncertainty(), new.uncertainty()))
+    """The ratio of two times that were taken apart: on two machines, or on two days."""
+    if not (old.bounded and new.bounded):
+        return _around(new.median / old.median, math.hypot(old.uncertainty(), new.uncertainty()))
+    a, b = old.bounded, new.bounded
+    error = math.hypot(max(a.error, b.error), _LEAST_ERROR)
+    if statistic(old, new) == SAME_CLOCK:
+        ratio = b.bests[0] / a.bests[0]
+    else:
+        ratio, error = b.seconds / a.seconds, math.hypot(error, a.clock_swing, b.clock_swing)
+    return _around(ratio, error / (1 + error))
 
 
 def overall(ratios: list[Interval]) -> Interval:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from eldbench.analysis.intervals import Timings
+from eldbench.analysis.undisturbed import Undisturbed
 from eldbench.store import published
 from eldbench.store.history import Row
 from eldbench.store.record import ID_DIGITS, Run
@@ -55,7 +56,7 @@ def from_runs(runs: Iterable[Run]) -> Iterator[Measurement]:
             run.code_id,
             run.x_sha256[:ID_DIGITS],
             run.iterations,
-            Timings(run.samples, run.processes, run.sampled_over),
+            Timings(run.samples, run.processes, run.sampled_over, Undisturbed.of_run(run)),
             bool(run.noise),
         )
 

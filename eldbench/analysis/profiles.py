@@ -5,7 +5,7 @@ import statistics
 from collections import defaultdict
 from typing import Any
 
-from eldbench.store.heats import VERIFIED, Heat
+from eldbench.store.instances import VERIFIED, Instance
 
 SHIFT = 1e-3  # seconds; keeps the tiniest times from ruling the mean
 FACTORS = (1, 2, 4, 10, 100)
@@ -14,17 +14,22 @@ FACTORS = (1, 2, 4, 10, 100)
 class Standings:
     """A solver that is not verified within the limit has an infinite time on that problem."""
 
-    def __init__(self, name: str, heats: list[Heat], size: int) -> None:
-        self.name, self.heats, self.size = name, heats, size
-        self.times: dict[str, list[float]] = defaultdict(list)
+    def __init__(self, name: str, instances: list[Instance], size: int) -> None:
+        self.name, self.size = name, size
+        self.refused = [instance for instance in instances if instance.refusal]
+        self.instances = instances = [each for each in instances if not each.refusal]
+        self.host = (instances or self.refused)[0].environment.host
+        self.times: dict[str, list[float]] = defaultdict(lambda: [math.inf] * len(instances))
         self.absent: dict[str, str] = {}
-        for heat in heats:
-            for entry in heat.results:
-                if entry.kind != "floor":
-                    solved = entry.outcome == VERIFIED and entry.seconds
-                    self.times[entry.peer].append(solved or math.inf)
+        for k, instance in enumerate(instances):
+            for result in instance.results:
+                if result.kind != "floor":
+                    solved = result.outcome == VERIFIED and result.seconds
+                    self.times[result.peer][k] = solved or math.inf
         for solver in list(self.times):
-            outcomes = [e.outcome for heat in heats for e in heat.results if e.peer == solver]
+            outcomes = [
+                e.outcome for instance in instances for e in instance.results if e.peer == solver
+            ]
             if all(outcome.startswith("skipped") for outcome in outcomes):
                 self.absent[solver] = outcomes[0]
                 del self.times[solver]
@@ -43,7 +48,7 @@ class Standings:
 
     def shifted_mean(self, solver: str) -> float:
         """The shifted geometric mean of time. An unsolved problem counts as the time limit."""
-        limits = (heat.config["peers"]["time_limit"] for heat in self.heats)
+        limits = (instance.config["peers"]["time_limit"] for instance in self.instances)
         charged = map(min, self.times[solver], limits)
         return statistics.geometric_mean(time + SHIFT for time in charged) - SHIFT
 
@@ -60,7 +65,7 @@ class Standings:
             {
                 "solver": solver,
                 "verified": sum(time < math.inf for time in self.times[solver]),
-                "problems": len(self.heats),
+                "problems": len(self.instances),
                 "shifted_mean_seconds": self.shifted_mean(solver),
                 "ratio_to_first": self.paired_ratio(solver, order[0]),
                 "profile": {str(k): self.share_within(solver, k) for k in FACTORS},
@@ -69,16 +74,21 @@ class Standings:
         ]
 
 
-def all_standings(heats: list[Heat]) -> list[Standings]:
-    """For each machine, set and field of solvers, with the set as its newest heat knew it."""
-    groups: dict[tuple[Any, ...], list[Heat]] = defaultdict(list)
-    for heat in sorted(heats, key=lambda heat: heat.created):
-        if heat.set:
-            groups[heat.set, heat.environment.host, *sorted(heat.entrants)].append(heat)
+def all_standings(instances: list[Instance]) -> list[Standings]:
+    """For each machine, set and field of solvers, with the set as its newest instance knew it."""
+    groups: dict[tuple[Any, ...], list[Instance]] = defaultdict(list)
+    instances = sorted(instances, key=lambda instance: instance.created)
+    for each in instances:
+        if each.set and not each.refusal:
+            groups[each.set, each.environment.host, *sorted(each.entrants)].append(each)
     found = []
-    for (name, *_), group in sorted(groups.items()):
+    for (name, host, *_), group in sorted(groups.items()):
         newest = group[-1]
-        alike = {h.problem: h for h in group if h.config["peers"] == newest.config["peers"]}
-        members = [alike[problem] for problem in newest.members if problem in alike]
+        refused = [
+            h for h in instances if h.refusal and (h.set, h.environment.host) == (name, host)
+        ]
+        alike = [h for h in group if h.config["peers"] == newest.config["peers"]]
+        latest = {h.problem: h for h in sorted(refused + alike, key=lambda h: h.created)}
+        members = [latest[problem] for problem in newest.members if problem in latest]
         found.append(Standings(name, members, len(newest.members)))
     return found

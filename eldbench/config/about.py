@@ -6,7 +6,7 @@ from typing import Any
 
 from ralg.options import check_count
 
-# What a contest does with each. docs/solvers.md has the details.
+# What a benchmark does with each. docs/solvers.md has the details.
 FAMILIES = ("matrix", "qp", "dual", "floor", "other")
 
 

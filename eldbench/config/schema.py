@@ -22,23 +22,29 @@ FORMATS = ("text", "json")
 class TableRows:
     problems: list[str]
     eps_x: list[float]
+    error: float = 0.02  # of an undisturbed time, down to which further rounds are taken
+    seconds: float | None = None  # the budget for that
 
     def __post_init__(self) -> None:
         if not (self.problems and self.eps_x):
             raise ValueError("problems and table.eps_x must each list at least one value")
         for value in self.eps_x:
             check_positive("eps_x", value)
+        check_positive("error", self.error)
+        if self.seconds is not None:
+            check_positive("seconds", self.seconds)
 
 
 @dataclass(frozen=True)
 class PeerSettings:
     only: list[str] | None
-    time_limit: float
+    time_limit: float | None
     max_gap: float
     set: str | None = None
 
     def __post_init__(self) -> None:
-        check_positive("time_limit", self.time_limit)
+        if self.time_limit is not None:
+            check_positive("time_limit", self.time_limit)
         check_positive("max_gap", self.max_gap)
 
 

@@ -1,4 +1,4 @@
-"""A set of problems for a contest: one YAML file in conf/sets/, or in a --config-dir's sets/."""
+"""A set of problems for a benchmark: one YAML file in conf/sets/, or in a --config-dir's sets/."""
 
 import shlex
 from dataclasses import dataclass

@@ -58,6 +58,10 @@ CASES: dict[str, Callable[[int], Fingerprint]] = {
 }
 
 
+def fingerprint(name: str, threads: int) -> Fingerprint:
+    return CASES[name](threads)
+
+
 def fingerprints(threads: int) -> dict[str, Fingerprint]:
     return {name: solve(threads) for name, solve in CASES.items()}
 

@@ -2,9 +2,23 @@
 
 import functools
 import json
+import os
 import subprocess
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+# Git sets these for a hook. They would turn every command on the user's own repository.
+_REPOSITORY_VARIABLES = {
+    *("GIT_DIR", "GIT_WORK_TREE", "GIT_IMPLICIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR"),
+    *("GIT_OBJECT_DIRECTORY", "GIT_ALTERNATE_OBJECT_DIRECTORIES", "GIT_QUARANTINE_PATH"),
+    *("GIT_PREFIX", "GIT_SHALLOW_FILE", "GIT_GRAFT_FILE"),
+}
+
+
+def without_repository(environment: Mapping[str, str]) -> dict[str, str]:
+    """An environment in which git finds its repository from the folder that it runs in."""
+    return {name: value for name, value in environment.items() if name not in _REPOSITORY_VARIABLES}
 
 
 @functools.cache
@@ -21,7 +35,13 @@ def git_revision(root: Path) -> dict[str, Any]:
         return unknown
     command = "git --no-optional-locks status --porcelain=v2 --branch -- . :!results"
     try:
-        status = subprocess.run(command.split(), cwd=root, capture_output=True, check=True)
+        status = subprocess.run(
+            command.split(),
+            cwd=root,
+            env=without_repository(os.environ),
+            capture_output=True,
+            check=True,
+        )
     except (OSError, subprocess.CalledProcessError):
         return unknown
     lines = status.stdout.decode(errors="replace").splitlines()

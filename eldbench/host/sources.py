@@ -39,7 +39,12 @@ def location(target: str, folders: Iterable[Path]) -> str | None:
     return spec.origin or next(iter(spec.submodule_search_locations or ()), None)
 
 
-def loaded_files(target: str) -> list[str]:
+def hashes(target: str) -> dict[str, str]:
+    found = {path: file_hash(path) for path in _loaded_files(target)}
+    return {path: digest for path, digest in found.items() if digest}
+
+
+def _loaded_files(target: str) -> list[str]:
     """Of the target's own package, and of each loaded module that is no installed library."""
     standard = tuple(sysconfig.get_path(name) + os.sep for name in ("stdlib", "platstdlib"))
     files = []

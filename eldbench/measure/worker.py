@@ -1,88 +1,146 @@
-"""The far end of child.py: serves its requests with a Local, until the pipe closes."""
+"""A process that does the measured work.
 
+There the work can be compiled for another instruction set, or be another commit's, and it can
+neither hang nor harm the harness. The two talk through pipes alone, so this works on every system.
+"""
+
+import contextlib
+import math
 import os
 import pickle
 import queue
 import signal
+import subprocess
 import sys
 import threading
 import time
-import traceback
-from dataclasses import replace
-from typing import IO, Any, NoReturn
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import IO, Any
 
-from eld import DataError
-from eld.solvers.function import SolverFailed
-from eldbench.config.exits import UsageError
-from eldbench.measure.local import Local
+from eldbench.measure import serving
 
-STOP, PROGRESS, DONE, ERROR = "stop", "progress", "done", "error"
-_PROGRESS_SECONDS = 0.1
+Progress = Callable[[int, float], bool]  # as in eld's Controls
 
+_POLL_SECONDS = 0.1
+_DYING_SECONDS = 5.0
 
-def send(pipe: IO[bytes], *message: Any) -> None:
-    pipe.write(pickle.dumps(message))
-    pipe.flush()
+# Ctrl-C reaches only the parent, and the worker's own children can be ended with it.
+_OWN_GROUP: dict[str, Any] = {"process_group": 0}
+if sys.platform == "win32":
+    _OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 
-
-def _leave() -> NoReturn:
-    """The parent is gone, perhaps killed: leave nothing running."""
-    if sys.platform != "win32":
-        os.killpg(0, signal.SIGKILL)
-    os._exit(1)
+_Messages = queue.SimpleQueue[tuple[Any, ...] | None]
 
 
-class _Worker:
-    def __init__(self) -> None:
-        # The pipes get private descriptors. What a solver prints, from C too, goes to stderr.
-        self._incoming = os.fdopen(os.dup(0), "rb")
-        self._outgoing = os.fdopen(os.dup(1), "wb")
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        os.dup2(2, 1)
-        self._requests: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
-        self._stop = threading.Event()
-        self._next_report = 0.0
+class WorkerFailed(Exception):
+    """The work raised what its service does not pass on, or the process ended with `status`."""
 
-    def serve(self) -> NoReturn:
-        threading.Thread(target=self._listen, daemon=True).start()
-        local = Local()
+    def __init__(self, message: str, trace: str | None = None, status: int | None = None) -> None:
+        super().__init__(message)
+        self.trace, self.status = trace, status
+
+
+class WorkerHung(WorkerFailed):
+    """It did not answer in time, and was ended."""
+
+
+class Worker:
+    """Starts when it is first asked, and afresh after `close`, a crash or a kill.
+
+    `service` is serving.py's command line, and `options` are Popen's. Without `own_group`, Ctrl-C
+    ends the worker directly, which suits one that another thread waits for.
+    """
+
+    def __init__(
+        self,
+        service: Sequence[str],
+        environment: dict[str, str],
+        python: str | Path = sys.executable,
+        own_group: bool = True,
+        **options: Any,
+    ) -> None:
+        self.starts = 0
+        self._command = [python, "-P", "-u", serving.__file__, *service]
+        self._own_group = own_group
+        self._options: dict[str, Any] = (
+            options | {"env": os.environ | environment} | (_OWN_GROUP if own_group else {})
+        )
+        self._process: subprocess.Popen[bytes] | None = None
+
+    @property
+    def is_running(self) -> bool:
+        return self._process is not None
+
+    def ask(
+        self,
+        *request: Any,
+        patience: float = math.inf,
+        progress: Progress | None = None,
+        can_stop: bool = False,
+    ) -> Any:
+        """Call the service's method that the request starts with, for up to `patience` seconds.
+
+        Once `progress` returns True, work that `can_stop` is told to, and other work is killed.
+        """
+        if self._process is None:
+            self._start()
+        self._send(*request)
+        deadline, state = time.monotonic() + patience, (0, math.nan)
+        while time.monotonic() < deadline:
+            with contextlib.suppress(queue.Empty):
+                message = self._messages.get(timeout=_POLL_SECONDS)
+                if message is None:
+                    status = self.close(_DYING_SECONDS)
+                    raise WorkerFailed(f"process ended with status {status}", status=status)
+                kind, content = message
+                if kind == serving.DONE:
+                    return content
+                if kind != serving.PROGRESS:
+                    raise content if kind == serving.ERROR else WorkerFailed(*content)
+                state = content
+            if progress is not None and progress(*state):
+                if not can_stop:
+                    self.close()
+                    raise KeyboardInterrupt
+                self._send(serving.STOP)
+        self.close()
+        raise WorkerHung(f"no answer in {patience:.0f} s")
+
+    def close(self, grace: float = 0.0) -> int | None:
+        """End the process and whatever it started. Returns its exit status."""
+        process, self._process = self._process, None
+        if process is None:
+            return None
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(grace)
+        with contextlib.suppress(OSError):
+            if sys.platform == "win32":
+                subprocess.run(f"taskkill /T /F /PID {process.pid}".split(), capture_output=True)
+            elif self._own_group:
+                os.killpg(process.pid, signal.SIGKILL)
+        process.kill()
+        with contextlib.suppress(OSError):
+            assert process.stdin is not None
+            process.stdin.close()
+        return process.wait()
+
+    def _start(self) -> None:
+        pipe = subprocess.PIPE
+        process: Any = subprocess.Popen(self._command, stdin=pipe, stdout=pipe, **self._options)
+        self._process = process
+        self.starts += 1
+        self._messages: _Messages = queue.SimpleQueue()
+        threading.Thread(target=_listen, args=(process.stdout, self._messages), daemon=True).start()
+
+    def _send(self, *message: Any) -> None:
+        assert self._process is not None and self._process.stdin is not None
+        with contextlib.suppress(OSError):  # a dead worker shows as the end of its messages
+            serving.send(self._process.stdin, *message)
+
+
+def _listen(pipe: IO[bytes], messages: _Messages) -> None:
+    with pipe, contextlib.suppress(Exception):
         while True:
-            action, *arguments = self._requests.get()
-            if action == "sample":
-                arguments[2] = replace(arguments[2], progress=self._report)
-            try:
-                kind, result = DONE, getattr(local, action)(*arguments)
-            except (DataError, UsageError, SolverFailed, MemoryError) as error:
-                kind, result = ERROR, error
-            except Exception as error:
-                message = f"{type(error).__name__}: {error}"
-                kind, result = ERROR, SolverFailed(message, trace=traceback.format_exc())
-            self._tell(kind, result, local.loaded)
-
-    def _listen(self) -> None:
-        try:
-            while True:
-                request = pickle.load(self._incoming)
-                self._stop.set() if request[0] == STOP else self._requests.put(request)
-        finally:
-            _leave()
-
-    def _tell(self, *message: Any) -> None:
-        try:
-            send(self._outgoing, *message)
-        except OSError:
-            _leave()
-
-    def _report(self, iterations: int, best: float) -> bool:
-        if time.monotonic() >= self._next_report:
-            self._next_report = time.monotonic() + _PROGRESS_SECONDS
-            self._tell(PROGRESS, (iterations, best), None)
-        return self._stop.is_set()
-
-
-if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
-    if folders := sys.argv[1:]:
-        sys.path[:0] = folders
-        sys.dont_write_bytecode = True  # Python would miss an edit of equal size within a second
-    _Worker().serve()
+            messages.put(pickle.load(pipe))
+    messages.put(None)

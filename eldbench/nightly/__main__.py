@@ -7,9 +7,9 @@ from filelock import FileLock, Timeout
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.nightly import check, dashboard
+from eldbench.nightly.ab_run import ABRun
 from eldbench.nightly.branch import Branch, resolve
 from eldbench.nightly.errors import NOT_MEASURED, CannotMeasure
-from eldbench.nightly.lab import Lab
 from eldbench.nightly.night import Night, starting_point
 from eldbench.nightly.project import Project
 from eldbench.output import terminal, verdicts
@@ -68,8 +68,8 @@ def _check(project: Project, base: str, patterns: list[str]) -> int:
         lock.acquire()
     try:
         check.SUMMARY.unlink(missing_ok=True)
-        lab = Lab(project.python(), project.benchmarks, patterns)
-        return check.check(lab, project.machine, branch, base)
+        ab_run = ABRun(project.python(), project.benchmarks, patterns)
+        return check.check(ab_run, project.machine, branch, base)
     finally:
         lock.release()
 
@@ -83,7 +83,7 @@ def _night(project: Project, since: str | None, patterns: list[str]) -> int:
     failures = []
     try:
         for judgement in night.run(
-            start, lambda: Lab(project.python(), project.benchmarks, patterns)
+            start, lambda: ABRun(project.python(), project.benchmarks, patterns)
         ):
             verdicts.table(judgement).show()
             tonight.append(judgement)

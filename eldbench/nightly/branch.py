@@ -1,11 +1,15 @@
 """The branch as git sees it, and which of its commits were accepted."""
 
+import contextlib
+import os
 import re
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
 from eldbench.config.exits import UsageError
+from eldbench.host.revision import without_repository
+from eldbench.nightly.errors import CannotMeasure
 
 ACCEPTED = "benchmarks/accepted.txt"
 
@@ -74,6 +78,23 @@ def is_ancestor(older: str, newer: str) -> bool:
     return not git("rev-list", "-1", f"{newer}..{older}", "--")
 
 
+def fetch_files(commit: str) -> None:
+    """In a partial clone, get all the commit's files. Our clones of it, and asv's, cannot."""
+
+    def missing() -> int:
+        objects = git("rev-list", "--objects", "--missing=print", "--no-walk", commit, "--")
+        return sum(line.startswith("?") for line in objects.splitlines())
+
+    if missing():
+        with contextlib.suppress(UsageError):  # a diff fetches what it needs in one go
+            nothing = git("hash-object", "-t", "tree", "--stdin")
+            git("diff-tree", "-r", "--shortstat", nothing, commit)
+        if count := missing():
+            raise CannotMeasure(
+                f"this partial clone lacks {count} files of {commit[:8]}, and cannot fetch them"
+            )
+
+
 def tracked_files(folder: Path) -> set[Path]:
     try:
         return {Path(name) for name in git("ls-files", "-z", "--", str(folder)).split("\0") if name}
@@ -83,7 +104,12 @@ def tracked_files(folder: Path) -> set[Path]:
 
 def git(*arguments: str) -> str:
     done = subprocess.run(
-        ["git", *arguments], capture_output=True, encoding="utf-8", errors="replace"
+        ["git", *arguments],
+        env=without_repository(os.environ),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
     )
     if done.returncode:
         raise UsageError(f"git {' '.join(arguments)}: {done.stderr.strip()}")

@@ -1,18 +1,18 @@
 """Each commit's wheel in a folder of its own, so that several share asv's libraries at once."""
 
 import contextlib
-import json
 import os
 import shutil
 import signal
 import subprocess
 import tempfile
-import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from eldbench.nightly.branch import git
+from eldbench.host.revision import without_repository
+from eldbench.measure.worker import Worker, WorkerFailed, WorkerHung
+from eldbench.nightly.branch import fetch_files, git
 from eldbench.nightly.errors import BrokenCommit, CannotMeasure
 from eldbench.store.files import appearing_whole
 
@@ -32,6 +32,7 @@ class Build:
 
     def install(self) -> None:
         """Without the package index, so that a failure here is the commit's."""
+        fetch_files(self.commit)
         self._folder.mkdir(parents=True, exist_ok=True)
         os.utime(self._folder)
         if not self._site.exists():
@@ -42,50 +43,32 @@ class Build:
                 self._pip("it does not build", "install", "--quiet", *options, source)
         self._pip("it needs libraries that asv.conf.json does not list", "check")
 
-    def answer(self, *command: str) -> Any:
-        with self.side(*command) as ask:
-            return ask()
+    def answer(self, *request: Any) -> Any:
+        with self.worker() as ask:
+            return ask(*request)
 
     @contextlib.contextmanager
-    def side(self, *command: str) -> Iterator[Ask]:
-        """Run a command of benchmarks/side.py. The function sends its arguments, if any, and
-        returns the next answer."""
-        with (
-            tempfile.TemporaryFile() as errors,
-            subprocess.Popen(
-                [self._python, self._benchmarks, *command],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=errors,
-                env=self._environment(),
-                bufsize=0,
-            ) as process,
-        ):
-            assert process.stdin and process.stdout
-            questions, answers = process.stdin, open(process.stdout.fileno(), closefd=False)  # noqa: SIM115
-            watchdog = threading.Timer(_PATIENCE, process.kill)
-            watchdog.daemon = True
+    def worker(self) -> Iterator[Ask]:
+        """A function that calls a method of benchmarks/service.py, on this commit's wheel."""
+        service = [f"{self._benchmarks.name}.service:Service", str(self._benchmarks.parent)]
+        with tempfile.TemporaryFile() as errors, tempfile.TemporaryDirectory() as folder:
+            worker = Worker(
+                service, self._environment(), self._python, False, stderr=errors, cwd=folder
+            )
 
-            def ask(*message: Any) -> Any:
-                if message:
-                    with contextlib.suppress(OSError):  # it has died, as the next line shows
-                        questions.write(f"{json.dumps(message)}\n".encode())
-                if line := answers.readline():
-                    return json.loads(line)
-                status = process.wait()
-                if watchdog.finished.wait(0.1):
-                    raise BrokenCommit(self.commit, f"it hangs for {_PATIENCE // 60} minutes")
-                errors.seek(0)
-                raise self._failure("it does not run", status, errors.read())
+            def ask(*request: Any) -> Any:
+                try:
+                    return worker.ask(*request, patience=_PATIENCE)
+                except WorkerHung:
+                    cause = f"it hangs for {_PATIENCE // 60} minutes"
+                    raise BrokenCommit(self.commit, cause) from None
+                except WorkerFailed as failure:
+                    errors.seek(0)
+                    output = errors.read() if failure.trace is None else failure.trace.encode()
+                    raise self._failure("it does not run", failure.status or 0, output) from None
 
-            watchdog.start()
-            try:
+            with contextlib.closing(worker):
                 yield ask
-                questions.close()
-                process.wait()
-            finally:
-                watchdog.cancel()
-                process.kill()
 
     def _pip(self, fault: str, *arguments: str) -> None:
         done = subprocess.run(
@@ -111,7 +94,7 @@ class Build:
 
     def _environment(self) -> dict[str, str]:
         own = {"PYTHONPATH": str(self._site), "NUMBA_CACHE_DIR": str(self._folder / "kernels")}
-        return os.environ | own
+        return without_repository(os.environ) | own
 
 
 def prune(python: Path) -> None:

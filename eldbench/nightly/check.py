@@ -4,21 +4,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from eldbench.config import exits
+from eldbench.nightly.ab_run import ABRun
 from eldbench.nightly.branch import Branch, git, is_ancestor
 from eldbench.nightly.errors import CannotMeasure
 from eldbench.nightly.judging import Baselines, History, judge
-from eldbench.nightly.lab import Lab
 from eldbench.output import terminal, verdicts
 from eldbench.store.files import write_text
 
 SUMMARY = Path(".asv", "check.md")
 
 
-def check(lab: Lab, machine: str, branch: Branch, base: str) -> int:
+def check(ab_run: ABRun, machine: str, branch: Branch, base: str) -> int:
     head, accepted = branch.tip, branch.last_accepted(branch.tip)
-    judgement = judge(lab, machine, head, Baselines([base], accepted), History())
+    judgement = judge(ab_run, machine, head, Baselines([base], accepted), History())
     if judgement.parent is None and not judgement.changes:
-        raise CannotMeasure(f"There is nothing to compare with: on {base[:8]} {lab.fault(base)}")
+        raise CannotMeasure(f"There is nothing to compare with: on {base[:8]} {ab_run.fault(base)}")
     remarks = []
     if git("status", "--porcelain", "--untracked-files=no"):
         remarks.append("The changes that are not committed.")

@@ -8,9 +8,9 @@ from eldbench.analysis import regressions
 from eldbench.analysis.intervals import Verdict
 from eldbench.analysis.regressions import BUILD, FAILS, INSTRUCTIONS, TIME, Results, kind
 from eldbench.config.exits import UsageError
+from eldbench.nightly.ab_run import ABRun, Findings
 from eldbench.nightly.branch import subject
 from eldbench.nightly.errors import CannotMeasure
-from eldbench.nightly.lab import Findings, Lab
 from eldbench.store.judgements import Change, Judgement, Regression
 
 _MOST_SUSPECTS = 2  # each may take minutes
@@ -32,18 +32,20 @@ class History:
     stored: Callable[[str], Results] = lambda base: {}  # what stands for a baseline
 
 
-def judge(lab: Lab, machine: str, commit: str, baselines: Baselines, history: History) -> Judgement:
+def judge(
+    ab_run: ABRun, machine: str, commit: str, baselines: Baselines, history: History
+) -> Judgement:
     accepted = baselines.accepted if baselines.accepted != commit else None
-    lab.prepare(filter(None, [commit, *baselines.parents[:1], accepted]))
-    parent = next((each for each in baselines.parents if not lab.fault(each)), None)
+    ab_run.prepare(filter(None, [commit, *baselines.parents[:1], accepted]))
+    parent = next((each for each in baselines.parents if not ab_run.fault(each)), None)
     found = Findings()
-    if fault := lab.fault(commit):
+    if fault := ab_run.fault(commit):
         # A commit is blamed only where another one works.
-        if all(lab.fault(each) for each in (parent, accepted, baselines.tip) if each):
+        if all(ab_run.fault(each) for each in (parent, accepted, baselines.tip) if each):
             raise CannotMeasure(f"no commit runs here. On {commit[:8]}, {fault}")
         found.changes.append(Change(BUILD, "", FAILS, note=fault))
     else:
-        _compare(lab, commit, parent, accepted, baselines.carried, history, found)
+        _compare(ab_run, commit, parent, accepted, baselines.carried, history, found)
         if not (found.working or found.changes or found.unchecked):
             raise UsageError("--bench selects no benchmark")
         found.working.add(BUILD)
@@ -65,7 +67,7 @@ def judge(lab: Lab, machine: str, commit: str, baselines: Baselines, history: Hi
 
 
 def _compare(
-    lab: Lab,
+    ab_run: ABRun,
     commit: str,
     parent: str | None,
     accepted: str | None,
@@ -88,13 +90,13 @@ def _compare(
         stored = regressions.history_changes(base, before, after)
         found.changes += [change for change in stored if only is None or change.series in only]
         if only is None or any(kind(series) in (INSTRUCTIONS, TIME) for series in only):
-            lab.compare(base, commit, found, only)
+            ab_run.compare(base, commit, found, only)
 
         # The history's timings drift with the machine, so they accuse and only pairing convicts.
         suspects = regressions.suspects(before, after) if base == parent else []
         again = [series for series in still_open if kind(series).startswith("time_")]
         for series in dict.fromkeys(again + suspects[:_MOST_SUSPECTS]):
-            lab.time(base, commit, [series], found)
+            ab_run.time(base, commit, [series], found)
         if left := suspects[_MOST_SUSPECTS:]:
             found.unchecked.append(f"These rose too, and were not paired: {', '.join(left)}")
 

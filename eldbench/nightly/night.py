@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from eldbench.analysis.regressions import Results, series_of
 from eldbench.config.exits import UsageError
+from eldbench.nightly.ab_run import ABRun
 from eldbench.nightly.branch import Branch, tracked_files
 from eldbench.nightly.judging import Baselines, History, judge
-from eldbench.nightly.lab import Lab
 from eldbench.nightly.project import Project
 from eldbench.store.history import Row, all_history
 from eldbench.store.judgements import Judgement, Regression, all_judgements
@@ -39,19 +39,21 @@ class Night:
         carried = self._carried(len(self._branch.commits))
         return [each for each in carried if not self._branch.acceptance_of(each.since)]
 
-    def run(self, since: str | None, make_lab: Callable[[], Lab]) -> Iterator[Judgement]:
+    def run(self, since: str | None, start_run: Callable[[], ABRun]) -> Iterator[Judgement]:
         """Judge what is due, oldest first. A commit is done once its verdicts are stored."""
         project, tip = self._project, self._branch.tip
         rows = [row for row in all_history(project.results) if row["host"] == project.machine]
         due = [c for c in self._branch.commits[self._start(since, rows) :] if not self._is_done(c)]
         if due:
-            lab = make_lab()
+            ab_run = start_run()
             for commit in due:
-                yield self._judge(lab, commit)
+                yield self._judge(ab_run, commit)
         elif self._judged[tip].machine != project.machine and all(r["commit"] != tip for r in rows):
-            lab = make_lab()  # a new machine's own series start here, with nothing to report twice
-            if not lab.fault(tip):
-                project.measure(tip, self._patterns, lab.counts(tip))
+            ab_run = (
+                start_run()
+            )  # a new machine's own series start here, with nothing to report twice
+            if not ab_run.fault(tip):
+                project.measure(tip, self._patterns, ab_run.counts(tip))
 
     def _start(self, since: str | None, rows: list[Row]) -> int:
         position = self._branch.position
@@ -73,7 +75,7 @@ class Night:
         last = next(earlier, None)
         return self._judged[last].open if last else []
 
-    def _judge(self, lab: Lab, commit: str) -> Judgement:
+    def _judge(self, ab_run: ABRun, commit: str) -> Judgement:
         project, branch = self._project, self._branch
         at = branch.position[commit]
         accepted = branch.last_accepted(commit)
@@ -86,11 +88,11 @@ class Night:
         )
 
         def measure() -> Results:
-            rows = project.measure(commit, self._patterns, lab.counts(commit))
+            rows = project.measure(commit, self._patterns, ab_run.counts(commit))
             return {series_of(row): row for row in rows}
 
         history = History(measure, lambda base: self._stored(base, floor if floor < at else 0, at))
-        judgement = judge(lab, project.machine, commit, baselines, history)
+        judgement = judge(ab_run, project.machine, commit, baselines, history)
         if self._patterns:
             note = f"Every series that does not match {' or '.join(self._patterns)}"
             unchecked = [*judgement.unchecked, note]

@@ -1,79 +1,90 @@
-"""Timing two commits side by side: warm processes that take turns at the same short work."""
+"""The plan for timing two commits: warm processes that take turns at the same short work.
 
+A round is a fresh pair of processes, since each keeps its luck with memory for life.
+"""
+
+import contextlib
+import functools
 import math
 import os
 import random
 import statistics
 import time
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 
 from eldbench.analysis.intervals import Verdict, paired
 from eldbench.analysis.regressions import CONFIDENCE, time_change, workload
+from eldbench.measure.rounds import Plan, Turn, take_rounds
 from eldbench.nightly.builds import Ask, Build
 from eldbench.store.judgements import Change
+from eldbench.store.sample import Sample
 
-_FEWEST_PAIRS, _MOST_PAIRS = 4, 16
-_SECONDS, _SECONDS_IF_SUSPECT = 20, 50  # after which no pair beyond the fewest starts
-_SUSPECT = 1.025
-_SECONDS_PER_PAIR = 0.4  # at most, of turns at one series
-_FEWEST_TURNS, _STEADY = 12, 0.006  # a pair stops sooner once its median is this well known
+_FEWEST_PAIRS, _MOST_PAIRS = 5, 40
+_BUDGET = 60  # seconds
+_SECONDS_PER_SERIES = 0.25  # in a round, at most
+_FEWEST_TURNS, _STEADY = 8, 0.008  # a series stops sooner once its median is this well known
 _PROBE_SECONDS = 0.015
 
+_Turns = list[tuple[Sample, Sample]]  # the baseline's and the candidate's
 
-def time_pairs(old: Build, new: Build, series: list[str]) -> list[Change]:
-    """Fresh pairs of processes go on with the series that are still unclear."""
-    began = time.monotonic()
-    turns: dict[str, list[list[tuple[float, float]]]] = defaultdict(list)
-    changes: dict[str, Change] = {}
-    unclear = series
-    for pair in range(_MOST_PAIRS):
-        order = -1 if pair % 2 else 1  # so that going first favours neither
-        first, second = (old, new)[::order]
+
+def time_pairs(baseline: Build, candidate: Build, series: list[str]) -> list[Change]:
+    """Further rounds go on with the series that are still unclear."""
+    with contextlib.ExitStack() as workers:
+        pairing = _Pairing((baseline, candidate), series, workers)
+        take_rounds(Plan(pairing.turns, _FEWEST_PAIRS, _BUDGET, workers.close))
+    return [pairing.change(name) for name in series]
+
+
+class _Pairing:
+    def __init__(
+        self, builds: tuple[Build, Build], series: list[str], workers: contextlib.ExitStack
+    ) -> None:
+        self._builds, self._series, self._workers = builds, series, workers
+        self._rounds: dict[str, list[_Turns]] = defaultdict(list)
+        self._asks: list[Ask] = []
+        self._core: int | None = None
+
+    def change(self, name: str) -> Change:
+        interval = paired(map(_seconds, self._rounds[name]), CONFIDENCE)
+        return time_change(name, self._builds[0].commit, interval)
+
+    def turns(self, number: int) -> list[Turn]:
+        due = self._series
+        if number >= _FEWEST_PAIRS:
+            due = [name for name in due if self.change(name).verdict == Verdict.UNCLEAR]
+        if not due or number >= _MOST_PAIRS:
+            return []
         # The time that the settled series leave goes to the others.
-        seconds = _SECONDS_PER_PAIR * min(3, len(series) / len(unclear))
-        for name, taken in _one_pair(first, second, unclear, seconds).items():
-            turns[name].append([turn if order == 1 else (turn[1], turn[0]) for turn in taken])
-            changes[name] = time_change(name, old.commit, paired(turns[name], CONFIDENCE))
-        if pair + 1 >= _FEWEST_PAIRS:
-            spent = time.monotonic() - began
-            unclear = [name for name in unclear if _deserves_more(changes[name], spent)]
-            if not unclear:
-                break
-    return list(changes.values())
+        seconds = _SECONDS_PER_SERIES * min(3, len(self._series) / len(due))
+        each = (functools.partial(self._alternate, name, seconds) for name in due)
+        return [functools.partial(self._start, due), *each]
+
+    def _start(self, series: list[str], number: int) -> None:
+        self._asks = [self._workers.enter_context(build.worker()) for build in self._builds]
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(lambda ask: ask("set_up", *map(workload, series)), self._asks))
+        self._core = _quietest_core()
+
+    def _alternate(self, name: str, seconds: float, number: int) -> None:
+        """Strictly, so that each finds the caches as the other left them."""
+        order = -1 if number % 2 else 1  # so that going first favours neither
+
+        def turn() -> tuple[Sample, Sample]:
+            answers = [ask("take_turn", workload(name), self._core) for ask in self._asks[::order]]
+            clock, cpu = zip(*answers[::order], strict=True)
+            old, new = clock if None in cpu else cpu
+            return Sample(round=number, seconds=old), Sample(round=number, process=1, seconds=new)
+
+        end, turns = time.monotonic() + seconds, [turn()]
+        while time.monotonic() < end and not _is_steady(_seconds(turns)):
+            turns.append(turn())
+        self._rounds[name].append(turns[1:] or turns)
 
 
-def _deserves_more(change: Change, spent: float) -> bool:
-    """A suspect looks slower, and by a fair part of its interval's reach."""
-    ratio, high = change.ratio or 1, change.high or math.inf
-    is_suspect = ratio > max(_SUSPECT, (high / ratio) ** 0.25)
-    allowed = _SECONDS_IF_SUSPECT if is_suspect else _SECONDS
-    return change.verdict == Verdict.UNCLEAR and spent < allowed
-
-
-def _one_pair(
-    first: Build, second: Build, series: list[str], seconds: float
-) -> dict[str, list[tuple[float, float]]]:
-    command = ["take-turns", *map(workload, series)]
-    with first.side(*command) as one, second.side(*command) as other:
-        one(), other()  # both are ready
-        core = _quietest_core()
-        return {name: _take_turns(one, other, workload(name), core, seconds) for name in series}
-
-
-def _take_turns(
-    one: Ask, other: Ask, name: str, core: int | None, seconds: float
-) -> list[tuple[float, float]]:
-    """In strict alternation, so that each finds the caches as the other left them."""
-
-    def turn() -> tuple[float, float]:
-        clock, cpu = zip(one(name, core), other(name, core), strict=True)
-        return clock if None in cpu else cpu
-
-    end = time.monotonic() + seconds
-    turns = [turn()]
-    while time.monotonic() < end and not _is_steady(turns):
-        turns.append(turn())
-    return turns[1:] or turns
+def _seconds(turns: _Turns) -> list[tuple[float, float]]:
+    return [(old.seconds, new.seconds) for old, new in turns]
 
 
 def _is_steady(turns: list[tuple[float, float]]) -> bool:

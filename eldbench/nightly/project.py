@@ -19,6 +19,7 @@ from typing import Any
 from eldbench.config.exits import UsageError
 from eldbench.config.paths import import_environment
 from eldbench.host import provenance
+from eldbench.host.revision import without_repository
 from eldbench.nightly.branch import tracked_files
 from eldbench.nightly.errors import CannotMeasure
 from eldbench.output import terminal
@@ -56,7 +57,10 @@ class Project:
             terminal.note("Creating asv's environment.")
             # Even on success, `asv setup` exits with 1 and prints a list of objects as its error.
             done = subprocess.run(
-                [*_ASV, "setup"], stdin=subprocess.DEVNULL, stderr=subprocess.PIPE
+                [*_ASV, "setup"],
+                stdin=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+                env=without_repository(os.environ),
             )
             if not self.environment.check_presence():
                 terminal.note(done.stderr.decode(errors="replace").strip())
@@ -145,5 +149,5 @@ def _asv(*arguments: str, **environment: str) -> int:
     return subprocess.run(
         [*_ASV, *arguments],
         stdin=subprocess.DEVNULL,
-        env=os.environ | environment,
+        env=without_repository(os.environ) | environment,
     ).returncode

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 
 from eldbench.analysis.comparison import (
     MIXED,
@@ -11,24 +12,38 @@ from eldbench.analysis.comparison import (
     per_iteration,
     published_per_iteration,
     ratios,
+    undisturbed_seconds,
     verdict,
 )
-from eldbench.analysis.intervals import Interval
+from eldbench.analysis.intervals import MEDIANS, SAME_CLOCK, UNDISTURBED, Interval, statistic
 from eldbench.analysis.measurements import Measurement
-from eldbench.measure.noise import spread
+from eldbench.analysis.noise import held_back, spread
+from eldbench.analysis.undisturbed import CONFIDENCE, MEANINGS
 from eldbench.output.tables import Table, significant
 from eldbench.store import published
 
 MAX_SHOWN = 30  # cases; the CSV has them all
-_INTERVAL_NOTE = (
-    "The interval allows for each machine's drift. It is wide for runs that were not sampled by "
-    "task=table or task=machine, whose drift was not seen. A verdict needs it to exclude 1."
+_WIDE = 0.05
+_STATISTICS = {
+    UNDISTURBED: f"Ratios are of undisturbed times, with {CONFIDENCE:.0%} intervals that allow for "
+    "each clock's drift.",
+    SAME_CLOCK: f"= marks a ratio of undisturbed times at the same clock rate, with its "
+    f"{CONFIDENCE:.0%} interval: the CPUs are of one model, and their clocks differ by no more "
+    "than they drift.",
+    MEDIANS: "~ marks a ratio of medians, whose interval allows for each machine's drift. One side "
+    "has too few slices for an undisturbed time: task=table and task=machine take enough.",
+}
+_MARKS = {UNDISTURBED: "", SAME_CLOCK: " =", MEDIANS: " ~"}
+_ADVICE = (
+    "Some intervals are wider than 5%. To narrow them, close other programs and measure again "
+    "with resume=false and a larger table.seconds; runs of one machine are pooled. threads=1 is "
+    "steadier than several."
 )
 
 
 def tables(comparison: Comparison) -> list[Table]:
     grids = _Grids(comparison)
-    found = [_legend(comparison), grids.seconds(), grids.iteration_times()]
+    found = [_legend(comparison), grids.seconds(), *grids.undisturbed(), grids.iteration_times()]
     return found + ([grids.ratios(), _overall(comparison)] if comparison.overall() else [])
 
 
@@ -78,6 +93,19 @@ class _Grids:
             notes.append(f"{MAX_SHOWN} of {len(self._cases)} cases are shown; compare.csv has all.")
         return self._grid("Seconds", self._cases, cell, {"same bits": _bits}, notes)
 
+    def undisturbed(self) -> list[Table]:
+        cases = [case for case in self._cases if any(map(undisturbed_seconds, case.values()))]
+        notes = [MEANINGS]
+        for setup, name in self._columns.items():
+            found = [case[setup] for case in cases if setup in case]
+            if remark := held_back([(f.timings.median, undisturbed_seconds(f)) for f in found]):
+                notes.append(f"On {name}, {remark}.")
+
+        def cell(found: Measurement, case: Case) -> str:
+            return significant(undisturbed_seconds(found))
+
+        return [self._grid("Undisturbed seconds", cases, cell, {}, notes)] if cases else []
+
     def iteration_times(self) -> Table:
         def micro(seconds: float | None) -> str:
             return significant(seconds and 1e6 * seconds)
@@ -95,12 +123,19 @@ class _Grids:
 
     def ratios(self) -> Table:
         def cell(found: Measurement, case: Case) -> str:
-            interval = ratios(case).get(found.setup)
-            return "1" if interval is None else f"{_plus_minus(interval)} {verdict(interval)}"
+            if (interval := ratios(case).get(found.setup)) is None:
+                return "1"
+            judged_by = statistic(first(case).timings, found.timings)
+            notes[_STATISTICS[judged_by]] = None
+            if judged_by != MEDIANS and interval.error > _WIDE * interval.ratio:
+                advice[:] = [_ADVICE]
+            return f"{_plus_minus(interval)} {verdict(interval)}{_MARKS[judged_by]}"
 
+        notes: dict[str, None] = {"A verdict needs the interval to exclude 1.": None}
+        advice: list[str] = []
         shared = [case for case in self._cases if len(case) > 1]
-        title = "Time as a ratio to the row's first column"
-        return self._grid(title, shared, cell, {}, [_INTERVAL_NOTE])
+        grid = self._grid("Time as a ratio to the row's first column", shared, cell, {}, [])
+        return replace(grid, notes=[*notes, *advice])
 
     def _grid(
         self,

@@ -109,8 +109,9 @@ def _answer(outcome: BranchState) -> tuple[str, str]:
         style, words = "faster", f"Yes: {tally[Verdict.FASTER]} series got faster in {commits}."
     else:
         style, words = "no-change", f"No change was found in {commits}."
-    if tally[Verdict.UNCLEAR]:
-        words += f" Unclear: {_counted(tally[Verdict.UNCLEAR], 'timing')}."
+    # Against any baseline, as each commit below counts them.
+    if unclear := sum(c.verdict == Verdict.UNCLEAR for j in outcome.tonight for c in j.changes):
+        words += f" Unclear: {_counted(unclear, 'timing')}."
     if any(judgement.unchecked for judgement in outcome.tonight):
         words += " Not everything was checked."
     if outcome.open:

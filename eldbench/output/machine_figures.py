@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 
-from eldbench.analysis import limits
+from eldbench.analysis import roofline
 from eldbench.analysis.comparison import Comparison, first, ratios, verdict
 from eldbench.output import plots
 from eldbench.store import published
-from eldbench.store.heats import Heat
 from eldbench.store.history import Row
+from eldbench.store.instances import Instance
 from eldbench.store.machine_file import MachineFile
 from eldbench.store.record import Run
 
@@ -49,24 +49,24 @@ def ratio_chart(comparison: Comparison) -> str:
 
 
 def iteration_times(
-    runs: list[Run], machines: list[MachineFile], history: list[Row], heats: list[Heat]
+    runs: list[Run], machines: list[MachineFile], history: list[Row], instances: list[Instance]
 ) -> str:
     curves: plots.Curves = defaultdict(dict)
     for run in runs:
         if run.iterations:
             label = f"{run.solver}, runs on {run.environment.host}"
             curves[label][run.n] = 1e6 * run.seconds / run.iterations
-    for name, machine in limits.named(machines).items():
-        for n, balance in limits.as_solved(machine).items():
+    for name, machine in roofline.named(machines).items():
+        for n, balance in roofline.as_solved(machine).items():
             curves[f"ralgb5, probed on {name}"][n] = 1e6 * balance.measured.median
     for row in history:  # oldest first, so the newest commit stays
         if row["benchmark"].endswith(".time_per_iteration") and row["value"]:
             curves[f"ralgb5, asv on {row['host']}"][int(row["params"])] = 1e6 * row["value"]
-    for heat in heats:
-        for entry in heat.results:
-            if entry.peer in _PEERS_SHOWN and entry.seconds_per_iteration and not heat.set:
-                label = f"{entry.peer}, peers on {heat.environment.host}"
-                curves[label][heat.n] = 1e6 * entry.seconds_per_iteration
+    for instance in instances:
+        for entry in instance.results:
+            if entry.peer in _PEERS_SHOWN and entry.seconds_per_iteration and not instance.set:
+                label = f"{entry.peer}, peers on {instance.environment.host}"
+                curves[label][instance.n] = 1e6 * entry.seconds_per_iteration
     for (_, eps_x), paper in published.rows().items():
         for column, cpu in published.CPUS.items():
             if eps_x == 1e-6:

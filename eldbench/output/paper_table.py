@@ -1,11 +1,16 @@
 """The paper's table from our records, and the spread of its counts over starts."""
 
 import statistics
+from math import inf
 from typing import Any
 
+from eldbench.analysis.noise import held_back
+from eldbench.analysis.undisturbed import MEANINGS, Undisturbed
 from eldbench.output.tables import Table, number, significant
 from eldbench.store import published
 from eldbench.store.record import Record, Run
+
+_WIDE = 0.05
 
 
 def data_rows(records: list[Record]) -> list[dict[str, Any]]:
@@ -17,12 +22,13 @@ def data_rows(records: list[Record]) -> list[dict[str, Any]]:
         {key: getattr(record, key, None) for key in ours}
         | {f"paper_{key}": (published.row_for(record) or {}).get(key) for key in theirs}
         | {"cpu": record.environment.cpu, "note": published.STAND_IN}
+        | {"undisturbed_seconds": getattr(record, "undisturbed_seconds", None)}
         for record in records
     ]
 
 
 def table(records: list[Record]) -> Table:
-    header = ["problem", "eps_x", "cost", "iterations", "calls", "seconds", "gap"]
+    header = ["problem", "eps_x", "cost", "iterations", "calls", "seconds", "undisturbed", "gap"]
     header += ["paper cost", "paper iterations", "paper calls", "paper t1", "paper t2"]
     rows = [
         [
@@ -32,6 +38,7 @@ def table(records: list[Record]) -> Table:
             number(row["iterations"] or None, "d"),
             number(row["calls"] or None, "d"),
             significant(row["seconds"]),
+            significant(row["undisturbed_seconds"]),
             number(row["gap"], ".0e") + ("" if row["verified"] else " NOT VERIFIED"),
             *(number(row[f"paper_{key}"], ".0f") for key in ("cost", "iterations", "calls")),
             *(number(row[f"paper_{key}"], "g") for key in published.CPUS),
@@ -54,6 +61,15 @@ def _conditions(records: list[Record]) -> list[str]:
     notes = [f"{text}. The paper's: Octave on an AMD FX-8350 (t1) and an AMD Athlon X2 QL-64 (t2)."]
     if noisy := [record for record in timed if record.noise]:
         notes.append(f"The machine was noisy during {len(noisy)} of the rows: {noisy[0].noise}.")
+    errors = {run.problem: found.error for run in timed if (found := Undisturbed.of_run(run))}
+    notes += [MEANINGS] if errors else []
+    if remark := held_back([(run.seconds, run.undisturbed_seconds) for run in timed]):
+        notes.append(f"Here {remark}.")
+    if wide := [f"{name} ({error:.0%})" for name, error in errors.items() if _WIDE < error < inf]:
+        notes.append(
+            f"The undisturbed time is still uncertain for {', '.join(wide)}. To narrow it, close "
+            "other programs, and run again with resume=false and a larger table.seconds."
+        )
     return notes
 
 

@@ -10,20 +10,20 @@ from eldbench.analysis.comparison import Comparison
 from eldbench.analysis.measurements import from_history, from_runs
 from eldbench.analysis.profiles import all_standings
 from eldbench.output import (
+    benchmark_figures,
+    benchmark_tables,
     comparison_tables,
-    contest_figures,
-    contest_tables,
-    limit_figures,
-    limit_tables,
     machine_figures,
     paper_table,
+    roofline_figures,
+    roofline_tables,
     run_figures,
 )
 from eldbench.output.page import figure, note, page
 from eldbench.output.run_section import run_section
 from eldbench.store import published
-from eldbench.store.heats import Heat, newest_heats
 from eldbench.store.history import Row, all_history
+from eldbench.store.instances import Instance, newest_instances
 from eldbench.store.machine_file import MachineFile
 from eldbench.store.reading import DamagedRecord, finished_runs, skip
 from eldbench.store.record import Record, Run
@@ -42,7 +42,7 @@ def render(
     results_dir: Path,
 ) -> str:
     """`groups` and `retuned` have the rows' starts, and `records` all that is stored."""
-    history, heats = all_history(results_dir), newest_heats(records, results_dir)
+    history, instances = all_history(results_dir), newest_instances(records, results_dir)
     rows, runs = finished_runs(table), finished_runs(records)
     traces = _tightest_traces(groups)
     spreads = [group for group in groups.values() if len(group) > 1]
@@ -59,10 +59,10 @@ def render(
         "The paper's claims": _claims(groups, retuned, traces),
         "Convergence": _convergence(traces),
         "Runs": [] if chosen else _latest_runs(rows, runs),
-        "Time per iteration": _iteration_times(rows, machines, history, heats),
+        "Time per iteration": _iteration_times(rows, machines, history, instances),
         "Machines": _machines(runs, history),
         "The machines' limits": _limits(machines),
-        "Peers": _peers(heats),
+        "Peers": _peers(instances),
     }
     here = (chosen or table[0]).environment
     commit = (here.commit or "unknown")[:8] + (" with local changes" if here.dirty else "")
@@ -141,12 +141,12 @@ def _latest_runs(rows: list[Run], runs: list[Run]) -> list[str]:
 
 
 def _iteration_times(
-    rows: list[Run], machines: list[MachineFile], history: list[Row], heats: list[Heat]
+    rows: list[Run], machines: list[MachineFile], history: list[Row], instances: list[Instance]
 ) -> list[str]:
     if not rows:
         return []
     caption = "Time per iteration against n. The paper's times are for its own data."
-    return [figure(machine_figures.iteration_times(rows, machines, history, heats), caption)]
+    return [figure(machine_figures.iteration_times(rows, machines, history, instances), caption)]
 
 
 def _machines(runs: list[Run], history: list[Row]) -> list[str]:
@@ -164,23 +164,25 @@ def _machines(runs: list[Run], history: list[Row]) -> list[str]:
 def _limits(machines: list[MachineFile]) -> list[str]:
     if not machines:
         return [note("task=machine adds what limits this computer's iteration.")]
-    parts = [note(line, "caveat") for line in limit_tables.warnings(machines)]
-    parts += [table.html() for table in limit_tables.tables(machines)]
-    for name, svg in limit_figures.limit_charts(machines).items():
+    parts = [note(line, "caveat") for line in roofline_tables.warnings(machines)]
+    parts += [table.html() for table in roofline_tables.tables(machines)]
+    for name, svg in roofline_figures.limit_charts(machines).items():
         caption = f"{name}: an iteration against its limits. The higher limit binds."
         parts.append(figure(svg, caption))
     return parts
 
 
-def _peers(heats: list[Heat]) -> list[str]:
-    if not heats:
+def _peers(instances: list[Instance]) -> list[str]:
+    if not instances:
         return [note("task=peers adds other solvers here.")]
     parts = []
-    for standings in all_standings(heats):
-        parts += [table.html() for table in contest_tables.of_set(standings)]
+    for standings in all_standings(instances):
+        parts += [table.html() for table in benchmark_tables.of_set(standings)]
         caption = f"The performance profile on the set {standings.name}. Higher is better."
-        parts.append(figure(contest_figures.performance_profile(standings), caption))
-    if svg := contest_figures.fleet_times(heats):
+        parts.append(figure(benchmark_figures.performance_profile(standings), caption))
+    if svg := benchmark_figures.fleet_times(instances):
         caption = "Time against N on n40 and synthetic copies of it. Only verified runs are shown."
         parts.append(figure(svg, caption))
-    return parts + [contest_tables.of_heat(heat).html() for heat in heats if not heat.set]
+    return parts + [
+        benchmark_tables.of_instance(instance).html() for instance in instances if not instance.set
+    ]

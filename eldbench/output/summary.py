@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from eldbench.analysis.noise import held_back
 from eldbench.output import terminal
 from eldbench.output.tables import number
 from eldbench.store import published
@@ -62,7 +63,7 @@ def facts(record: Record) -> dict[str, str]:
     eps_x = f", eps_x = {run.eps_x:g}" if run.solver_info.uses_eps_x else ""
     threads = f"{run.threads} of" if run.method else "up to"
     lines = {
-        "problem": f"{run.problem}: {run.units} units x {run.periods} periods. {run.note}",
+        "problem": f"{run.problem}: {run.size}. {run.note}",
         "read": "\n".join(run.understood),
         "solver": f"{run.solver}{eps_x}; stopped with status {run.status}",
         "cost": number(run.cost, ".4f"),
@@ -70,6 +71,7 @@ def facts(record: Record) -> dict[str, str]:
         "violation": f"{number(run.max_violation, '.1e')} MW at most",
         "work": _work(run),
         "time": _time(run),
+        "at best": _undisturbed(run),
         "machine": f"{here.cpu}, {here.isa}, {threads} {run.threads_allowed} threads "
         f"(profile {run.machine})",
         "paper": _published_time(run),
@@ -92,6 +94,14 @@ def _time(run: Run) -> str:
         text += f"; {step:.1f} us" if step < 1e4 else f"; {step / 1e3:.1f} ms"
         text += " per iteration"
     return text
+
+
+def _undisturbed(run: Run) -> str | None:
+    if run.undisturbed_seconds is None:
+        return None
+    text = f"{run.undisturbed_seconds:.3g} s undisturbed, at the pace of the best short slices"
+    remark = held_back([(run.seconds, run.undisturbed_seconds)])
+    return f"{text};\n{remark}" if remark else text
 
 
 def _published_time(run: Run) -> str | None:

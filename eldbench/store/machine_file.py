@@ -19,6 +19,8 @@ from eldbench.store.reading import (
 from eldbench.store.record import SCHEMA, Environment, Record, Run, now
 from eldbench.store.sample import Sample, are_times, as_dict
 
+ITERATION, ARITHMETIC, READING = "iteration", "arithmetic", "reading"  # the probes
+
 _FOLDER = "machines"
 _OTHER_FILES = (RECORD_FILE, "machine.json")  # these mark a run's folder, and asv's
 _KIND = "eldbench machine file"

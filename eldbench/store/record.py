@@ -50,11 +50,11 @@ class SolverInfo:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Seat:
-    """A run's place in a heat: one problem of a contest, with its solvers side by side."""
+class BenchmarkInfo:
+    """A run's place in an instance: one problem of a benchmark, with its solvers side by side."""
 
-    heat: str
-    key: str  # equal for heats that could stand in for each other
+    heat: str  # names this very measurement of the instance
+    key: str  # equal for instances that could stand in for each other
     problem: str  # names the problem's config
     title: str
     note: str
@@ -89,7 +89,7 @@ class Record:
     message: str
     config: dict[str, Any]
     environment: Environment
-    contest: Seat | None = None
+    contest: BenchmarkInfo | None = None
     run_dir: str
     reused: bool = False  # never stored: set on a run that was found, not made
 

@@ -27,6 +27,11 @@ class Sample:
         return self.seconds / max(1, self.iterations)
 
 
+def median_by_pace(paces: list[float]) -> int:
+    """The place of the median one, so that a figure can come with the rest of its sample."""
+    return sorted(range(len(paces)), key=paces.__getitem__)[(len(paces) - 1) // 2]
+
+
 def are_times(samples: list[Sample]) -> bool:
     numbers = ((s.seconds, s.clock, s.loop_share, s.threads, s.iterations + 1) for s in samples)
     return all(each is None or 1e-20 < each < 1e20 for row in numbers for each in row)

@@ -8,16 +8,16 @@ from eld.solvers.function import FunctionSolver
 from eldbench.config.composing import code_folders
 from eldbench.config.schema import Config
 from eldbench.host import provenance, sources
+from eldbench.problems.base import Problem
 from eldbench.store.reading import finished_runs, records_with_key
 from eldbench.store.record import Run, digest
-from eldbench.studies.inputs import Input
 
 KEY_DIGITS = 16
 _KEYS_WITHOUT_EFFECT = {"task", "format", "resume", "results_dir", "starts", "record"}
 _KEYS_WITHOUT_EFFECT |= {"table", "peers"}
 
 
-def resume_key(config: Config, given: Input, concurrent: bool = False) -> str:
+def resume_key(config: Config, problem: Problem, concurrent: bool = False) -> str:
     """Names the config, the data, our code and the machine. A user's code is checked apart."""
     settings = {k: v for k, v in config.to_dict().items() if k not in _KEYS_WITHOUT_EFFECT}
     settings["repeats"] = config.repeats or 1
@@ -29,8 +29,7 @@ def resume_key(config: Config, given: Input, concurrent: bool = False) -> str:
     code += [here.versions[name] for name in ("python", "numba", "llvmlite")]
     if isinstance(config.solver, FunctionSolver) and not config.solver.is_ours:
         code.append(sources.location(config.solver.target, code_folders()))
-    data = [given.system.sha256(), given.system.names, given.labels, given.understood]
-    return digest([settings, data, machine, code])[:KEY_DIGITS]
+    return digest([settings, problem.identity(), machine, code])[:KEY_DIGITS]
 
 
 def _is_cluster_node() -> bool:

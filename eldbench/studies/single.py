@@ -1,58 +1,70 @@
-"""One run, from a config to a stored record."""
+"""The plan for one run, from a config to a stored record."""
 
 import contextlib
+import functools
+import os
 import traceback
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from eld import DataError
 from eld.solvers.function import FunctionSolver
+from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
 from eldbench.host import provenance
+from eldbench.measure.interrupts import on_interrupt
+from eldbench.measure.rounds import Plan, Turn, take_rounds
+from eldbench.measure.runner import Runner
+from eldbench.output import terminal
+from eldbench.problems.base import Problem
 from eldbench.store import run_folder
 from eldbench.store.files import ensure_folder, unique_name
 from eldbench.store.reading import DamagedRecord
 from eldbench.store.record import FAILED, Failure, Record, SolverInfo
 from eldbench.studies import inputs
-from eldbench.studies.inputs import Input
 from eldbench.studies.resuming import finished_run, resume_key
-from eldbench.studies.trial import Runner, Trial, loaded_here
+from eldbench.studies.trial import Trial
 
 INPUT_ERRORS = (UsageError, DataError, DamagedRecord)
+_SLICES = 4  # after each solve, if there are repeats
 
 
 def run(
-    config: Config, *, resume: bool = False, concurrent: bool = False, given: Input | None = None
+    config: Config,
+    *,
+    resume: bool = False,
+    concurrent: bool = False,
+    problem: Problem | None = None,
 ) -> Record:
     """With `resume`, a finished run of the same config, data, code and machine is reused."""
     config.check_host()
-    given = given or inputs.load(config)
+    if problem is None:
+        config, problem = inputs.prepare(config)
     ensure_folder(config.results / "runs")
-    key = resume_key(config, given, concurrent)
+    key = resume_key(config, problem, concurrent)
     if resume and (finished := finished_run(config, key)):
         return finished
 
-    repeats = config.repeats or 1
-    trial = Trial(config, given, concurrent=concurrent)
-    with config.machine.pinned(), _runner(config, warm=repeats > 1) as runner:
-        for _ in range(repeats):
-            trial.take_sample(runner)
-            if trial.failure or trial.interrupted or trial.timed_out:
-                break
+    trial, repeats = Trial(config, problem, concurrent=concurrent), config.repeats or 1
+    is_here = not (
+        isinstance(config.solver, FunctionSolver) or config.machine.compiler_environment()
+    )
+    runner = Runner(config.machine, warm=repeats > 1, in_this_process=is_here)
+    if is_here:
+        # Nothing is solved yet, and LLVM's callbacks would swallow a KeyboardInterrupt.
+        with on_interrupt(lambda: os._exit(exits.INTERRUPTED)), terminal.waiting("Compiling"):
+            runner.load(config.solver, problem, trial.controls)
+    turns: list[Turn] = [functools.partial(trial.solve, runner, stamped=repeats > 1)]
+    turns += [functools.partial(trial.slice, runner)] * (_SLICES if repeats > 1 else 0)
+    with contextlib.closing(runner):
+        try:
+            take_rounds(Plan(lambda _: [] if trial.has_ended else turns, repeats))
+        except KeyboardInterrupt:  # between solves
+            if not trial.solves:
+                raise
+            trial.interrupted = True
     return trial.store(key)
-
-
-@contextlib.contextmanager
-def _runner(config: Config, warm: bool) -> Iterator[Runner]:
-    if isinstance(config.solver, FunctionSolver) or config.machine.compiler_environment():
-        from eldbench.measure.child import Child
-
-        with contextlib.closing(Child(config.machine, warm)) as child:
-            yield child
-    else:
-        yield loaded_here(config.solver)
 
 
 def store_failure(raw_config: dict[str, Any], error: Exception) -> Failure:

@@ -5,15 +5,16 @@ from dataclasses import replace
 from eldbench.config.schema import Config
 from eldbench.host import provenance, sources
 from eldbench.store.record import Run
+from eldbench.studies import inputs
 
 
 def _matching(runs: list[Run], row: Config) -> list[Run]:
-    data = row.problem.load_for(row.solver).sha256()
+    row, problem = inputs.prepare(row)
     return [
         run
         for run in runs
         if (run.problem, run.eps_x) == (row.problem.name, row.eps_x)
-        and run.case_id == provenance.case_id(replace(row, start=run.start), data)
+        and run.case_id == provenance.case_id(replace(row, start=run.start), problem.sha256)
         and sources.are_unchanged(run.solver_info.sources)
     ]
 

@@ -1,90 +1,131 @@
-"""Measuring the table's rows, so that each row's samples show how the machine drifts.
+"""The plan for the table's rows, so that each row's samples span the whole run.
 
-A round is one fresh process that solves every row once. So a row's samples come from as many
-processes as there are rounds, and are spread over the whole run.
+A round is one fresh process. The first rounds solve every row once, with slices of all the rows
+after each solve. Further rounds take slices alone, until the undisturbed times are sure enough.
 """
 
-import contextlib
+import functools
+import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
+from eldbench.analysis.intervals import ENOUGH_PROCESSES, ENOUGH_SECONDS
 from eldbench.config.composing import compose
 from eldbench.config.schema import Config
-from eldbench.measure.child import Child
+from eldbench.measure.rounds import OnTurn, Plan, Turn, take_rounds
+from eldbench.measure.runner import Runner
 from eldbench.store.files import ensure_folder
 from eldbench.store.record import INTERRUPTED, Record
 from eldbench.studies import inputs, single
 from eldbench.studies.resuming import finished_run, resume_key
 from eldbench.studies.trial import SHORTEST_SAMPLE, Trial
 
-_ROUNDS = 7
+_BUDGET = 100.0  # seconds
+_PASSES = 18  # of slices over the rows, in each round
 
-OnSample = Callable[[int, int], object]  # gets the samples taken so far, and their total
+# Gets the round's runner, the share of the round that is over, and the round's number.
+Interlude = Callable[[Runner, float, int], object]
 
 
 def row_configs(config: Config) -> list[Config]:
     """One config for each row, in the paper's order."""
     problems = [compose(f"problem={name}").problem for name in config.table.problems]
     return [
-        replace(config, problem=problem, eps_x=eps_x, repeats=config.repeats or _ROUNDS)
+        replace(config, problem=problem, eps_x=eps_x)
         for problem in problems
         for eps_x in config.table.eps_x
     ]
 
 
-def measure_rows(rows: list[Config], on_sample: OnSample = lambda *_: None) -> list[Record]:
+def measure_rows(
+    rows: list[Config],
+    on_turn: OnTurn = lambda *_: None,
+    interlude: Interlude | None = None,
+    budget: float = _BUDGET,
+) -> list[Record]:
     """The rows share a solver, a machine and their repeats. One that fails stops no other.
 
-    On Ctrl-C, each row is stored with the samples that it has.
+    With an `interlude`, the whole budget is used. On Ctrl-C, each row is stored with the samples
+    that it has.
     """
     if not rows:
         return []
-    rows[0].check_host()
-    ensure_folder(rows[0].results / "runs")
-    records: dict[int, Record] = {}
-    trials: dict[int, Trial] = {}
-    keys: dict[int, str] = {}
+    config, table = rows[0], _Rows(rows)
+    if not (table.trials or interlude):
+        return table.store()
+    runner, began = Runner(config.machine, warm=table.rounds > 1), time.monotonic()
 
-    def attempt(k: int, step: Callable[[int], None]) -> None:
-        try:
-            step(k)
-        except Exception as error:
-            trials.pop(k, None)
-            records[k] = single.store_failure(rows[k].to_dict(), error)
+    def turns(number: int) -> list[Turn]:
+        is_extra = number >= table.rounds
+        if is_extra and not interlude and table.is_settled(time.monotonic() - began):
+            return []
+        solves = [functools.partial(table.solve, k, runner) for k in table.trials if not is_extra]
+        between = [functools.partial(table.slice_all, runner)] if table.rounds > 1 else []
+        passes = _PASSES if between else 1
+        steps: list[tuple[float, Turn]] = [(k / len(solves), turn) for k, turn in enumerate(solves)]
+        for share in (k / passes for k in range(passes)):
+            extra = [functools.partial(interlude, runner, share)] if interlude else []
+            steps += [(share, turn) for turn in between + extra]
+        return [turn for _, turn in sorted(steps, key=lambda step: step[0])]
 
-    def prepare(k: int) -> None:
-        row, given = rows[k], inputs.load(rows[k])
-        keys[k] = resume_key(row, given)
-        if row.resume and (finished := finished_run(row, keys[k], processes=rounds)):
-            records[k] = finished
-        else:
-            trials[k] = Trial(row, given)
-
-    def sample(k: int) -> None:
-        trial = trials[k]
-        with rows[k].machine.pinned():
-            trial.take_sample(child, SHORTEST_SAMPLE if rounds > 1 else 0.0)
-        if trial.interrupted:
-            raise KeyboardInterrupt
-        if trial.failure or trial.timed_out or len(trial.samples) == rounds:
-            records[k] = trials.pop(k).store(keys[k])
-
-    rounds = rows[0].repeats or 1
-    for k in range(len(rows)):
-        attempt(k, prepare)
-    total, taken = rounds * len(trials), 0
+    budget = 0.0 if config.repeats else config.table.seconds or budget
     try:
-        while trials:
-            with contextlib.closing(Child(rows[0].machine, warm=rounds > 1)) as child:
-                for k in list(trials):
-                    attempt(k, sample)
-                    taken += 1
-                    on_sample(taken, total)
+        take_rounds(Plan(turns, table.rounds, budget, runner.close), on_turn)
     finally:
-        for k, trial in trials.items():
-            if trial.samples:
-                trial.store(keys[k])
-    return [records[k] for k in range(len(rows))]
+        records = table.store()
+    return records
+
+
+class _Rows:
+    def __init__(self, rows: list[Config]) -> None:
+        rows[0].check_host()
+        ensure_folder(rows[0].results / "runs")
+        self.rounds = rows[0].repeats or ENOUGH_PROCESSES
+        self.trials: dict[int, Trial] = {}
+        self._rows = rows
+        self._records: dict[int, Record] = {}
+        self._keys: dict[int, str] = {}
+        for k in range(len(rows)):
+            self._attempt(k, functools.partial(self._prepare, k))
+
+    def solve(self, k: int, runner: Runner, number: int) -> None:
+        if (trial := self.trials.get(k)) and not trial.has_ended:
+            least = SHORTEST_SAMPLE if self.rounds > 1 else 0.0
+            self._attempt(k, functools.partial(trial.solve, runner, number, least))
+            if trial.interrupted:
+                raise KeyboardInterrupt
+
+    def slice_all(self, runner: Runner, number: int) -> None:
+        for k, trial in list(self.trials.items()):
+            self._attempt(k, functools.partial(trial.slice, runner, number))
+
+    def is_settled(self, seconds: float) -> bool:
+        """One slow spell can cover a short run, however well its samples agree."""
+        errors = [found.error for trial in self.trials.values() if (found := trial.undisturbed())]
+        return not errors or (
+            seconds > 1.1 * ENOUGH_SECONDS and max(errors) <= self._rows[0].table.error
+        )
+
+    def store(self) -> list[Record]:
+        for k, trial in self.trials.items():
+            if trial.solves or trial.failure:
+                self._records[k] = trial.store(self._keys[k])
+        return [self._records[k] for k in sorted(self._records)]
+
+    def _prepare(self, k: int) -> None:
+        row, problem = inputs.prepare(self._rows[k])
+        self._keys[k] = resume_key(replace(row, repeats=self.rounds), problem)
+        if row.resume and (finished := finished_run(row, self._keys[k], self.rounds)):
+            self._records[k] = finished
+        else:
+            self.trials[k] = Trial(row, problem)
+
+    def _attempt(self, k: int, step: Callable[[], None]) -> None:
+        try:
+            step()
+        except Exception as error:
+            self.trials.pop(k, None)
+            self._records[k] = single.store_failure(self._rows[k].to_dict(), error)
 
 
 def other_starts(row: Config, starts: Iterable[int]) -> Iterator[Record]:

@@ -1,207 +1,218 @@
-"""The one way to a record: take timed samples, verify the answer, and store it all.
+"""The one way to a record: collect a solver's samples, verify its answer, and store it all.
 
-A plain run, a table's row and a contest's entrant differ only in where and when they sample.
+A plain run, a table's row and a benchmark's solver differ only in when they take their turns.
 """
 
+import contextlib
 import dataclasses
-import os
 import statistics
 import threading
 import time
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any
 
-from eld import InfeasibleError, Solution, System
-from eld.solvers.base import Controls, Outcome, Solver
+from eld import InfeasibleError, Solution
+from eld.solvers.base import Controls, Outcome
 from eld.solvers.function import FunctionSolver, SolverFailed
-from eld.solving import Judge
-from eldbench.config import exits
+from eldbench.analysis import noise
+from eldbench.analysis.undisturbed import Undisturbed
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
 from eldbench.host import provenance
-from eldbench.measure import noise
+from eldbench.host.provenance import Loaded
 from eldbench.measure.interrupts import on_interrupt
-from eldbench.measure.local import Loaded, Local, Sample
+from eldbench.measure.runner import Runner
+from eldbench.measure.stopwatch import Solved
 from eldbench.output import terminal
+from eldbench.problems.base import Judge, Problem
 from eldbench.store import run_folder
 from eldbench.store.files import unique_name
-from eldbench.store.record import INTERRUPTED, TIME_LIMIT, Failure, Record, Run, Seat
-from eldbench.studies.inputs import Input
+from eldbench.store.record import INTERRUPTED, TIME_LIMIT, BenchmarkInfo, Failure, Record, Run
+from eldbench.store.sample import Sample, median_by_pace
 
-SHORTEST_SAMPLE = 0.2  # seconds; in tables and contests, a quicker solve is repeated
-
-
-class Runner(Protocol):
-    loaded: Loaded | None
-
-    def sample(
-        self, solver: Solver, system: System, controls: Controls, least_seconds: float
-    ) -> Sample: ...
-
-
-def loaded_here(solver: Solver) -> Local:
-    local = Local()
-    # Nothing is solved yet, and LLVM's callbacks would swallow a KeyboardInterrupt.
-    with on_interrupt(lambda: os._exit(exits.INTERRUPTED)), terminal.waiting("Compiling"):
-        local.load(solver)
-    return local
-
-
-def _out_of_memory(config: Config, system: System) -> str:
-    remedy = "Close other programs, or solve fewer periods at a time"
-    if config.method != "dual":
-        remedy = "solver=dual needs far less"
-    return f"Out of memory at {system.units} units x {system.periods} periods. {remedy}."
+SHORTEST_SAMPLE = 0.2  # seconds; in tables and benchmarks, a quicker solve is repeated
+_LONG_SLICE = 0.1  # seconds; a solve that is one such slice is sliced only once in a round
 
 
 class Trial:
     def __init__(
-        self, config: Config, given: Input, judge: Judge | None = None, concurrent: bool = False
+        self, config: Config, problem: Problem, judge: Judge | None = None, concurrent: bool = False
     ) -> None:
         """Raises InfeasibleError before anything is solved."""
-        self.config, self._given, self._concurrent = config, given, concurrent
+        self.config, self._problem, self._concurrent = config, problem, concurrent
         began = time.perf_counter()
         try:
-            self._judge = judge or Judge(given.system, config.verify)
+            self._judge = judge or problem.judge(config.verify)
         except InfeasibleError:
-            terminal.understood(given.understood)  # a misread column is a likely cause
+            terminal.understood(problem.facts()["understood"])  # a misread column is a likely cause
             raise
         self._verify_seconds = time.perf_counter() - began
-        self._threads = config.allowed_threads()
+        threads = config.allowed_threads()
+        self.controls = Controls(config.eps_x, threads, config.time_limit, config.start)
         self.failure: SolverFailed | None = None
         self.interrupted = False
-        self.samples: list[Sample] = []
-        self._answer: tuple[Outcome, Solution] | None = None
+        self.solves: list[Sample] = []
+        self._slices: list[Sample] = []
+        self._answers: list[tuple[Outcome, Solution]] = []  # the one that counts is first
         self._loaded: Loaded | None = None
-        self._runners: list[Runner] = []
+        self._growths: list[int] = []
+        self._elapsed = self._others_seconds = 0.0
         self._times: list[float] = []
 
     @property
     def verified(self) -> bool:
-        return self.failure is None and self._answer is not None and self._answer[1].verified
+        return self.failure is None and bool(self._answers) and self.answer[1].verified
 
     @property
     def timed_out(self) -> bool:
-        return any(sample.outcome.status == TIME_LIMIT for sample in self.samples)
+        return any(sample.status == TIME_LIMIT for sample in self.solves)
 
-    def take_sample(self, runner: Runner, least_seconds: float = 0.0) -> None:
+    @property
+    def has_ended(self) -> bool:
+        return bool(self.failure or self.interrupted or self.timed_out)
+
+    @property
+    def answer(self) -> tuple[Outcome, Solution]:
+        """Of solves that the clock cut short, that of the median pace, so that a row agrees."""
+        if not self.timed_out:
+            return self._answers[0]
+        return self._answers[median_by_pace([sample.pace for sample in self.solves])]
+
+    def undisturbed(self) -> Undisturbed | None:
+        if self.has_ended or not self._slices:
+            return None
+        samples, here = self.solves + self._slices, provenance.environment(self._loaded)
+        return Undisturbed.of_solve(samples, here, self.solves[0].iterations)
+
+    def solve(
+        self, runner: Runner, round_number: int, least_seconds: float = 0.0, stamped: bool = True
+    ) -> None:
         config, interrupt = self.config, threading.Event()
         label = f"{config.problem.name} {config.solver_name}"
-        with terminal.progress(label) as show, on_interrupt(interrupt.set):
+        with terminal.progress(label) as show, on_interrupt(interrupt.set), self._failing(runner):
 
             def report(iterations: int, best: float) -> bool:
                 show(iterations, best)
                 return interrupt.is_set()
 
-            controls = Controls(
-                config.eps_x, self._threads, config.time_limit, config.start, report
-            )
-            try:
-                sample = runner.sample(config.solver, self._given.system, controls, least_seconds)
-            except SolverFailed as failure:
-                self.failure = failure
-                return
-            except MemoryError:
-                raise UsageError(_out_of_memory(config, self._given.system)) from None
-            finally:
-                self._loaded = runner.loaded or self._loaded
-        self.interrupted |= interrupt.is_set()
-        self._times += [time.perf_counter() - sample.elapsed, time.perf_counter()]
-        if runner not in self._runners:
-            self._runners.append(runner)
-        self._verify(sample.outcome)
-        self.samples.append(sample)
+            controls = replace(self.controls, progress=report)
+            solved = runner.solve(config.solver, self._problem, controls, least_seconds, stamped)
+        if not self.failure:
+            self.interrupted |= interrupt.is_set()
+            self._keep(solved, round_number)
 
-    def _verify(self, outcome: Outcome) -> None:
-        """Ours give the same bits each time. A function may not, and its worst answer counts."""
-        solver, began = self.config.solver, time.perf_counter()
-        if not isinstance(solver, FunctionSolver):
-            self._answer = self._answer or (outcome, self._judge.judge(solver, outcome))
-        elif self._answer is None or (
-            self.verified and (outcome.dispatch != self._answer[0].dispatch).any()
-        ):
-            used_piqp = self._loaded is not None and "piqp" in self._loaded.versions
-            solution = self._judge.judge_foreign(solver, outcome, used_piqp)
-            if self._answer is None or not solution.verified:
-                self._answer = outcome, solution
+    def slice(self, runner: Runner, round_number: int) -> None:
+        """One short burst, for the undisturbed time."""
+        last = self._slices[-1] if self._slices else None
+        if last and last.round == round_number and last.seconds > _LONG_SLICE:
+            return
+        if self.solves and not self.has_ended and self._problem.can_be_sliced(self.config.solver):
+            with self._failing(runner):
+                sample = runner.burst(self.config.solver, self._problem, self.controls)
+                self._slices.append(replace(sample, round=round_number))
+                self._times.append(time.perf_counter())
+
+    @contextlib.contextmanager
+    def _failing(self, runner: Runner) -> Iterator[None]:
+        try:
+            yield
+        except SolverFailed as failure:
+            self.failure, self._loaded = failure, self._loaded or runner.loaded
+        except MemoryError:
+            raise UsageError(self._problem.out_of_memory(self.config.solver)) from None
+
+    def _keep(self, solved: Solved, round_number: int) -> None:
+        began, outcome = time.perf_counter(), solved.outcome
+        self._loaded = solved.loaded
+        self._times += [began - solved.elapsed, began]
+        self.solves.append(replace(solved.sample, round=round_number))
+        if outcome.status != INTERRUPTED:
+            self._elapsed += solved.elapsed
+            self._others_seconds += solved.elapsed * (solved.sample.other_cores or 0.0)
+            self._growths += [] if solved.growth is None else [solved.growth]
+
+        # Ours give the same bits each time. A function may not, and its worst answer counts.
+        solver, answer = self.config.solver, self._answers[0] if self._answers else None
+        may_differ = isinstance(solver, FunctionSolver) and answer and answer[1].verified
+        if not answer or self.timed_out or (may_differ and _differ(outcome, answer[0])):
+            answer = outcome, self._judge(solver, outcome, solved.loaded.versions)
+        self._answers.append(answer)
+        if not (answer[1].verified or self.timed_out):
+            self._answers[0] = answer
         self._verify_seconds += time.perf_counter() - began
 
-    def store(self, key: str, seat: Seat | None = None) -> Record:
+    def store(self, key: str, benchmark: BenchmarkInfo | None = None) -> Record:
         """`key` goes into the folder's name, where a resumed run looks for it."""
-        config = self.config
-        run_dir = (
-            config.results / "runs" / unique_name(config.problem.name, config.solver_name, key)
-        )
-        steps = [s.seconds / s.outcome.iterations for s in self.samples if s.outcome.iterations]
-        common = Record(
-            id=run_dir.name,
-            problem=config.problem.name,
-            solver=config.solver_name,
-            solver_info=provenance.solver_info(config, self._loaded),
-            eps_x=config.eps_x,
-            status="",
-            verified=False,
-            message="",
-            config=config.to_dict(),
-            environment=provenance.environment(self._loaded),
-            contest=seat and replace(seat, iteration_samples=steps),
-            run_dir=str(run_dir),
-        )
+        common = blank_record(self.config, key, benchmark, self._loaded)
         with on_interrupt(lambda: None):  # a second Ctrl-C must not cost the result
             if (failure := self.failure) is not None:
-                cause = {
-                    name: getattr(failure, name) for name in ("status", "message", "traceback")
-                }
+                cause = {k: getattr(failure, k) for k in ("status", "message", "traceback")}
                 record: Record = Failure(**vars(common) | cause)
                 run_folder.store(record)
             else:
-                assert self._answer is not None
-                record = self._run(common, *self._answer)
-                given = self._given
-                run_folder.store(record, given.system, self._answer[0], given.files, given.labels)
+                record = self._run(common, *self.answer)
+                run_folder.store(record, self._problem.files(self.answer[0]))
         return record
 
     def _run(self, common: Record, outcome: Outcome, solution: Solution) -> Run:
-        config, system = self.config, self._given.system
+        config, problem = self.config, self._problem
         status, status_message = outcome.status, outcome.message
-        kept = [sample for sample in self.samples if sample.outcome.status != INTERRUPTED]
         if self.interrupted and status != INTERRUPTED:
             status, status_message = INTERRUPTED, "Interrupted after a whole solve."
         elif self.timed_out and status != INTERRUPTED:
             status, status_message = TIME_LIMIT, "Out of time. Raise time_limit."
-        times = [sample.seconds for sample in kept or self.samples]
-        elapsed = sum(sample.elapsed for sample in kept)
-        growths = [sample.growth for sample in kept if sample.growth is not None]
-        judged: dict[str, Any] = {
-            each.name: getattr(solution, each.name)
-            for each in dataclasses.fields(solution)
-            if each.name not in ("dispatch", "prices")
-        }
+        whole = [sample for sample in self.solves if sample.status != INTERRUPTED] or self.solves
+        times, undisturbed = [sample.seconds for sample in whole], self.undisturbed()
+        names = {each.name for each in dataclasses.fields(Run)} & vars(solution).keys()
+        judged: dict[str, Any] = {name: getattr(solution, name) for name in names}
         judged["status"] = status
         return Run(
-            **vars(common) | judged,
+            **vars(common) | judged | problem.facts(),
             status_message=status_message,
             note=config.problem.note,
-            units=system.units,
-            periods=system.periods,
-            n=system.n,
-            data_sha256=system.sha256(),
-            input_notes=self._given.notes,
-            understood=self._given.understood,
-            period_minutes=self._given.period_minutes,
-            case_id=provenance.case_id(config, system.sha256()),
+            problem_kind=problem.kind,
+            n=problem.n,
+            data_sha256=problem.sha256,
+            case_id=provenance.case_id(config, problem.sha256),
             x_sha256=provenance.answer_hash(outcome.dispatch),
             seconds=statistics.median(times),
             samples=times,
             spread=noise.spread(times),
-            processes=len(self._runners),
+            undisturbed_seconds=undisturbed.seconds if undisturbed else None,
+            timings=whole + self._slices,
+            processes=len({sample.process for sample in whole}),
             sampled_over=self._times[-1] - self._times[0],
-            noise=noise.warning(times, elapsed, sum(sample.others_seconds for sample in kept)),
+            noise=noise.warning(times, self._elapsed, self._others_seconds),
             compile_seconds=self._loaded.seconds if self._loaded else 0.0,
             verify_seconds=self._verify_seconds,
-            peak_growth_bytes=None if config.about.program else max(growths, default=None),
+            peak_growth_bytes=None if config.about.program else max(self._growths, default=None),
             machine=config.machine.name,
             threads=outcome.threads,
-            threads_allowed=self._threads,
+            threads_allowed=self.controls.threads or 1,
             concurrent=self._concurrent,
         )
+
+
+def blank_record(
+    config: Config, key: str, benchmark: BenchmarkInfo | None, loaded: Loaded | None = None
+) -> Record:
+    run_dir = config.results / "runs" / unique_name(config.problem.name, config.solver_name, key)
+    return Record(
+        id=run_dir.name,
+        problem=config.problem.name,
+        solver=config.solver_name,
+        solver_info=provenance.solver_info(config, loaded),
+        eps_x=config.eps_x,
+        status="",
+        verified=False,
+        message="",
+        config=config.to_dict(),
+        environment=provenance.environment(loaded),
+        contest=benchmark,
+        run_dir=str(run_dir),
+    )
+
+
+def _differ(one: Outcome, other: Outcome) -> bool:
+    return bool((one.dispatch != other.dispatch).any())

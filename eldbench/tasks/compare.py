@@ -5,7 +5,7 @@ from eldbench.analysis.measurements import from_history, from_runs
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
-from eldbench.output import comparison_tables, limit_tables, terminal
+from eldbench.output import comparison_tables, roofline_tables, terminal
 from eldbench.output.tables import present
 from eldbench.store.files import dicts_to_csv, write_text
 from eldbench.store.history import all_history
@@ -22,14 +22,14 @@ def run(config: Config) -> int:
         raise UsageError(f"No verified run is stored below {config.results}. Run task=table first.")
     rows, tables = (
         comparison.rows(),
-        comparison_tables.tables(comparison) + limit_tables.tables(machines),
+        comparison_tables.tables(comparison) + roofline_tables.tables(machines),
     )
     texts = {
         "compare.csv": dicts_to_csv(rows),
         "compare.md": "\n".join(table.markdown() for table in tables),
     }
     if machines:
-        texts["compare.limits.csv"] = dicts_to_csv(limit_tables.data_rows(machines))
+        texts["compare.limits.csv"] = dicts_to_csv(roofline_tables.data_rows(machines))
     if comparison.overall():
         from eldbench.output.machine_figures import ratio_chart
 
@@ -39,7 +39,7 @@ def run(config: Config) -> int:
     for name, text in texts.items():
         write_text(config.results / name, text)
     present(config.format, rows, tables)
-    for line in limit_tables.warnings(machines):
+    for line in roofline_tables.warnings(machines):
         terminal.warn(line)
     if len(runs) < len(records):
         terminal.note(f"{len(records) - len(runs)} unverified or unfinished runs are left out.")

@@ -2,16 +2,17 @@
 
 from pathlib import Path
 
+from eld.solvers.function import SolverFailed
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
 from eldbench.host import cpu
-from eldbench.output import limit_tables, paper_table, terminal
+from eldbench.output import paper_table, roofline_tables, terminal
 from eldbench.output.tables import present
 from eldbench.store import machine_file
 from eldbench.store.files import ensure_folder
 from eldbench.store.reading import DamagedRecord
-from eldbench.studies.survey import SurveyFailed, machine_name, survey
+from eldbench.studies.machine import machine_name, measure_machine
 
 
 def run(config: Config) -> int:
@@ -21,16 +22,16 @@ def run(config: Config) -> int:
     _spare_a_namesake(path)
     try:
         with terminal.steps("Measuring this computer") as advance:
-            machine, rows = survey(config, advance)
-    except SurveyFailed as failure:
-        terminal.note(f"error: {failure}")
+            machine, rows = measure_machine(config, advance)
+    except SolverFailed as failure:
+        terminal.note(f"error: a probe of this computer failed. {failure}")
         return exits.NOT_VERIFIED
 
     machine_file.write(path, machine)
-    tables = [paper_table.table(rows), *limit_tables.tables([machine])]
+    tables = [paper_table.table(rows), *roofline_tables.tables([machine])]
     present(config.format, machine.to_dict(), tables)
     terminal.note(f"Written to {path}. task=compare reads it anywhere below its results_dir.")
-    if wrong := limit_tables.warnings([machine]):
+    if wrong := roofline_tables.warnings([machine]):
         terminal.note(f"error: {wrong[0]} Its counts and answers may differ from other computers'.")
         return exits.NOT_VERIFIED
     return max(row.exit_status for row in rows)

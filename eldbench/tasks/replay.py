@@ -9,11 +9,10 @@ from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config, parse
 from eldbench.output.summary import present_record, summary
+from eldbench.problems.dispatch import Dispatch
 from eldbench.store.reading import named_record
 from eldbench.store.record import Run
-from eldbench.store.run_folder import stored_labels, stored_system
 from eldbench.studies import single
-from eldbench.studies.inputs import Input
 
 _BITS = ("x_sha256", "iterations", "calls")
 
@@ -26,14 +25,7 @@ def run(config: Config) -> int:
         raise UsageError(
             f"{config.record} ended as {old.status}, which no rerun can match bit for bit"
         )
-    given = Input(
-        stored_system(old),
-        notes=old.input_notes,
-        understood=old.understood,
-        labels=stored_labels(old),
-        period_minutes=old.period_minutes,
-    )
-    new = single.run(_config_of(old, config), given=given)
+    new = single.run(_config_of(old, config), problem=Dispatch.of_record(old))
     if new.exit_status == exits.INTERRUPTED:
         return exits.INTERRUPTED
     if not isinstance(new, Run):

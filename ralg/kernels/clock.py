@@ -4,9 +4,8 @@ A callback would cost as much as a small iteration. An ordinary solve has no roo
 so never reads the clock.
 """
 
-import contextlib
 import sys
-from collections.abc import Iterator
+import time
 from contextvars import ContextVar
 from typing import Any
 
@@ -19,8 +18,10 @@ from numpy.typing import NDArray
 
 from ralg.kernels.jit import kernel
 
-Stamps = NDArray[np.int64]  # how many were taken, and then the stamps that there was room for
+Stamps = NDArray[np.int64]
 
+# Its cells: two readings of the clock, the iterations, their ticks in all, and each one's.
+_FIRST, _LAST, _COUNT, _TOTAL, _SPANS = range(5)
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 _CLOCK = 8 if sys.platform == "darwin" else 1  # CLOCK_UPTIME_RAW, CLOCK_MONOTONIC
 _NO_ROOM = np.zeros(0, np.int64)
@@ -47,22 +48,49 @@ def ticks(typing: Any) -> Any:
 
 
 @kernel
-def stamp(stamps: Stamps) -> None:
-    if len(stamps):
-        stamps[0] += 1
-        if stamps[0] < len(stamps):
-            stamps[stamps[0]] = ticks()
+def enter_loop(stamps: Stamps) -> None:
+    """Leave out of the next iteration the time since the last."""
+    stamps[_LAST] = ticks()
+    if stamps[_FIRST] == 0:
+        stamps[_FIRST] = stamps[_LAST]
+
+
+@kernel
+def end_iteration(stamps: Stamps) -> None:
+    span = ticks() - stamps[_LAST]
+    if _SPANS + stamps[_COUNT] < len(stamps):
+        stamps[_SPANS + stamps[_COUNT]] = span
+    stamps[_COUNT] += 1
+    stamps[_TOTAL] += span
+    stamps[_LAST] += span
+
+
+@kernel
+def now() -> int:
+    return ticks()
 
 
 def current_stamps() -> Stamps:
     return _current.get()
 
 
-@contextlib.contextmanager
-def stamping(stamps: Stamps) -> Iterator[None]:
-    """Every solve in the block adds its stamps to these."""
-    token = _current.set(stamps)
-    try:
-        yield
-    finally:
-        _current.reset(token)
+class Recording:
+    """Times every solve in a `with` block, and the first `room` of their iterations one by one."""
+
+    def __init__(self, room: int) -> None:
+        self._stamps = np.zeros(_SPANS + room, np.int64)
+        now()  # compiles or loads
+
+    def __enter__(self) -> "Recording":
+        self._token = _current.set(self._stamps)
+        self._began, self._stamps[_LAST] = time.perf_counter(), now()
+        self._start = int(self._stamps[_LAST])
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        seconds, whole = time.perf_counter() - self._began, max(1, now() - self._start)
+        _current.reset(self._token)
+        stamps, tick = self._stamps, seconds / whole
+        self.iteration_seconds: list[float] = (tick * stamps[_SPANS:][: stamps[_COUNT]]).tolist()
+        self.loop_share = int(stamps[_TOTAL]) / whole
+        self.setup_seconds = tick * int(stamps[_FIRST] - self._start) if stamps[_FIRST] else None

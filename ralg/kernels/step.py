@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 
 from ralg.kernels import state as codes
-from ralg.kernels.clock import stamp
+from ralg.kernels.clock import end_iteration, enter_loop
 from ralg.kernels.jit import kernel
 from ralg.kernels.state import State
 from ralg.kernels.sweep import sweep
@@ -23,6 +23,8 @@ def run_batch(state: State, oracle: Callable[[Array, Array, Array], float], data
     """Call a compiled oracle until the solve stops or the batch is full."""
     n = state.scalars[0].n
     x, g = state.x[:n], state.matrix.g[:n]
+    if len(state.stamps):
+        enter_loop(state.stamps)
     while advance(state, oracle(x, g, data)):
         pass
 
@@ -70,7 +72,7 @@ def advance(state: State, f: float) -> bool:
         state.trace[s.traced, 1] = s.best_f
         s.traced += 1
         if len(state.stamps):
-            stamp(state.stamps)
+            end_iteration(state.stamps)
     return s.status == codes.RUNNING and s.traced < len(state.trace)
 
 

@@ -26,6 +26,15 @@ MULTIPLY_ADD = {chains: _multiply_add(chains) for chains in (3, 6, 12)}
 
 
 @kernel
+def chain(factor: float, steps: int) -> float:
+    """Each multiplication waits for the last, so the core's clock alone sets the pace."""
+    product = factor
+    for _ in range(steps):
+        product *= factor
+    return product
+
+
+@kernel
 def read(panels: Array, passes: int) -> float:
     """Sum every entry, `passes` times. Like a sweep, each pass starts where the last one ended."""
     sums = splat(0.0)

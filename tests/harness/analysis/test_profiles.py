@@ -6,12 +6,12 @@ from types import SimpleNamespace
 import pytest
 
 from eldbench.analysis.profiles import Standings
-from eldbench.store.heats import Entry
+from eldbench.store.instances import Result
 
 
-def heat(**times):
+def instance(**times):
     entries = [
-        Entry(
+        Result(
             peer=name,
             description="",
             kind="other",
@@ -21,18 +21,23 @@ def heat(**times):
         )
         for name, seconds in times.items()
     ]
-    return SimpleNamespace(results=entries, config={"peers": {"time_limit": 7.999}})
+    return SimpleNamespace(
+        results=entries,
+        refusal=None,
+        environment=SimpleNamespace(host="h"),
+        config={"peers": {"time_limit": 7.999}},
+    )
 
 
 def test_the_profile_and_the_means():
     absent = "skipped: not installed"
-    heats = [
-        heat(slow=0.003, quick=0.001, absent=absent),
-        heat(slow="NOT VERIFIED", quick=0.007, absent=absent),
-        heat(slow=0.001, quick=0.003, absent=absent),
-        heat(slow="over the time limit", quick="NOT VERIFIED", absent=absent),
+    instances = [
+        instance(slow=0.003, quick=0.001, absent=absent),
+        instance(slow="NOT VERIFIED", quick=0.007, absent=absent),
+        instance(slow=0.001, quick=0.003, absent=absent),
+        instance(slow="over the time limit", quick="NOT VERIFIED", absent=absent),
     ]
-    standings = Standings("set", heats, 4)
+    standings = Standings("set", instances, 4)
     assert standings.factors("slow") == [pytest.approx(3), math.inf, 1, math.inf]
     quick, slow = standings.rows()
     assert (quick["solver"], quick["verified"], slow["verified"]) == ("quick", 3, 2)

@@ -1,6 +1,5 @@
 """The probes do the work that they count. How fast is scripts/check_probes.py's business."""
 
-import re
 import threading
 from types import SimpleNamespace
 
@@ -29,6 +28,13 @@ def test_each_pass_reads_every_entry():
 def spend(monkeypatch):
     """A clock for each thread that only moves by the seconds that it is told to spend."""
     clock = threading.local()
+
+    class Barrier(threading.Barrier):
+        def wait(self):
+            super().wait()
+            clock.now = 0.0  # so all members start together
+
+    monkeypatch.setattr(probes.threading, "Barrier", Barrier)
     monkeypatch.setattr(
         probes, "time", SimpleNamespace(perf_counter=lambda: vars(clock).get("now", 0.0))
     )
@@ -42,28 +48,11 @@ def test_the_rates_of_a_computer_whose_speed_is_known(monkeypatch, spend, thread
 
     fake = SimpleNamespace(
         read=lambda share, passes: spend(share.nbytes * passes / 7e9),
+        chain=lambda factor, steps: spend(steps / 1.25e9),
         MULTIPLY_ADD=dict.fromkeys(loops.MULTIPLY_ADD, multiply_add),
     )
     monkeypatch.setattr(probes, "loops", fake)
     monkeypatch.setattr(probes, "_best_chains", probes._best_chains.__wrapped__)
-    assert probes.flops_per_second(threads) == pytest.approx(threads * 5e9)
-    assert probes.bytes_per_second(240, threads) == pytest.approx(threads * 7e9)
-
-
-def test_an_iteration_leaves_out_the_start(monkeypatch, spend):
-    minimize = probes.ralg.minimize
-
-    def at_a_known_pace(*arguments, callback, batch_size, **options):
-        def after_batch(progress):
-            spend(3e-6 * batch_size + (progress.iterations == batch_size))
-            callback(progress)
-
-        return minimize(*arguments, callback=after_batch, batch_size=batch_size, **options)
-
-    monkeypatch.setattr(probes.ralg, "minimize", at_a_known_pace)
-    assert probes.iteration_seconds(120, 1) == pytest.approx(3e-6)
-
-
-def test_a_solve_on_fewer_threads_is_not_passed_off_as_more():
-    with pytest.raises(RuntimeError, match=re.escape("n = 120 did not run")):
-        probes.iteration_seconds(120, 2)
+    assert 1 / probes.arithmetic(threads).pace == pytest.approx(threads * 5e9)
+    assert 1 / probes.reading(240, threads).pace == pytest.approx(threads * 7e9)
+    assert (probes.reading(240, 1).clock, probes.reading(1920, 1).clock) == (1.25, None)

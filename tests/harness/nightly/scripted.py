@@ -9,7 +9,7 @@ from pathlib import Path
 from support import ROOT
 
 from eldbench.nightly import __main__ as command
-from eldbench.nightly import dashboard, lab, pairing, project
+from eldbench.nightly import ab_run, dashboard, pairing, project
 from eldbench.nightly.branch import git
 from eldbench.nightly.errors import BrokenCommit
 
@@ -56,8 +56,8 @@ class World:
         monkeypatch.setattr(project.Project, "python", lambda _: folder / "env/bin/python")
         monkeypatch.setattr(project, "_asv", self.asv)
         monkeypatch.setattr("asv.machine.Machine.get_defaults", lambda: dict(self.hardware))
-        monkeypatch.setattr(lab, "Build", lambda python, benchmarks, commit: Wheel(self, commit))
-        monkeypatch.setattr(pairing, "_SECONDS_PER_PAIR", 0)
+        monkeypatch.setattr(ab_run, "Build", lambda python, benchmarks, commit: Wheel(self, commit))
+        monkeypatch.setattr(pairing, "_SECONDS_PER_SERIES", 0)
         monkeypatch.setattr(pairing, "_quietest_core", lambda: None)
         monkeypatch.setattr(dashboard, "publish", self.publish)
 
@@ -119,15 +119,20 @@ class Wheel:
         if not self.costs["builds"]:
             raise BrokenCommit(self.commit, "it does not build: SyntaxError")
 
-    def answer(self, command):
+    def answer(self, command, *names):
         if command == "prepare":
             return {"timed": {"dual": None}, "counted": ["dual"]}
+        if command == "explain":
+            grown = self.costs["instructions"] - 600
+            shares = {"eld.kernels.steady": 600, "eld.kernels.chain": grown}
+            return {name: {"native": shares, "python": {}} for name in names}
         return {"dual": self.costs["instructions"]} if self.world.valgrind else None
 
     @contextlib.contextmanager
-    def side(self, command, name):
+    def worker(self):
         luck = self.world.random.lognormvariate(0, self.costs["noise"])
-        seconds = luck * self.costs["time" if name == "dual" else "time_compile"]
-        shares = {"eld.kernels.steady": 600, "eld.kernels.chain": self.costs["instructions"] - 600}
-        explanation = {name: {"native": shares, "python": {}}}
-        yield lambda *_: explanation if command == "explain" else (seconds, None)
+
+        def ask(command, name, *_):
+            return luck * self.costs["time" if name == "dual" else "time_compile"], None
+
+        yield ask

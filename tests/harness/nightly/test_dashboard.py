@@ -14,7 +14,7 @@ from support import ROOT, need, wait_until
 from eldbench.analysis.levels import levels
 from eldbench.nightly import dashboard
 from eldbench.nightly.project import Project
-from eldbench.output.front_page import BranchState
+from eldbench.output.front_page import BranchState, render
 from eldbench.store.judgements import Change, Judgement, Regression
 
 A, B, C = (letter * 40 for letter in "abc")
@@ -87,3 +87,10 @@ def test_levels_come_from_the_accepted_commit_where_they_can():
     assert values(JUDGED) == pytest.approx([1, 1.02, 1.02 * 1.1])
     direct = [SLOWER, Change("time(dual)", A, "slower", 1.09)]
     assert values([JUDGED[0], Judgement(C, "", "", "", B, A, changes=direct)]) == [1, 1.02, 1.09]
+
+
+def test_the_banner_counts_the_unclear_timings_of_every_baseline():
+    changes = [Change("time(dual)", base, "unclear", 1.02) for base in (A, B)]
+    night = [Judgement(C, "Tidy", "here", "", B, A, changes=changes)]
+    page = render(BranchState([A, B, C], night, night, [], {}, []), None, [])
+    assert "Unclear: 2 timings." in page and "2 unclear" in page

@@ -3,7 +3,6 @@
 import functools
 import gc
 import http.server
-import io
 import json
 import os
 import shutil
@@ -17,7 +16,7 @@ import pytest
 import yaml
 from support import ROOT, need
 
-from benchmarks import attribution, counts, side, workloads
+from benchmarks import attribution, counts, service, workloads
 from eldbench.analysis.regressions import what_grew
 from eldbench.cases import Case
 from eldbench.config.composing import compose
@@ -84,9 +83,10 @@ def test_asv_installs_the_runner_that_the_results_name(monkeypatch):
 )
 def test_a_crash_is_the_commits_and_a_kill_is_not(tmp_path, monkeypatch, code, error, cause):
     monkeypatch.chdir(tmp_path)
-    Path("__main__.py").write_text(f"import os\n{code}")
+    Path("suites").mkdir()
+    Path("suites/service.py").write_text(f"import os\n{code}")
     with pytest.raises(error, match=cause):
-        Build(Path(sys.executable), tmp_path, "0" * 40).answer("prepare")
+        Build(Path(sys.executable), tmp_path / "suites", "0" * 40).answer("prepare")
 
 
 def test_callgrinds_shares_add_up_to_its_own_total(tmp_path):
@@ -154,7 +154,8 @@ def test_a_slice_that_waits_goes_by_the_clock(monkeypatch):
     monkeypatch.setattr(workloads, "TIMED", timed)
     monkeypatch.setattr(os, "sched_setaffinity", lambda *_: None)
     monkeypatch.setattr(gc, "freeze", lambda: None)
-    monkeypatch.setattr(sys, "stdin", io.StringIO('["waits", 0]\n' + '["works", 0]\n' * 5))
-    _, (clock, cpu), *worked = side._take_turns(*slices)
+    commit = service.Service()
+    commit.set_up(*slices)
+    (clock, cpu), *worked = (commit.take_turn(name, 0) for name in ["waits"] + ["works"] * 5)
     assert clock >= 0.01 and cpu is None
     assert any(cpu for _, cpu in worked)

@@ -7,7 +7,7 @@ import shutil
 import pytest
 from support import ROOT
 
-from eldbench.store.heats import newest_heats
+from eldbench.store.instances import newest_instances
 from eldbench.store.judgements import all_judgements
 from eldbench.store.machine_file import all_machines
 from eldbench.store.reading import all_records, read_record
@@ -58,13 +58,13 @@ def test_the_contest_and_the_machine_reach_the_comparison_and_the_report(cli):
     with (cli.results / "compare.csv").open(newline="") as file:
         cases = {row["case"] for row in csv.DictReader(file)}
     assert cases >= {"wood3 mine 1e-06", "wood3 piqp 1e-06", "wood3 ralgb5 1e-04"}
-    cli("task=report", "table.problems=[wood3]", "table.eps_x=[1e-4]")
+    cli("task=report", "table.problems=[wood3]", "table.eps_x=[1e-4]", "repeats=1")
     page = (cli.results / "report.html").read_text()
     assert "mysolver.broken returned a dispatch of shape (1,)" in page
     assert "epyc-2core: an iteration against its limits" in page
 
 
 def test_a_function_that_gave_no_count_shows_none_in_its_heat():
-    (heat,) = newest_heats(all_records(STORED), STORED)
-    counts = {entry.peer: entry.iterations for entry in heat.results}
+    (instance,) = newest_instances(all_records(STORED), STORED)
+    counts = {entry.peer: entry.iterations for entry in instance.results}
     assert counts == {"ralgb5": 66, "piqp": 4, "mine": None, "broken": None}

@@ -11,17 +11,18 @@ from support import ROOT
 from eldbench.config.composing import compose
 from eldbench.config.exits import UsageError
 from eldbench.host import fingerprints
+from eldbench.measure.runner import Runner
 from eldbench.store.machine_file import all_machines, path_for, with_rows
 from eldbench.store.reading import SkippedFile, all_records
-from eldbench.studies import survey
-from eldbench.studies.surveyor import thread_counts
+from eldbench.studies import machine as study
+from eldbench.studies.machine import thread_counts
 from eldbench.tasks import machine as task
 
 ONE_ROW = ("table.problems=[n10]", "table.eps_x=[1e-4]")
 
 
 def measure(folder, monkeypatch, *overrides):
-    monkeypatch.setattr(survey, "SIZES", (120, 240))
+    monkeypatch.setattr(study, "SIZES", (120, 240))
     monkeypatch.setenv("ELDBENCH_MACHINE", "mine")
     return task.run(compose("task=machine", *ONE_ROW, f"results_dir='{folder}'", *overrides))
 
@@ -59,6 +60,7 @@ def ten_times_slower(content, name):
 def two_files(cli, content):
     for point in content["points"]:  # a busy test machine must not blur the verdicts
         point["iteration_seconds"] = point["iteration_seconds"][:1] * 2
+        point["timings"] = {}
         point |= {"flops_per_second": [50e9] * 2, "bytes_per_second": [100e9] * 2}
     content["rows"][0]["samples"] = content["rows"][0]["samples"][:1] * 2
     theirs = ten_times_slower(content, "z<img src=x>")
@@ -76,6 +78,8 @@ def test_the_file(measured, content):
     assert [(r["problem"], r["processes"], r["verified"]) for r in content["rows"]] == [
         ("n10", 2, True)
     ]
+    for samples in content["points"][0]["timings"].values():
+        assert {(sample["round"], sample["process"]) for sample in samples} == {(0, 1), (1, 2)}
     assert measured.name not in json.dumps(content)
 
 
@@ -84,20 +88,21 @@ def test_a_row_that_is_also_a_record_counts_once(measured):
     assert record.run_dir.startswith(str(measured))
 
 
-def test_other_bits_are_recorded_and_fail(tmp_path, monkeypatch, capsys, measured):
+def test_other_bits_are_recorded_and_fail(tmp_path, monkeypatch, capsys):
     found = fingerprints.pinned() | {"tuned n12": [1, 1, "0"]}
-    findings = {"bits": [("neon", "generic"), *found.items()], "points": [(120, 1, 1, 1, 1)]}
-    monkeypatch.setattr(survey, "_ask", lambda config, job, *_: iter(findings[job]))
-    monkeypatch.setattr(survey, "measure_rows", lambda *_: all_records(measured))
+    ask = Runner.ask
+    monkeypatch.setattr(
+        Runner, "ask", lambda *words: found[words[3]] if "fingerprint" in words else ask(*words)
+    )
     assert measure(tmp_path, monkeypatch, "repeats=1") == 1
     assert "mine does NOT give the pinned bits for tuned n12." in capsys.readouterr().err
     assert all_machines(tmp_path)[0].wrong_bits == ["tuned n12"]
 
 
 def test_a_measuring_process_that_dies_is_named(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(survey.surveyor, "__name__", "no_such_module")
+    monkeypatch.setattr("eldbench.measure.runner.Stopwatch.__module__", "no_such_module")
     assert measure(tmp_path, monkeypatch) == 1
-    assert "measures the bits ended with status 1" in capsys.readouterr().err
+    assert "process ended with status 1" in capsys.readouterr().err
     assert all_machines(tmp_path) == []
 
 
@@ -138,6 +143,8 @@ def test_two_files_are_enough_for_the_report(two_files, browser):
         (lambda c: c["points"][0].update(bytes_per_second=[0]), "not measurements"),
         (lambda c: c["points"][0].update(iteration_seconds=[]), "not measurements"),
         (lambda c: c["rows"][0].update(samples=[-1]), "samples are not times"),
+        (lambda c: c["rows"][0]["timings"][-1].update(clock=0), "samples are not times"),
+        (lambda c: c["points"][0]["timings"]["reading"][0].update(seconds=0), "not measurements"),
         (lambda c: c["rows"][0].update(config={}), "config.problem is missing"),
     ],
 )

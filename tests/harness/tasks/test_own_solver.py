@@ -121,7 +121,7 @@ def test_a_contest_reports_each_fault_and_goes_on(unruly):
     field = "peers.only=[dual,wrong,hang,die]"
     contest = ("task=peers", "peers.set=two", *MINE[:2], field, "peers.time_limit=2", "repeats=1")
     found = unruly.json(*contest)
-    assert [[r["outcome"] for r in heat["results"]] for heat in found["problems"]] == [
+    assert [[r["outcome"] for r in instance["results"]] for instance in found["problems"]] == [
         [
             "verified",
             "NOT VERIFIED",

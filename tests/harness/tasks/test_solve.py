@@ -150,7 +150,7 @@ def test_running_out_of_memory_names_a_remedy_that_is_not_in_use(
     def exhaust(*_):
         raise MemoryError
 
-    monkeypatch.setattr("eldbench.measure.local.Local.sample", exhaust)
+    monkeypatch.setattr("eldbench.measure.stopwatch.Stopwatch.solve", exhaust)
     config = compose("problem=wood3", f"solver={solver}", f"results_dir={tmp_path}")
     with pytest.raises(UsageError, match=f"Out of memory at 3 units x 1 periods.*{remedy}"):
         single.run(config)

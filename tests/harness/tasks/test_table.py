@@ -69,3 +69,16 @@ def test_a_row_that_fails_stops_no_other(cli):
     (cli.folder / "problem" / "huge.yaml").write_text("defaults: [scaled, _self_]\nn_units: 9999")
     found = cli.json("task=table", "-cd", ".", *rows, status=2)
     assert [row["verified"] for row in found["table"]] == [False, True]
+
+
+def test_a_row_has_both_times_and_the_samples_behind_them(tabled):
+    cli, terminal = tabled
+    record = cli.records()[0]
+    whole = [sample for sample in record["timings"] if sample["status"] != "slice"]
+    assert [sample["seconds"] for sample in whole] == record["samples"]
+    assert {(sample["round"], sample["process"]) for sample in record["timings"]} == {
+        (0, 1),
+        (1, 2),
+    }
+    assert record["undisturbed_seconds"] > 0
+    assert "Undisturbed is a solve at the pace of its best" in " ".join(terminal.split())

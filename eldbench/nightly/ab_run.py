@@ -1,4 +1,4 @@
-"""Measuring commits against each other, tonight and on this CPU. Nothing is stored."""
+"""An A/B run: candidates against their baselines, tonight and on this CPU. Nothing is stored."""
 
 import re
 from collections.abc import Iterable
@@ -37,42 +37,42 @@ class Findings:
 
 
 @dataclass(frozen=True)
-class _Side:
+class _Prepared:
     build: Build
     errors: dict[str, str | None]  # for each series that was tried
     counts: dict[str, Any] | None  # by workload: instructions, or what went wrong
     lacks_valgrind: bool
 
 
-class Lab:
+class ABRun:
     def __init__(self, python: Path, benchmarks: Path, patterns: Iterable[str] = ()) -> None:
         self._python, self._benchmarks, self._patterns = python, benchmarks, list(patterns)
-        self._sides: dict[str, _Side | BrokenCommit] = {}
+        self._commits: dict[str, _Prepared | BrokenCommit] = {}
         builds.prune(python)
 
     def prepare(self, commits: Iterable[str]) -> None:
         """Build, compile and count. None of that is timed, so the commits go at once."""
-        due = [commit for commit in dict.fromkeys(commits) if commit not in self._sides]
+        due = [commit for commit in dict.fromkeys(commits) if commit not in self._commits]
         if due:
             terminal.note(f"Building and counting {', '.join(commit[:8] for commit in due)}.")
             with ThreadPoolExecutor(_AT_ONCE) as pool:
-                self._sides.update(zip(due, pool.map(self._prepared, due), strict=True))
+                self._commits.update(zip(due, pool.map(self._prepared, due), strict=True))
 
     def fault(self, commit: str) -> str | None:
         """Why nothing can be measured on this commit, if that is so."""
         self.prepare([commit])
-        side = self._sides[commit]
-        return str(side) if isinstance(side, BrokenCommit) else None
+        prepared = self._commits[commit]
+        return str(prepared) if isinstance(prepared, BrokenCommit) else None
 
     def counts(self, commit: str) -> dict[str, Any] | None:
-        return self._side(commit).counts
+        return self._ready(commit).counts
 
     def compare(self, base: str, commit: str, found: Findings, only: list[str] | None) -> None:
         """Add the counts and the paired timings to `found`."""
         if fault := self.fault(base):
             found.unchecked.append(f"Counts and timings against {base[:8]}, because {fault}")
             return
-        old, new = self._side(base), self._side(commit)
+        old, new = self._ready(base), self._ready(commit)
         if new.lacks_valgrind:
             found.unchecked.append(NO_VALGRIND)
         timed, counted = [], []
@@ -99,7 +99,7 @@ class Lab:
             return
         terminal.note(f"Timing {commit[:8]} against {base[:8]}.")
         try:
-            found.changes += time_pairs(self._side(base).build, self._side(commit).build, series)
+            found.changes += time_pairs(self._ready(base).build, self._ready(commit).build, series)
         except BrokenCommit as error:
             if error.commit == commit and kind(series[0]) == TIME:
                 found.changes += [Change(name, "", FAILS, note=str(error)) for name in series]
@@ -108,14 +108,14 @@ class Lab:
                     f"{', '.join(series)}, because on {error.commit[:8]} {error}"
                 )
 
-    def _side(self, commit: str) -> _Side:
+    def _ready(self, commit: str) -> _Prepared:
         self.prepare([commit])
-        side = self._sides[commit]
-        if isinstance(side, BrokenCommit):
-            raise side
-        return side
+        prepared = self._commits[commit]
+        if isinstance(prepared, BrokenCommit):
+            raise prepared
+        return prepared
 
-    def _prepared(self, commit: str) -> _Side | BrokenCommit:
+    def _prepared(self, commit: str) -> _Prepared | BrokenCommit:
         build = Build(self._python, self._benchmarks, commit)
         try:
             build.install()
@@ -132,7 +132,7 @@ class Lab:
         }
         errors |= {f"{TIME}({name})": error for name, error in told["timed"].items()}
         selected = {series: error for series, error in errors.items() if self._selects(series)}
-        return _Side(build, selected, counts, lacks_valgrind=due and counts is None)
+        return _Prepared(build, selected, counts, lacks_valgrind=due and counts is None)
 
     def _selects(self, series: str) -> bool:
         full_name = _FULL_NAMES[kind(series)] + series
@@ -141,10 +141,10 @@ class Lab:
 
 def _explain(old: Build, new: Build, series: list[str]) -> dict[str, str]:
     terminal.note("Looking for the functions that grew.")
-    command = ["explain", *map(workload, series)]
+    request = ["explain", *map(workload, series)]
     try:
-        with old.side(*command) as before, new.side(*command) as after:
-            was, now = before(), after()
+        with ThreadPoolExecutor() as pool:
+            was, now = pool.map(lambda build: build.answer(*request), (old, new))
     except BrokenCommit:  # the rise stands without a name
         return {}
     return {name: what_grew(was[workload(name)], now[workload(name)]) for name in series}

@@ -1,11 +1,11 @@
-"""The figures of contests."""
+"""The figures of benchmarks."""
 
 import math
 from collections import defaultdict
 
 from eldbench.analysis.profiles import Standings
 from eldbench.output import plots
-from eldbench.store.heats import VERIFIED, Heat
+from eldbench.store.instances import VERIFIED, Instance
 
 _TICKS = (1, 2, 5, 10, 20, 50, 100, 1000, 10_000, 100_000)
 _DASHES = ("-", "--", "-.", ":")
@@ -26,21 +26,21 @@ def performance_profile(standings: Standings) -> str:
     return plots.svg(axes)
 
 
-def fleet_times(heats: list[Heat]) -> str | None:
+def fleet_times(instances: list[Instance]) -> str | None:
     """Seconds against N for n40 and its scaled copies, on the machine that measured last."""
 
-    def is_plain_fleet(heat: Heat) -> bool:
-        problem = heat.config["problem"]
+    def is_plain_fleet(instance: Instance) -> bool:
+        problem = instance.config["problem"]
         in_family = problem["name"] == "n40" or problem.get("linear_share") == 0
-        return bool(in_family and heat.periods == 24)
+        return bool(in_family and instance.periods == 24)
 
-    fleets = sorted(filter(is_plain_fleet, heats), key=lambda heat: heat.created)
+    fleets = sorted(filter(is_plain_fleet, instances), key=lambda instance: instance.created)
     curves: plots.Curves = defaultdict(dict)
-    for heat in fleets:
-        if heat.environment.host == fleets[-1].environment.host:
-            for entry in heat.results:
+    for instance in fleets:
+        if instance.environment.host == fleets[-1].environment.host:
+            for entry in instance.results:
                 if entry.outcome == VERIFIED and entry.seconds and entry.peer != "ralgb5_serial":
-                    curves[entry.peer][heat.units] = entry.seconds
-    if len({heat.units for heat in fleets}) < 2 or not curves:
+                    curves[entry.peer][instance.units or 0] = entry.seconds
+    if len({instance.units for instance in fleets}) < 2 or not curves:
         return None
     return plots.log_log(curves, "N, units (24 periods)", "seconds to a verified answer")

@@ -1,34 +1,34 @@
-"""Who takes part in a contest, and with which settings."""
+"""Who takes part in a benchmark, and with which settings."""
 
+import functools
 from dataclasses import replace
+from pathlib import Path
 
 from eld.solvers.function import FunctionSolver
-from eldbench.config.composing import compose
+from eldbench.config.composing import compose, config_folders
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
 from eldbench.config.solvers import parse_solver
-
-EVERY_PEER = (
-    *("ralgb5", "ralgb5_serial", "floor", "tuned", "dual"),
-    *("blas", "numpy", "intvalpy", "octave", "piqp", "clarabel", "osqp", "highs"),
-)
+from eldbench.problems.base import Problem
 
 
-def entrants(config: Config, usual: list[str] | None) -> list[Config]:
+def lineup(config: Config, problem: Problem, usual: list[str] | None) -> list[Config]:
     """Those of peers.only; else the usual ones, and a function that `solver=` chose."""
-    names = config.peers.only or [*(usual or EVERY_PEER)]
+    names = config.peers.only or [*(usual or problem.usual_solvers)]
     if not config.peers.only and isinstance(config.solver, FunctionSolver):
         names.append(config.solver_name)
+    seconds = config.peers.time_limit or problem.usual_time_limit
     limits = replace(
         config,
-        time_limit=config.peers.time_limit,
+        time_limit=seconds,
+        peers=replace(config.peers, time_limit=seconds),
         verify=replace(config.verify, max_gap=config.peers.max_gap),
     )
     found = [_with_solver(limits, name) for name in dict.fromkeys(names)]
-    for k, entrant in enumerate(found):
-        if any(other.solver_name == entrant.solver_name for other in found[:k]):
+    for k, each in enumerate(found):
+        if any(other.solver_name == each.solver_name for other in found[:k]):
             raise UsageError(
-                f"Two solvers are named {entrant.solver_name!r}: give each its own `name`."
+                f"Two solvers are named {each.solver_name!r}: give each its own `name`."
             )
     return found
 
@@ -36,7 +36,13 @@ def entrants(config: Config, usual: list[str] | None) -> list[Config]:
 def _with_solver(config: Config, name: str) -> Config:
     if name == config.solver_name:
         return config
-    section = compose(f"solver={name}").solver_section()
+    section = _preset(name, tuple(config_folders())).solver_section()
     if section.get("method") == config.method == "ralgb5":  # all its ports get the same settings
         section |= {k: v for k, v in config.solver_settings.items() if k in section}
     return replace(config, **vars(parse_solver(section)))
+
+
+@functools.cache
+def _preset(name: str, folders: tuple[Path, ...]) -> Config:
+    """Composing takes longer than many a solve of a set."""
+    return compose(f"solver={name}")

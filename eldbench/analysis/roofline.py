@@ -5,21 +5,22 @@ docs/machines.md derives the counts.
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from eldbench.analysis import intervals
 from eldbench.analysis.intervals import Interval, Timings, Verdict
-from eldbench.store.machine_file import MachineFile
+from eldbench.analysis.undisturbed import Undisturbed
+from eldbench.store.machine_file import ARITHMETIC, ITERATION, READING, MachineFile, Point
 from ralg.kernels.state import hold_count
 from ralg.kernels.vectors import padded
 
-ARITHMETIC, READING, BOTH = "arithmetic", "reading", "both"
-OTHER_WORK = "other work"
+BOTH, OTHER_WORK = "both", "other work"
 
 _SWEEP_FLOPS, _UPDATE_FLOPS = 4, 2  # for each entry of B
 _SOLE_LIMIT, _SOLE_REASON = 1.2, 2.0  # the lead that one needs over the other
 _LOOSE_SHARE = 1 / 3
+_TIMINGS = ("measured", "flop", "byte")
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,12 @@ class Balance:
     n: int
     threads: int
     measured: Timings
-    flops: Timings  # a second
-    reads: Timings  # bytes a second
+    flop: Timings  # seconds for one
+    byte: Timings  # seconds to read one
+
+    def of_medians(self) -> "Balance":
+        parts = {name: replace(getattr(self, name), undisturbed=None) for name in _TIMINGS}
+        return replace(self, **parts)
 
     @property
     def matrix_bytes(self) -> int:
@@ -42,7 +47,7 @@ class Balance:
 
     @property
     def reading(self) -> float:
-        return self.matrix_bytes / self.reads.median
+        return self.matrix_bytes * self.byte.best
 
     @property
     def floor(self) -> float:
@@ -55,7 +60,7 @@ class Balance:
     @property
     def share(self) -> float:
         """How much of the measured time the limits account for."""
-        return self.floor / self.measured.median
+        return self.floor / self.measured.best
 
     @property
     def binds(self) -> str:
@@ -66,7 +71,7 @@ class Balance:
         return self.share < _LOOSE_SHARE
 
     def _computing(self, flops_per_entry: int) -> float:
-        return flops_per_entry * padded(self.n) ** 2 / self.flops.median
+        return flops_per_entry * padded(self.n) ** 2 * self.flop.best
 
 
 class Explanation(NamedTuple):
@@ -81,16 +86,21 @@ class Explanation(NamedTuple):
 
 
 def balances(machine: MachineFile) -> list[Balance]:
-    def spread_out(samples: list[float]) -> Timings:
-        return Timings(samples, len(samples), machine.sampled_over)
+    def timings(point: Point, probe: str, paces: list[float]) -> Timings:
+        best = Undisturbed.of(point.timings.get(probe, []), machine.environment)
+        if best and crowded:  # a probe is too short to see other work, but the rows saw it
+            best = replace(best, crowded_threads=point.threads)
+        return Timings(paces, len(paces), machine.sampled_over, best)
 
+    rows = filter(None, map(Undisturbed.of_run, machine.rows))
+    crowded = any(row.crowded_threads > 1 for row in rows)
     return [
         Balance(
             point.n,
             point.threads,
-            spread_out(point.iteration_seconds),
-            spread_out(point.flops_per_second),
-            spread_out(point.bytes_per_second),
+            timings(point, ITERATION, point.iteration_seconds),
+            timings(point, ARITHMETIC, [1 / rate for rate in point.flops_per_second]),
+            timings(point, READING, [1 / rate for rate in point.bytes_per_second]),
         )
         for point in sorted(machine.points, key=lambda point: (point.n, point.threads))
     ]
@@ -124,9 +134,11 @@ def named(machines: list[MachineFile]) -> dict[str, MachineFile]:
 
 
 def _explain(base: Balance, other: Balance) -> Explanation:
+    if not (base.measured.bounded and other.measured.bounded):
+        base, other = base.of_medians(), other.of_medians()
     iteration = intervals.unpaired(base.measured, other.measured)
-    arithmetic = intervals.unpaired(other.flops, base.flops)  # of rates, so the other way round
-    reading = intervals.unpaired(other.reads, base.reads)
+    arithmetic = intervals.unpaired(base.flop, other.flop)
+    reading = intervals.unpaired(base.byte, other.byte)
     found = Explanation(base, other, iteration, arithmetic, reading, None)
     if (verdict := iteration.verdict()) is Verdict.UNCLEAR:
         return found

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from eldbench.analysis import limits
+from eldbench.analysis import roofline
 from eldbench.analysis.comparison import verdict
-from eldbench.analysis.limits import Balance
+from eldbench.analysis.roofline import Balance
 from eldbench.output.tables import Table, significant
 from eldbench.store.machine_file import MachineFile
 
@@ -23,7 +23,7 @@ _REASON_NOTE = (
 
 
 def tables(machines: list[MachineFile]) -> list[Table]:
-    named = limits.named(machines)
+    named = roofline.named(machines)
     if not named:
         return []
     *others, last = named
@@ -39,19 +39,27 @@ def data_rows(machines: list[MachineFile]) -> list[dict[str, Any]]:
             "n": balance.n,
             "threads": balance.threads,
             "iteration_seconds": balance.measured.median,
-            "flops_per_second": balance.flops.median,
-            "bytes_per_second": balance.reads.median,
-            "floor_seconds": balance.floor,
+            "flops_per_second": 1 / balance.flop.median,
+            "bytes_per_second": 1 / balance.byte.median,
+            "floor_seconds": balance.of_medians().floor,
             "binds": balance.binds,
             "pinned_bits": not machine.wrong_bits,
         }
-        for name, machine in limits.named(machines).items()
-        for balance in limits.balances(machine)
+        | {
+            f"undisturbed_{name}": value if balance.measured.undisturbed else None
+            for name, value in (
+                ("iteration_seconds", balance.measured.best),
+                ("flops_per_second", 1 / balance.flop.best),
+                ("bytes_per_second", 1 / balance.byte.best),
+            )
+        }
+        for name, machine in roofline.named(machines).items()
+        for balance in roofline.balances(machine)
     ]
 
 
 def warnings(machines: list[MachineFile]) -> list[str]:
-    named = limits.named(machines)
+    named = roofline.named(machines)
     return [_bits(name, machine) for name, machine in named.items() if machine.wrong_bits]
 
 
@@ -66,11 +74,12 @@ def _limits(name: str, machine: MachineFile, notes: list[str]) -> Table:
     quota = f", a quota of {here.cpu_quota:g} cores" if here.cpu_quota else ""
     about = f"{here.cpu}, {here.architecture} with {here.isa}, {here.cores} cores{quota}, {here.os}"
     header = ["n", "B, MB", "threads", "Gflop/s", "GB/s", "arithmetic", "reading", "floor"]
+    statistic = "undisturbed" if all(point.timings for point in machine.points) else "medians"
     return Table(
         f"The limits of {name}",
         [*header, "iteration", "share", "binds"],
-        [_limit_cells(balance) for balance in limits.balances(machine)],
-        [f"{about}. {_bits(name, machine)}", *_noise(machine), *notes],
+        [_limit_cells(balance) for balance in roofline.balances(machine)],
+        [f"{about}. The figures are {statistic}. {_bits(name, machine)}", *_noise(machine), *notes],
         text_columns=0,
     )
 
@@ -83,13 +92,13 @@ def _noise(machine: MachineFile) -> list[str]:
 
 
 def _limit_cells(balance: Balance) -> list[str]:
-    times = (balance.arithmetic, balance.reading, balance.floor, balance.measured.median)
+    times = (balance.arithmetic, balance.reading, balance.floor, balance.measured.best)
     return [
         f"{balance.n:,}",
         significant(balance.matrix_bytes / 1e6),
         str(balance.threads),
-        significant(balance.flops.median / 1e9),
-        significant(balance.reads.median / 1e9),
+        significant(1e-9 / balance.flop.best),
+        significant(1e-9 / balance.byte.best),
         *(significant(1e6 * seconds) for seconds in times),
         f"{balance.share:.0%}",
         balance.binds + (", loosely" if balance.is_loose else ""),
@@ -111,7 +120,7 @@ def _reasons(named: dict[str, MachineFile]) -> Table:
             found.reason or "-",
         ]
         for name in others
-        for found in limits.explain(named[base_name], named[name])
+        for found in roofline.explain(named[base_name], named[name])
     ]
     header = ["machine", "n", "threads", "iteration", "arithmetic", "reading", "verdict", "reason"]
     return Table(f"Why an iteration differs from that of {base_name}", header, rows, [_REASON_NOTE])

@@ -4,9 +4,9 @@ import random
 
 import pytest
 
-from eldbench.analysis import limits
+from eldbench.analysis import roofline
 from eldbench.analysis.intervals import Timings
-from eldbench.analysis.limits import Balance
+from eldbench.analysis.roofline import Balance
 from eldbench.store.machine_file import Bits, MachineFile, Point
 from eldbench.store.record import Environment
 
@@ -39,7 +39,7 @@ def machine(name, noise, flops=50e9, memory=15e9, slowdown=1.0, cpu="A CPU"):
 
 
 def balance_of(seconds, flops, reads):
-    return Balance(1000, 1, Timings([seconds]), Timings([flops]), Timings([reads]))
+    return Balance(1000, 1, Timings([seconds]), Timings([1 / flops]), Timings([1 / reads]))
 
 
 def test_the_times_by_hand():
@@ -72,7 +72,7 @@ def test_which_limit_binds(reads, binds):
 )
 def test_a_planted_difference_is_given_as_the_reason(change, in_cache, in_memory):
     noise = random.Random(0)
-    found = limits.explain(machine("a", noise), machine("b", noise, **change))
+    found = roofline.explain(machine("a", noise), machine("b", noise, **change))
     assert [(each.other.n, each.reason) for each in found] == [(240, in_cache), (3840, in_memory)]
 
 
@@ -80,10 +80,10 @@ def test_a_limit_that_may_not_differ_is_not_blamed():
     noise = random.Random(0)
     base, other = machine("a", noise), machine("b", noise, memory=7e9)
     other.points[1].bytes_per_second[:] = [2e9, 3e9, 5e9, 7e9, 15e9, 20e9, 25e9]
-    assert limits.explain(base, other)[1].reason == "other work"
+    assert roofline.explain(base, other)[1].reason == "other work"
 
 
 def test_namesakes_are_told_apart():
     noise = random.Random(0)
     both = [machine("pc", noise, cpu="Zen"), machine("pc", noise, cpu="M2"), machine("z", noise)]
-    assert list(limits.named(both)) == ["pc M2 avx2", "pc Zen avx2", "z"]
+    assert list(roofline.named(both)) == ["pc M2 avx2", "pc Zen avx2", "z"]

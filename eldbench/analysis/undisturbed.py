@@ -1,0 +1,91 @@
+"""The time of a solve that nothing disturbs, from many short slices. docs/results.md derives it."""
+
+import math
+import statistics
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+from eldbench.store.record import Environment, Run
+from eldbench.store.sample import SLICE, Sample
+
+CONFIDENCE = 0.95
+MEANINGS = (
+    "Seconds is the median of whole solves: what you wait. Undisturbed is a solve at the pace of "
+    "its best short slices: what the computer can do when nothing else holds it back."
+)
+
+_DIP = 0.9  # of the usual clock; a slice in a deeper dip has too few cycles for its waits
+_SPARE_CORES = 0.3  # other work that takes more than this from our threads slows every slice
+
+
+@dataclass(frozen=True)
+class Undisturbed:
+    """A clock drifts with heat and load, so work is counted in ticks: seconds times its rate."""
+
+    bests: list[float]  # the best of each process, in ticks, the least first
+    clocks: list[float]  # every rate that was seen, the least first
+    model: str  # of the CPU
+    crowded_threads: int = 1  # how many threads there were, if they never had their cores
+
+    @staticmethod
+    def of(samples: list[Sample], here: Environment, work: float = 1.0) -> "Undisturbed | None":
+        """For `work` iterations. None if there are no slices."""
+        slices = [sample for sample in samples if sample.status == SLICE]
+        if not slices:
+            return None
+        clocks = sorted(sample.clock or 1.0 for sample in slices)
+        by_process = defaultdict(list)
+        for sample in slices:
+            if (clock := sample.clock or 1.0) >= _DIP * clocks[len(clocks) // 2]:
+                by_process[sample.process].append(work * sample.pace * clock)
+        # Now and then the clock rises unseen during one slice, so the very best is passed over.
+        bests = sorted(sorted(ticks)[len(ticks) > 3] for ticks in by_process.values())
+        model = f"{here.cpu} {here.compiled_for}"
+        return Undisturbed(bests, clocks, model, _crowded_threads(samples, here))
+
+    @staticmethod
+    def of_solve(samples: list[Sample], here: Environment, iterations: int) -> "Undisturbed | None":
+        """The whole solves tell what share of the time lies outside the slices' loop."""
+        shares = [sample.loop_share for sample in samples if sample.loop_share]
+        return Undisturbed.of(samples, here, max(1, iterations) / statistics.median(shares or [1]))
+
+    @staticmethod
+    def of_run(run: Run) -> "Undisturbed | None":
+        return Undisturbed.of_solve(run.timings, run.environment, run.iterations)
+
+    @staticmethod
+    def pooled(parts: list["Undisturbed"]) -> "Undisturbed":
+        return replace(
+            min(parts, key=lambda part: part.crowded_threads),
+            bests=sorted(best for part in parts for best in part.bests),
+            clocks=sorted(clock for part in parts for clock in part.clocks),
+        )
+
+    @property
+    def seconds(self) -> float:
+        return self.bests[0] / self.clocks[-1]
+
+    @property
+    def error(self) -> float:
+        """How far from the best process another run's best may lie, as a share.
+
+        If two runs of n processes are alike, one has all of the k best with a chance of
+        2 C(n, k) / C(2n, k), whatever the distribution. Infinite if n is too small to tell.
+        """
+        n = len(self.bests)
+        for k in range(2, n + 1):
+            if 2 * math.comb(n, k) <= (1 - CONFIDENCE) * math.comb(2 * n, k):
+                return self.crowded_threads * self.bests[k - 1] / self.bests[0] - 1
+        return math.inf
+
+    @property
+    def clock_swing(self) -> float:
+        """How far the clock wandered. A run may have missed its top rate by as much."""
+        return self.clocks[-1] / self.clocks[len(self.clocks) // 10] - 1
+
+
+def _crowded_threads(samples: list[Sample], here: Environment) -> int:
+    threads = max(sample.threads for sample in samples)
+    taken = [sample.other_cores for sample in samples if sample.other_cores is not None]
+    spare = (here.cores or threads) - threads + _SPARE_CORES
+    return threads if taken and statistics.median(taken) > spare else 1

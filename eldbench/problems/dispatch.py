@@ -1,0 +1,140 @@
+"""Economic load dispatch as a problem of the harness."""
+
+import json
+import time
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eld import DataError, Dual, Ralgb5, Solution, System, Tuned, solving
+from eld.model import Array
+from eld.reading import Reading
+from eld.solvers.base import Controls, Outcome, Solver
+from eld.solvers.function import FunctionSolver, Timed
+from eld.verification import Tolerances
+from eldbench.problems.base import Judge, Problem
+from eldbench.store.files import to_csv
+from eldbench.store.record import Run
+from eldbench.store.run_folder import LABELS_FILE, stored_labels, stored_system, trace_csv
+
+_READ_FIELDS = ("input_notes", "understood", "period_minutes")
+_WARM_UP_LIMIT = 0.05  # seconds, for a function that watches the clock
+_DUAL_BYTES = 110  # for each variable
+
+
+@dataclass(frozen=True)
+class Dispatch(Problem):
+    system: System
+    inputs: dict[str, Path] = field(default_factory=dict)  # the user's files, by their role
+    labels: list[str] | None = None  # of the periods
+    read: dict[str, Any] = field(default_factory=dict)  # the record's fields on those files
+
+    kind = "dispatch"
+    usual_solvers = (
+        *("ralgb5", "ralgb5_serial", "floor", "tuned", "dual"),
+        *("blas", "numpy", "intvalpy", "octave", "piqp", "clarabel", "osqp", "highs"),
+    )
+    usual_time_limit = 30.0
+
+    def __post_init__(self) -> None:
+        vars(self).update(n=self.system.n, sha256=self.system.sha256())
+
+    @staticmethod
+    def of_reading(reading: Reading, inputs: dict[str, Path], notes: list[str]) -> "Dispatch":
+        read = {
+            "input_notes": notes,
+            "understood": list(reading.lines),
+            "period_minutes": reading.period_minutes,
+        }
+        labels = None if reading.labels is None else list(reading.labels)
+        return Dispatch(reading.system, inputs, labels, read)
+
+    @staticmethod
+    def of_record(run: Run) -> "Dispatch":
+        """From the run's own copy of the data."""
+        read = {name: getattr(run, name) for name in _READ_FIELDS}
+        return Dispatch(stored_system(run), labels=stored_labels(run), read=read)
+
+    def facts(self) -> dict[str, Any]:
+        return {"units": self.system.units, "periods": self.system.periods, **self.read}
+
+    def size(self) -> str:
+        system, linear = self.system, int((self.system.a == 0).sum())
+        units = f"{system.units} units" + (f" ({linear} linear)" if linear else "")
+        return f"{units} x {system.periods} periods"
+
+    def identity(self) -> list[Any]:
+        return [self.sha256, self.system.names, self.labels, self.read.get("understood", [])]
+
+    def refusal(self, solver: Solver) -> str | None:
+        try:
+            solver.check_size(self.system.units, self.system.periods)
+        except DataError as error:
+            return str(error)
+        return None
+
+    def judge(self, tolerances: Tolerances) -> Judge:
+        verifier = solving.Judge(self.system, tolerances)
+
+        def judge(solver: Solver, outcome: Outcome, libraries: dict[str, str]) -> Solution:
+            if isinstance(solver, FunctionSolver):
+                return verifier.judge_foreign(solver, outcome, used_piqp="piqp" in libraries)
+            return verifier.judge(solver, outcome)
+
+        return judge
+
+    def files(self, outcome: Outcome) -> dict[str, str | Path]:
+        files: dict[str, str | Path] = {
+            "input/system.json": json.dumps(self.system.to_dict()),
+            "trace.csv": trace_csv(outcome.trace),
+            "dispatch.csv": _by_period(self.system.names, outcome.dispatch),
+        }
+        if outcome.prices is not None:
+            files["prices.csv"] = _by_period(("price",), outcome.prices[:, None])
+        if self.labels is not None:
+            files[LABELS_FILE] = to_csv([("period", "label"), *enumerate(self.labels, start=1)])
+        for role, path in self.inputs.items():
+            if path.is_file():  # a pipe cannot be read twice; system.json has its numbers
+                files[f"input/{role}{path.suffix}"] = path
+        return files
+
+    def convergence(self, solver: Solver, outcome: Outcome, seconds: float, best: float) -> Array:
+        """Iterations cost about the same, so the solve's time is shared out among them."""
+        calls, values = outcome.trace.T
+        rows = np.c_[calls, np.linspace(0, seconds, len(calls) + 1)[1:], abs(values - best)]
+        if isinstance(solver, Dual) and len(values):  # what it minimises is not the cost
+            rows[:, 2] = np.maximum(values - values[-1], solver.gap * (abs(best) + 1))
+        return rows
+
+    def out_of_memory(self, solver: Solver) -> str:
+        remedy = "solver=dual needs far less"
+        if isinstance(solver, Dual):
+            remedy = "Close other programs, or solve fewer periods at a time"
+        system = self.system
+        return f"Out of memory at {system.units} units x {system.periods} periods. {remedy}."
+
+    def warm_up(self, solver: FunctionSolver) -> None:
+        solver.run(solving.warm_up_system(), Controls(threads=1, time_limit=_WARM_UP_LIMIT))
+
+    def solve(self, solver: Solver, controls: Controls) -> Timed:
+        if isinstance(solver, FunctionSolver):
+            return solver.timed_run(self.system, controls)
+        began = time.perf_counter()
+        outcome = solver.run(self.system, controls)
+        return Timed(outcome, time.perf_counter() - began)
+
+    def shortened(self, solver: Solver, iterations: int) -> Solver:
+        if not isinstance(solver, Ralgb5 | Tuned):
+            return solver
+        return replace(solver, max_iterations=min(iterations, solver.max_iterations))
+
+    def working_bytes(self, solver: Solver) -> int:
+        return _DUAL_BYTES * self.n if isinstance(solver, Dual) else super().working_bytes(solver)
+
+
+def _by_period(names: tuple[str, ...], values: Array) -> str:
+    """Numbers need no quoting, and over a year the csv module would take longer than the solve."""
+    rows = (f"{t},{','.join(map(repr, row.tolist()))}\r\n" for t, row in enumerate(values, 1))
+    return to_csv([("period", *names)]) + "".join(rows)

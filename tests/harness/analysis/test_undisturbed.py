@@ -1,0 +1,80 @@
+"""Undisturbed times and their verdicts, on computers that are made up."""
+
+import math
+import random
+from dataclasses import replace
+
+import pytest
+
+from eldbench.analysis.comparison import verdict
+from eldbench.analysis.intervals import Timings, statistic, unpaired
+from eldbench.analysis.undisturbed import Undisturbed
+from eldbench.store.record import Environment
+from eldbench.store.sample import Sample
+
+HERE = Environment(host="h", cpu="A CPU", cores=2, isa="avx2", commit=None, source_id="0")
+
+
+def run(noise, cycles=1.0, top=1.0, swing=0.05, cpu="A CPU", processes=14, extra=()):
+    """A neighbour slows four slices of five by 15 to 40%, and the clock wanders below `top`."""
+    samples = list(extra)
+    for process in range(processes):
+        luck = noise.lognormvariate(0, 0.004)
+        for _ in range(18):
+            clock = top * (1 - swing * noise.random())
+            slowdown = noise.uniform(1.15, 1.4) if noise.random() < 0.8 else 1
+            seconds = 8 * cycles * luck * slowdown / clock
+            samples.append(Sample(process=process, seconds=seconds, iterations=8, clock=clock))
+    found = Undisturbed.of(samples, replace(HERE, cpu=cpu))
+    return Timings([noise.uniform(1.2, 1.5) * cycles] * 5, 5, 100.0, found)
+
+
+def test_a_solves_time_by_hand():
+    whole = Sample(seconds=9.0, iterations=100, status="small_step", loop_share=0.8)
+    # In ticks for an iteration: a slice whose clock rose unseen, then 0.04, 0.05 and 0.06.
+    slices = [(0.1, 2.0), (0.16, 2.0), (0.16, 2.5), (0.24, 2.0)]
+    samples = [whole, *(Sample(seconds=s, iterations=8, clock=c) for s, c in slices)]
+    found = Undisturbed.of_solve(samples, HERE, 100)
+    assert found.seconds == pytest.approx(100 * 0.04 / 2.5 / 0.8)
+    assert Undisturbed.of_solve([whole], HERE, 100) is None
+
+
+@pytest.mark.parametrize(("processes", "error"), [(3, math.inf), (4, 3), (5, 3), (14, 4)])
+def test_the_bound_is_that_of_the_precedence_test(processes, error):
+    """Of 2 x 4 values, one side has the best four with a chance of 2 in 70; of 2 x 3, 2 in 20."""
+    assert Undisturbed([k + 1.0 for k in range(processes)], [1.0], "").error == error
+
+
+@pytest.mark.parametrize("other", ["A CPU", "Another CPU"])
+def test_few_false_verdicts_and_a_tenth_is_found(other):
+    noise = random.Random(0)
+    same = [unpaired(run(noise), run(noise, cpu=other)) for _ in range(60)]
+    slower = [unpaired(run(noise), run(noise, 1.1, cpu=other)) for _ in range(60)]
+    assert sum(verdict(each) != "cannot tell" for each in same) <= 3
+    assert sum(verdict(each) == "slower" for each in slower) >= 54
+    assert sum(each.low <= 1.1 <= each.high for each in slower) >= 57
+
+
+def test_a_clock_that_wanders_is_no_difference_and_one_that_is_capped_is():
+    noise = random.Random(0)
+    hot, cool = run(noise, top=0.93), run(noise)
+    assert statistic(hot, cool) == "undisturbed, same clock"
+    assert unpaired(hot, cool).ratio == pytest.approx(1, abs=0.01)
+    capped, free = run(noise, top=0.93, swing=0.005), run(noise, swing=0.005)
+    assert unpaired(free, capped).ratio == pytest.approx(1 / 0.93, abs=0.01)
+    assert verdict(unpaired(free, capped)) == "slower"
+
+
+def test_a_ratio_has_one_statistic_on_both_sides():
+    noise = random.Random(0)
+    sliced, old = run(noise), Timings([2.0] * 7, 7, 60.0)
+    for other in (old, run(noise, processes=3), replace(run(noise), span=5.0)):
+        assert statistic(sliced, other) == "median"
+        assert unpaired(sliced, other).ratio == other.median / sliced.median
+
+
+def test_threads_that_never_had_their_cores_give_no_verdict():
+    noise = random.Random(0)
+    busy = [Sample(seconds=2.0, threads=2, status="small_step", other_cores=0.9)]
+    assert verdict(unpaired(run(noise), run(noise, 1.7, extra=busy))) == "cannot tell"
+    assert verdict(unpaired(run(noise), run(noise, 1.7))) == "slower"
