@@ -27,6 +27,11 @@ class Segments(NamedTuple):
     slope: _Array
     intercept: _Array  # the line's cost at 0 MW
 
+    @property
+    def firsts(self) -> NDArray[np.intp]:
+        """Where each unit's segments begin."""
+        return np.flatnonzero(np.isinf(self.start))
+
 
 def segments(points: _Array) -> Segments:
     padded = np.full((len(points), max(points.shape[1], 2) + 1, 2), np.nan)
@@ -48,9 +53,8 @@ def segments(points: _Array) -> Segments:
 def curve_costs(points: _Array, dispatch: _Array) -> _Array:
     """For each period and unit. A convex curve is the highest of its segments' lines."""
     pieces = segments(points)
-    firsts = np.flatnonzero(np.isinf(pieces.start))
     lines = pieces.intercept + pieces.slope * dispatch[..., pieces.unit]
-    return np.maximum.reduceat(lines, firsts, axis=-1)
+    return np.maximum.reduceat(lines, pieces.firsts, axis=-1)
 
 
 def lower_hull(points: Sequence[Point]) -> list[Point]:

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from eld.costs import Costs, costs_of
 from eld.kernels import chain, fleet
 from eld.model import Array, System
 from ralg.threads import usable_threads
@@ -12,16 +13,21 @@ from ralg.threads import usable_threads
 _VARIABLES_PER_THREAD = 12_000  # below this, waking a thread costs more than it saves
 
 
-def unit_rows(system: System) -> Array:
-    """The units as the kernels read them."""
-    units = np.zeros((system.units, fleet.COLUMNS))
-    units[:, chain.LOW], units[:, chain.HIGH] = system.p_min, system.p_max
-    units[:, chain.FIRST_LOW], units[:, chain.FIRST_HIGH] = system.first_limits()
-    never_binding = 2 * (system.p_max - system.p_min) + 1
+def unit_rows(system: System, costs: Costs, p_min: Array, p_max: Array) -> tuple[Array, Array]:
+    """The units and their limits as kernels/chain.py reads them."""
+    limits = np.empty((system.units, 2, system.periods if p_min.ndim == 2 else 2))
+    low, high = limits[:, chain.LOW], limits[:, chain.HIGH]
+    low.T[:], high.T[:] = p_min, p_max
+    never_binding = 2 * (high.max(axis=1) - low.min(axis=1)) + 1
+    first_low, first_high = system.first_limits()
+    low[:, 0], high[:, 0] = np.maximum(low[:, 0], first_low), np.minimum(high[:, 0], first_high)
+
+    units = np.zeros((system.units, chain.KINKS + 2 * costs.kinks.shape[1]))
     units[:, chain.UP] = np.minimum(system.ramp_up, never_binding)
     units[:, chain.DOWN] = np.minimum(system.ramp_down, never_binding)
-    units[:, fleet.CURVATURE], units[:, fleet.SLOPE] = 2 * system.a, system.b
-    return units
+    units[:, chain.CURVATURE], units[:, chain.SLOPE] = costs.curvature, costs.b
+    units[:, chain.KINKS :: 2], units[:, chain.KINKS + 1 :: 2] = costs.kinks, costs.rises
+    return units, limits
 
 
 class DualFunction:
@@ -32,18 +38,19 @@ class DualFunction:
 
     def __init__(self, system: System, threads: int | None) -> None:
         self._demand = system.demand
-        self._units = units = unit_rows(system)
-        self.pull = units[:, fleet.PULL]
+        costs = costs_of(system)
+        self._units, self._limits = unit_rows(system, costs, system.p_min, system.p_max)
+        self.pull = self._units[:, chain.PULL]
         self.outputs = np.empty((system.units, system.periods))
         self.centres = np.empty_like(self.outputs)
-        self.centres[:] = (system.p_min + system.p_max)[:, None] / 2
-        self.constant = system.periods * math.fsum(system.c.data)  # left out of the values
+        self.centres[:] = np.add(*system.outer_limits())[:, None] / 2
+        self.constant = system.periods * math.fsum(costs.c.data)  # left out of the values
 
         chunks = -(-system.units // fleet.CHUNK)
         self._sums = np.empty((chunks, 2, system.periods))
         paying = min(chunks, system.n // _VARIABLES_PER_THREAD)
         self.threads = max(1, min(threads or usable_threads(), paying))
-        rows, room = chain.knot_room(system.periods)
+        rows, room = chain.knot_room(system.periods, self._units.shape[1])
         self._scratch = [np.empty((1 + rows, room)) for _ in range(self.threads)]
         self._pool = ThreadPoolExecutor(self.threads - 1) if self.threads > 1 else None
 
@@ -62,6 +69,7 @@ class DualFunction:
     def _respond(self, prices: Array, part: int) -> None:
         fleet.respond(
             self._units,
+            self._limits,
             self.centres,
             prices,
             self.outputs,
@@ -74,12 +82,12 @@ class DualFunction:
     def curvatures(self) -> Array:
         """The Hessian's diagonal, at the prices of the last call."""
         diagonal = np.zeros(len(self._demand))
-        fleet.sensitivity(self._units, self.outputs, diagonal)
+        fleet.sensitivity(self._units, self._limits, self.outputs, diagonal)
         return diagonal
 
     def full_response(self) -> float:
         """MW per unit of price if no limit or ramp bound: no eigenvalue of a Hessian is larger."""
-        return math.fsum((1 / (self._units[:, fleet.CURVATURE] + self.pull)).data)
+        return math.fsum((1 / (self._units[:, chain.CURVATURE] + self.pull)).data)
 
     def close(self) -> None:
         if self._pool is not None:

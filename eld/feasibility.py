@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eld.errors import InfeasibleError
-from eld.model import Array, System, changed
+from eld.model import Array, System, changed, first_periods
 from eld.solvers.base import MAX_MATRIX_VARIABLES, Controls
 from eld.solvers.dual import Dual
 
@@ -67,7 +67,7 @@ def check_ramps(system: System) -> None:
     stride = 1 if served else failed
     while failed - served > 1:
         periods = min(served + stride, (served + failed) // 2)
-        found = miss_in(_first_periods(system, periods))
+        found = miss_in(first_periods(system, periods))
         if found.mw == 0:
             served, stride = periods, 2 * stride
         else:
@@ -77,11 +77,6 @@ def check_ramps(system: System) -> None:
         f"Infeasible in period {failed}: however the earlier periods are served, "
         f"{'ramp_up' if miss.mw > 0 else 'ramp_down'} cannot reach the demand: {amount} MW short"
     )
-
-
-def _first_periods(system: System, periods: int) -> System:
-    series = ("demand", "p_min", "p_max") if system.has_moving_limits else ("demand",)
-    return changed(system, **{field: getattr(system, field)[:periods] for field in series})
 
 
 class _Miss(NamedTuple):

@@ -238,6 +238,11 @@ def changed(system: System, **fields: Any) -> System:
     return System(**kept | fields, cost_order="quadratic_first")
 
 
+def first_periods(system: System, periods: int) -> System:
+    series = ("demand", "p_min", "p_max") if system.has_moving_limits else ("demand",)
+    return changed(system, **{field: getattr(system, field)[:periods] for field in series})
+
+
 def with_unserved_price(system: System, price: float | None) -> System:
     if price == system.unserved_price:
         return system

@@ -3,6 +3,7 @@
 import numpy as np
 
 import ralg
+from eld.costs import costs_of
 from eld.kernels import penalty as rows
 from eld.model import Array, System
 from ralg.kernels.vectors import aligned_zeros, padded
@@ -23,13 +24,18 @@ def penalty_oracle(
 
     `balance` may vary by period, and the other weights by period and unit. With `prices`, each
     period's shortfall is also charged at its price, which changes nothing at a feasible point.
-    `resting` picks the shortest subgradient at a limit.
+    `resting` picks the shortest subgradient at a limit or a kink.
 
     The oracle holds scratch space: give each solve its own.
     """
-    table = aligned_zeros(rows.ROWS, padded(system.n))
-    grids = table[:, : system.n].reshape(rows.ROWS, system.periods, system.units)
-    grids[rows.A], grids[rows.B], grids[rows.C] = system.a, system.b, system.c
+    costs = costs_of(system)
+    table = aligned_zeros(rows.ROWS + 2 * costs.kinks.shape[1], padded(system.n))
+    grids = table[:, : system.n].reshape(len(table), system.periods, system.units)
+    grids[rows.A], grids[rows.B], grids[rows.C] = costs.a, costs.b, costs.c
+    grids[rows.ROWS :: 2], grids[rows.ROWS + 1 :: 2] = (
+        costs.kinks.T[:, None],
+        costs.rises.T[:, None],
+    )
     grids[rows.LOW], grids[rows.HIGH] = system.p_min, system.p_max
     grids[rows.RAMP_UP], grids[rows.RAMP_DOWN] = system.ramp_up, system.ramp_down
     grids[rows.Q_RAMP], grids[rows.Q_LOW], grids[rows.Q_HIGH] = ramp, below, above

@@ -4,6 +4,8 @@ import functools
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from eld.feasibility import check_ramps, check_sums
 from eld.model import Array, System
 from eld.solvers.base import MAX_MATRIX_VARIABLES, Controls, Outcome, Solver
@@ -80,7 +82,7 @@ class Judge:
         return self.judge(Dual(), Dual().run(self.system, Controls())).lower_bound
 
     def _bound(self, outcome: Outcome) -> float | None:
-        if outcome.prices is None or self.system.has_curves or self.system.has_moving_limits:
+        if outcome.prices is None:
             return None
         from eld.certificate import lower_bound  # late: ralgb5 and tuned give no prices
 
@@ -150,20 +152,26 @@ def solve(
     return judge.judge(solver, solver.run(system, controls))
 
 
-def warm_up(solver: Any) -> None:
-    """Compile or load every kernel that the solver uses, so that no timing includes that."""
-    replace(solver, max_iterations=50).run(warm_up_system(), Controls())
+def warm_up(solver: Any, like: System | None = None) -> None:
+    """Compile or load every kernel that the solver uses, so that no timing includes that.
+
+    Curves and moving limits need more kernels, which a system `like` that brings in.
+    """
+    replace(solver, max_iterations=50).run(warm_up_system(like), Controls())
     if not (isinstance(solver, Dual) and solver.newton):  # which never calls ralg
         compiled_helper()
 
 
-def warm_up_system() -> System:
+def warm_up_system(like: System | None = None) -> System:
     """Three units and three periods, with a ramp that binds."""
+    has_curves = like is not None and like.has_curves
+    has_moving_limits = like is not None and like.has_moving_limits
     return System(
         a=[0.01, 0.02, 0.03],
         b=[1, 3, 4],
         p_min=0,
-        p_max=100,
+        p_max=np.full((3, 3), 100) if has_moving_limits else 100,
         ramp_up=[10, 40, 100],
         demand=[50, 150, 190],
+        cost_points=[[(0, 0), (50, 0), (100, 50)], None, None] if has_curves else None,
     )

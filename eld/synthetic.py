@@ -99,3 +99,61 @@ def random_system(seed: int) -> System:
         demand=demand,
         cost_order="quadratic_first",
     )
+
+
+def random_day(seed: int) -> System:
+    """A `random_system` with what real days have, and as awkward. It too is feasible.
+
+    Most costs are curves of up to six segments, whose slopes are often equal to others' or nearly
+    so. Units are derated or out for a while, some follow the weather, and demand may have a price.
+    """
+    base, draws = random_system(seed), Draws(seed + 1_000_000)
+    units, periods, price = base.units, base.periods, base.typical_price()
+    curved, grain = draws.chance(draws.pick(0, 0.6, 1), units), draws.pick(1e-9, 0.05, 0.25) * price
+    curves = []
+    for low, high in zip(base.p_min, base.p_max + 1, strict=True):
+        count = 1 + int(6 * draws.unit())
+        mw = np.r_[low, np.sort(draws.between(low, high, count - 1)), high]
+        slopes = np.sort(np.round(draws.between(0.2, 2, count) * price / grain)) * grain
+        slopes += np.arange(count) * draws.pick(0, 0, 1e-10) * price
+        curves.append(np.column_stack([mw, np.cumsum(np.r_[price, slopes * np.diff(mw)])]))
+
+    weather = draws.chance(draws.pick(0, 0.3), units) & ~curved
+    p_min, p_max = np.where(weather, 0.0, base.p_min), base.p_max
+    up, down = (np.where(weather, np.inf, ramp) for ramp in (base.ramp_up, base.ramp_down))
+    # As in random_system, demand is the output of a walk. The limits then close in on it.
+    initial = output = p_min + (p_max - p_min) * draws.between(0, 1, units)
+    effort, outages, trend = draws.pick(0.5, 0.9, 1), draws.pick(0, 0.03, 0.1), 0.0
+    state, rows = np.zeros(units), []  # 1 while a unit is derated, and 2 while it is going out
+    for _ in range(periods):
+        state = np.where(draws.chance(outages, units), draws.pick(1, 2), state)
+        state = np.where(draws.chance(0.15, units), 0, state)
+        trend = 0.6 * trend + 1.6 * (draws.unit() - 0.5)
+        push = np.where(
+            state == 2, -1, effort * np.clip(trend + draws.between(-0.4, 0.4, units), -1, 1)
+        )
+        push = np.where((state < 2) & (output < p_min), 1, push)
+        wanted = np.clip(output + push * p_max, np.where(state == 2, 0, p_min), p_max)
+        reach = np.maximum(np.abs(push), 1e-9)  # the share of its ramp that each unit uses
+        output = np.clip(wanted, output - reach * down, output + reach * up)
+        spare = draws.between(0, 1, units) * draws.chance(0.7, units) * (state < 2)
+        high = np.where(weather | (state > 0), output + spare * (p_max - output), p_max)
+        rows.append((np.minimum(p_min, output), np.maximum(high, output), math.fsum(output)))
+    lows, highs, demand = map(np.array, zip(*rows, strict=True))
+    unserved = draws.chance(0.2, 1)[0]
+    return System(
+        a=base.a * ~(weather | (curved & draws.chance(0.9, units))),
+        b=base.b * ~(weather | curved),
+        c=base.c,
+        cost_points=[
+            curve if is_curved else None for curve, is_curved in zip(curves, curved, strict=True)
+        ],
+        p_min=lows if outages or weather.any() else p_min,
+        p_max=highs if outages or weather.any() else p_max,
+        ramp_up=up,
+        ramp_down=down,
+        initial=initial if draws.unit() < 0.5 else None,
+        demand=demand * (draws.between(1, 1.3, periods) if unserved else 1),
+        unserved_price=draws.pick(1.5, 30, 1000) * price if unserved else None,
+        cost_order="quadratic_first",
+    )

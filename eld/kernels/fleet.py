@@ -1,16 +1,13 @@
 """The whole fleet's answer to a vector of prices.
 
-Units are summed in chunks of a fixed size, so any thread may take any chunk.
+Units are summed in chunks of a fixed size, so any thread may take any chunk. Besides its
+cost, a unit pays PULL (x - centre)^2 / 2.
 """
 
-from eld.kernels.chain import DOWN, FIRST_HIGH, FIRST_LOW, HIGH, LOW, UP, solve_chain
+from eld.kernels.chain import CURVATURE, DOWN, KINKS, PULL, SLOPE, UP, limits_in, solve_chain
 from ralg.kernels.jit import kernel
 from ralg.kernels.vectors import Array
 
-# Further columns of a unit's row. Its cost is
-# CURVATURE x^2 / 2 + SLOPE x + PULL (x - centre)^2 / 2.
-CURVATURE, SLOPE, PULL = range(DOWN + 1, DOWN + 4)
-COLUMNS = PULL + 1
 CHUNK = 128
 
 _BINDING = 1e-12  # of a unit's size
@@ -19,6 +16,7 @@ _BINDING = 1e-12  # of a unit's size
 @kernel
 def respond(
     units: Array,
+    limits: Array,
     centres: Array,
     prices: Array,
     x: Array,
@@ -42,25 +40,31 @@ def respond(
             curvature, slope, pull = unit[CURVATURE], unit[SLOPE], unit[PULL]
             for t in range(periods):
                 slopes[t] = (slope - prices[t]) - pull * centre[t]
-            if not _solve_without_ramps(unit, curvature + pull, slopes, output):
-                solve_chain(unit, curvature + pull, slopes, output, knots)
+            if not _solve_without_ramps(unit, limits[i], curvature + pull, slopes, output):
+                solve_chain(unit, limits[i], curvature + pull, slopes, output, knots)
             for t in range(periods):
                 offset = output[t] - centre[t]
                 rate = 0.5 * curvature * output[t] + (slope - prices[t])
                 supply[t] += output[t]
                 value[t] += rate * output[t] + 0.5 * pull * offset * offset
+            for k in range(KINKS, len(unit), 2):
+                for t in range(periods):
+                    value[t] += unit[k + 1] * max(output[t] - unit[k], 0.0)
 
 
 @kernel
-def _solve_without_ramps(unit: Array, curvature: float, slopes: Array, x: Array) -> bool:
+def _solve_without_ramps(
+    unit: Array, limits: Array, curvature: float, slopes: Array, x: Array
+) -> bool:
     """Choose each period alone, and say whether that keeps the ramps: then it is the answer."""
-    if curvature == 0:
+    if curvature == 0 or limits.shape[1] > 2 or (len(unit) > KINKS and unit[KINKS + 1] > 0):
         return False
     reach = -1.0 / curvature
-    low, high, up, down = unit[LOW], unit[HIGH], unit[UP], unit[DOWN]
+    (low, high), up, down = limits_in(limits, 1), unit[UP], unit[DOWN]
     for t in range(len(x)):
         x[t] = min(max(slopes[t] * reach, low), high)
-    x[0] = min(max(x[0], unit[FIRST_LOW]), unit[FIRST_HIGH])
+    low, high = limits_in(limits, 0)
+    x[0] = min(max(slopes[0] * reach, low), high)
     broken = False
     for t in range(len(x) - 1):
         rise = x[t + 1] - x[t]
@@ -83,20 +87,23 @@ def negated_dual(sums: Array, demand: Array, prices: Array, surplus: Array) -> f
 
 
 @kernel
-def sensitivity(units: Array, x: Array, diagonal: Array) -> None:
+def sensitivity(units: Array, limits: Array, x: Array, diagonal: Array) -> None:
     """Add d supply[t] / d price[t] to `diagonal`, with the active set of x.
 
-    Periods tied by binding ramps move as one block, unless a limit pins it.
+    Periods tied by binding ramps move as one block, unless a limit or a kink pins it.
     """
     periods = x.shape[1]
     for i in range(len(units)):
         unit, output = units[i], x[i]
-        near = _BINDING * (abs(unit[LOW]) + abs(unit[HIGH]))
+        low, high = limits_in(limits[i], 1)
+        near = _BINDING * (abs(low) + abs(high))
         reach = 1.0 / (unit[CURVATURE] + unit[PULL])
-        first = 0
-        free = unit[FIRST_LOW] + near < output[0] < unit[FIRST_HIGH] - near
+        first, free = 0, True
         for t in range(periods):
-            free &= unit[LOW] + near < output[t] < unit[HIGH] - near
+            low, high = limits_in(limits[i], t)
+            free &= low + near < output[t] < high - near
+            for k in range(KINKS, len(unit), 2):
+                free &= abs(output[t] - unit[k]) > near
             if t + 1 == periods or near - unit[DOWN] < output[t + 1] - output[t] < unit[UP] - near:
                 for s in range(first, t + 1 if free else first):
                     diagonal[s] += reach / (t + 1 - first)

@@ -9,7 +9,8 @@ from ralg.kernels.jit import kernel
 from ralg.kernels.vectors import Array, array_sum
 
 # Rows of the table. DEMAND and Q_BALANCE have one entry per period, INITIAL one per unit, and
-# SHAPE holds the number of units. The last three rows are scratch.
+# SHAPE holds the number of units. The next three rows are scratch. After ROWS come two for each
+# kink of the costs: its MW, and how far the slope rises there.
 A, B, C, LOW, HIGH, Q_LOW, Q_HIGH, RAMP_UP, RAMP_DOWN, Q_RAMP = range(10)
 DEMAND, Q_BALANCE, INITIAL, SHAPE, TERMS, CHANGE, RAMP_SLOPE = range(10, 17)
 ROWS = 17
@@ -36,12 +37,16 @@ def penalty(x: Array, g: Array, table: Array) -> float:
 
 @kernel
 def resting_penalty(x: Array, g: Array, table: Array) -> float:
-    """The same function, with the shortest subgradient at a limit.
+    """The same function, with the shortest subgradient at a limit or a kink.
 
-    A variable that starts on its limit then stays exactly there until something pulls it off,
+    A variable that starts on one then stays exactly there until something pulls it off,
     and the r-algorithm spends no iterations on it.
     """
     value = penalty(x, g, table)
+    for row in range(ROWS, len(table), 2):
+        kinks, rises = table[row], table[row + 1]
+        for j in range(len(x)):
+            g[j] = min(max(0.0, g[j]), g[j] + rises[j]) if x[j] == kinks[j] else g[j]
     low, high, q_low, q_high = table[LOW], table[HIGH], table[Q_LOW], table[Q_HIGH]
     for j in range(len(x)):
         least = g[j] - q_low[j] if x[j] == low[j] else g[j]
@@ -59,6 +64,11 @@ def _cost_and_limits(x: Array, g: Array, table: Array) -> None:
         rate = a[j] * x[j] + b[j]
         terms[j] = (rate * x[j] + c[j]) + charge
         g[j] = (rate + a[j] * x[j]) + slope
+    for row in range(ROWS, len(table), 2):
+        kinks, rises = table[row], table[row + 1]
+        for j in range(len(x)):
+            terms[j] += rises[j] * max(x[j] - kinks[j], 0.0)
+            g[j] += rises[j] if x[j] > kinks[j] else 0.0
 
 
 @kernel

@@ -13,11 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from eld import Answer, Ralgb5, System
+from eld import Answer, DataError, Ralgb5, System
 from eld.model import UNIT_FIELDS, Array
 from eld.peers import transcription
 from eld.penalty import evaluate
-from eld.solvers.base import refuse_curves_and_moving_limits
 from eld.solvers.function import SelfTimed
 from eld.solvers.ralgb5 import midpoint
 
@@ -79,7 +78,11 @@ def octave(
     """Timed inside Octave, so that its start-up does not count."""
     from scipy.io import loadmat, savemat
 
-    refuse_curves_and_moving_limits(system, "Octave's script")
+    if system.has_curves or system.has_moving_limits:
+        raise DataError(
+            "Octave's script takes neither piecewise-linear costs nor limits by period. "
+            "Use solver=dual, tuned or ralgb5, or a QP solver such as piqp"
+        )
     problem = {name: getattr(system, name) for name in (*UNIT_FIELDS, "demand")}
     problem |= {name: float(value) for name, value in vars(_paper(settings)).items()}
     problem |= {"x0": midpoint(system), "eps_x": eps_x, "time_limit": time_limit or math.inf}

@@ -59,12 +59,6 @@ class Outcome:
     prices: Array | None = None  # (periods,), cost of one more MW of demand
 
 
-def refuse_curves_and_moving_limits(system: System, solver: str) -> None:
-    if system.has_curves or system.has_moving_limits:
-        what = "piecewise-linear costs" if system.has_curves else "limits by period"
-        raise DataError(f"{solver} does not take {what}. Use solver=piqp or solver=highs")
-
-
 class Solver(ABC):
     uses_eps_x: ClassVar[bool] = True
 

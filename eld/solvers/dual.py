@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from eld.errors import DataError
 from eld.model import System
-from eld.solvers.base import Controls, Outcome, Solver, refuse_curves_and_moving_limits
-from eld.solvers.memory import conditions_for_dual, needed_bytes, size_that_fits, usable_bytes
+from eld.solvers.base import Controls, Outcome, Solver
+from eld.solvers.memory import check_fits, conditions_for_dual, needed_bytes
 from eld.solvers.session import Session
 from eld.verification import Verdict
 from ralg.options import Options, check_positive
@@ -39,15 +39,9 @@ class Dual(Solver):
                 "the r-algorithm keeps a matrix of periods x periods. "
                 f"Use solver.newton=true{conditions_for_dual(units, periods)}"
             )
-        if (needed := needed_bytes(units, periods)) > usable_bytes():
-            raise DataError(
-                f"{units} units x {periods} periods needs {needed / 1e9:.1f} GB with solver=dual, "
-                f"and this machine can spare {usable_bytes() / 1e9:.1f} GB. "
-                f"Solve {size_that_fits(units, periods)}"
-            )
+        check_fits(units, periods, needed_bytes(units, periods))
 
     def run(self, system: System, controls: Controls) -> Outcome:
-        refuse_curves_and_moving_limits(system, "solver=dual")
         session = Session(controls, self.max_iterations)
         if self.newton:  # imported late, so that no other solver's start pays for these kernels
             from eld.solvers.newton import solve_by_newton

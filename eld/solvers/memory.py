@@ -7,9 +7,16 @@ import math
 import os
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+from eld.errors import DataError
+
+if TYPE_CHECKING:
+    from eld.kernels.barrier.state import Shape
 
 _SHARE = 0.8  # of the memory; the rest is left to the system and the interpreter
 _OTHER_COPIES = 3  # of the dispatch: the answer, and those of a repeat or a check
+_RANGE_COPIES = 6  # more for a reduced fleet: its ranges, and the system's before and after
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -25,11 +32,27 @@ def usable_bytes() -> float:
 
 
 def needed_bytes(units: int, periods: int) -> int:
-    """At most: however long the ramps bind, the prices' matrix takes no more than the units do."""
-    from eld.kernels.barrier.state import cell_counts, shape_of  # late, as in dual.py
+    """At most, for costs without kinks and limits that stand still."""
+    from eld.kernels.barrier.state import shape_of  # late, as in dual.py
 
-    shape = shape_of(units, periods)
-    return 8 * (sum(cell_counts(shape, shape.chunks)) + _OTHER_COPIES * units * periods)
+    return bytes_for(shape_of(units, periods), units)
+
+
+def bytes_for(shape: "Shape", units: int) -> int:
+    """However long the ramps bind, the prices' matrix takes no more than the units do."""
+    from eld.kernels.barrier.state import cell_counts
+
+    copies = _OTHER_COPIES + _RANGE_COPIES * (shape.limit_stride > 0)
+    return 8 * (sum(cell_counts(shape, shape.chunks)) + copies * units * shape.periods)
+
+
+def check_fits(units: int, periods: int, needed: int) -> None:
+    if needed > usable_bytes():
+        raise DataError(
+            f"{units} units x {periods} periods needs {needed / 1e9:.1f} GB with solver=dual, "
+            f"and this machine can spare {usable_bytes() / 1e9:.1f} GB. "
+            f"Solve {size_that_fits(units, periods, needed / needed_bytes(units, periods))}"
+        )
 
 
 def conditions_for_dual(units: int, periods: int) -> str:
@@ -39,8 +62,9 @@ def conditions_for_dual(units: int, periods: int) -> str:
     return f" on {size_that_fits(units, periods)}"
 
 
-def size_that_fits(units: int, periods: int) -> str:
-    room = usable_bytes()
+def size_that_fits(units: int, periods: int, excess: float = 1.0) -> str:
+    """`excess` is the factor by which kinks and moving limits add to the need."""
+    room = usable_bytes() / excess
     longest = bisect.bisect(
         range(1, min(periods, sys.maxsize)), room, key=lambda t: needed_bytes(units, t)
     )

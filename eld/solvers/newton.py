@@ -4,15 +4,19 @@ import contextlib
 import functools
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eld.kernels.barrier import state
 from eld.kernels.barrier.scaling import Fleet, start
 from eld.kernels.barrier.steps import advance
-from eld.model import System
+from eld.model import UNIT_FIELDS, Array, System
 from eld.solvers.base import Outcome
+from eld.solvers.memory import bytes_for, check_fits
 from eld.solvers.session import Session
+from ralg.kernels.vectors import LANES
 from ralg.threads import usable_threads
 
 _VARIABLES_PER_THREAD = 150_000  # below this, waking a thread costs more than it saves
@@ -25,39 +29,71 @@ ENDINGS = {
 }
 
 
-def solve_by_newton(system: System, gap: float, session: Session) -> Outcome:
-    controls, moving = session.controls, int(np.count_nonzero(system.p_max > system.p_min))
-    if moving == 0:  # nothing to choose, and any price will do
-        dispatch = np.tile(system.p_min, (system.periods, 1))
-        return session.outcome(dispatch, *ENDINGS[state.CONVERGED], np.zeros(system.periods))
+class _Answer(NamedTuple):
+    dispatch: Array
+    status: int
+    prices: Array
 
-    shape = state.shape_of(moving, system.periods)
-    paying = min(shape.chunks, moving * system.periods // _VARIABLES_PER_THREAD)
-    session.threads = min(controls.threads or usable_threads(), paying) if paying > 1 else 1
-    work = state.new_workspace(shape, system.units, session.threads)
-    fleet = Fleet(*[getattr(system, field) for field in Fleet._fields])
-    merit_order = (system.b + system.a * (system.p_min + system.p_max)).argsort(kind="stable")
-    start(work, fleet, merit_order, float(gap))
+
+def solve_by_newton(system: System, gap: float, session: Session) -> Outcome:
+    session.calls = 1  # the starting point's
+    if system.has_curves or system.has_moving_limits:
+        dispatch, status, prices = _solve_reduced(system, gap, session)
+    else:
+        fleet = Fleet(*[getattr(system, field) for field in (*UNIT_FIELDS, "demand")])
+        order = (system.b + system.a * (system.p_min + system.p_max)).argsort(kind="stable")
+        dispatch, status, prices = _iterate(fleet, order, gap, session)
+    return session.outcome(dispatch, *ENDINGS.get(status, ENDINGS[state.STALLED]), prices)
+
+
+def _solve_reduced(system: System, gap: float, session: Session) -> _Answer:
+    """Prices that stay within their band answer the whole system. Others call for a wider one."""
+    from eld.presolve import MeritOrder, Reduction
+
+    merit = MeritOrder(system)
+    for cheapest, dearest in merit.bands():
+        reduction = Reduction(merit, cheapest, dearest)
+        fleet = reduction.fleet
+        outputs, status, prices = _iterate(fleet, np.arange(len(fleet.a)), gap, session)
+        if session.cut_short or cheapest <= prices.min() <= prices.max() <= dearest:
+            break
+    return _Answer(reduction.dispatch(outputs), status, prices)
+
+
+def _iterate(fleet: Fleet, order: NDArray[np.intp], gap: float, session: Session) -> _Answer:
+    controls, units, periods = session.controls, len(fleet.a), len(fleet.demand)
+    moving = int(np.count_nonzero(fleet.p_max > fleet.p_min))
+    if moving == 0:  # nothing to choose, and any price will do
+        return _Answer(np.tile(fleet.p_min, (periods, 1)), state.CONVERGED, np.zeros(periods))
+
+    is_reduced = len(fleet.ranges) > 0
+    kink_count = int(np.count_nonzero(fleet.rises[::LANES])) if is_reduced else 0
+    shape = state.shape_of(moving, periods, is_reduced, kink_count)
+    if is_reduced:  # its kinks were not known when its size was checked
+        check_fits(units, periods, bytes_for(shape, units))
+    paying = min(shape.chunks, moving * periods // _VARIABLES_PER_THREAD)
+    threads = min(controls.threads or usable_threads(), paying) if paying > 1 else 1
+    session.threads = max(session.threads, threads)
+    work = state.new_workspace(shape, units, threads)
+    start(work, fleet, order, float(gap))
     if controls.start:
-        prices = work.memory[work.starts[0] :][: system.periods]
+        prices = work.memory[work.starts[0] :][:periods]
         prices[:] = controls.perturb(prices)
 
-    now, batch = work.scalars[0], 1 + _BATCH // system.n
+    now, batch, earlier = work.scalars[0], 1 + _BATCH // (units * periods), session.iterations
     watched = controls.progress is not None or controls.time_limit is not None
-    session.calls = 1  # the starting point's
-    with _stepper(work, fleet, session.threads) as step_to:
+    with _stepper(work, fleet, threads) as step_to:
         for last_step in range(0 if watched else batch, state.MAX_STEPS + batch, batch):
-            step_to(min(last_step, session.max_iterations))
+            step_to(min(last_step, session.max_iterations - earlier))
             status = int(now["status"])
-            values = work.values[session.iterations : now["steps"] + 1]
+            values = work.values[session.iterations - earlier : now["steps"] + 1]
             session.count_iterations(values[1:], values[-1], done=status != state.RUNNING)
             if status != state.RUNNING or session.cut_short:
                 break
         if now["kept_error"] == np.inf:
             now["stage"] = state.KEEP
             step_to(0)
-    ending = ENDINGS.get(status, ENDINGS[state.STALLED])
-    return session.outcome(work.dispatch, *ending, work.prices)
+    return _Answer(work.dispatch, status, work.prices)
 
 
 @contextlib.contextmanager

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eld.costs import costs_of
 from eld.dual_function import DualFunction
 from eld.kernels.barrier.state import CONVERGED, STALLED, UNBOUNDED
 from eld.merit_order import is_linear, pull_for, ramp_free_prices
@@ -40,13 +41,11 @@ class _Search:
         self.system, self.dual, self.session, self.alpha, self.q1 = system, dual, session, alpha, q1
         session.threads = dual.threads
         self.price = system.typical_price()
-        size = np.maximum(np.abs(system.p_min), np.abs(system.p_max))
+        size = np.abs(system.outer_limits()).max(axis=0)
         self.capacity = math.fsum(size.data) or 1.0
         self.tolerance = max(min(1e-11 * self.capacity, 1e-6), 2e-15 * self.capacity)
         # No dispatch costs more, so a dual value above it proves that there is none.
-        self.ceiling = system.periods * math.fsum(
-            ((system.a * size + np.abs(system.b)) * size).data
-        )
+        self.ceiling = system.periods * math.fsum(costs_of(system).dearest(size).data)
 
     def run(self, gap: float) -> Outcome:
         system, dual = self.system, self.dual

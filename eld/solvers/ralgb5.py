@@ -7,7 +7,7 @@ import numpy as np
 
 from eld.model import Array, System
 from eld.penalty import penalty_oracle
-from eld.solvers.base import Controls, Outcome, Solver, refuse_curves_and_moving_limits
+from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.session import Session
 from eld.verification import Verdict
 from ralg import CompiledOracle
@@ -43,7 +43,6 @@ class Ralgb5(Solver):
         return penalty_oracle(system, self.Q1, self.Q2, self.Q3, self.Q3)
 
     def run(self, system: System, controls: Controls) -> Outcome:
-        refuse_curves_and_moving_limits(system, "solver=ralgb5")
         session = Session(controls, self.max_iterations)
         result = session.minimize(
             self.oracle(system),
@@ -72,4 +71,4 @@ class Ralgb5(Solver):
 
 def midpoint(system: System) -> Array:
     """Our start, flattened; the paper gives none."""
-    return np.tile((system.p_min + system.p_max) / 2, system.periods)
+    return (np.add(*system.limits()) / 2).ravel()

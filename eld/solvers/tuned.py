@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 import ralg
+from eld.costs import costs_of
 from eld.merit_order import FLAT, is_linear, outputs_at, pull_for, ramp_free_prices
 from eld.model import Array, System
 from eld.penalty import penalty_oracle
-from eld.solvers.base import Controls, Outcome, Solver, refuse_curves_and_moving_limits
+from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.session import Session
 from eld.verification import Verdict
 from ralg.options import Options, check_positive
@@ -52,7 +53,6 @@ class Tuned(Solver):
             check_positive(name, getattr(self, name))
 
     def run(self, system: System, controls: Controls) -> Outcome:
-        refuse_curves_and_moving_limits(system, "solver=tuned")
         session = Session(controls, self.max_iterations)
         start = _Start(system, controls)
         x, raises, previous = start.x, 0, math.inf
@@ -102,14 +102,18 @@ class _Start:
         pull = is_linear(system) * pull_for(system, FLAT * self.price)
         self._prices = ramp_free_prices(system, pull)
         outputs = outputs_at(system, pull, self._prices)
+        costs, prices = costs_of(system), self._prices[:, None]
         inside = (system.p_min < outputs) & (outputs < system.p_max)
+        inside &= costs.linear(outputs) == costs.linear(outputs, from_below=True)
         self.x = np.where(inside.ravel(), controls.perturb(outputs.ravel()), outputs.ravel())
 
         # What a MW beyond each limit would gain at these prices.
-        self._below = np.maximum(0, 2 * system.a * system.p_min + system.b - self._prices[:, None])
-        self._above = np.maximum(0, self._prices[:, None] - 2 * system.a * system.p_max - system.b)
+        first, last = costs.linear(system.p_min, from_below=True), costs.linear(system.p_max)
+        self._below = np.maximum(0, costs.curvature * system.p_min + first - prices)
+        self._above = np.maximum(0, prices - costs.curvature * system.p_max - last)
         span = system.p_max - system.p_min
-        stiffness = 1 + (self._below + self._above + 2 * system.a * span) / self.price
+        climb = costs.curvature * span + (last - first)  # of the marginal cost
+        stiffness = 1 + (self._below + self._above + climb) / self.price
         size = np.where(span > 0, span / (span.max() or 1), 1.0)
         self.scaling = (np.sqrt(size) / stiffness).ravel()
 

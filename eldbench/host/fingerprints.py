@@ -14,7 +14,7 @@ import eld
 import ralg
 from eld.model import Array
 from eld.solvers.base import Controls, Solver
-from eld.synthetic import random_system, scaled_fleet
+from eld.synthetic import random_day, random_system, scaled_fleet
 from eldbench.host import cpu
 from eldbench.host.pinned_functions import PROBLEMS
 from ralg.kernels.jit import target
@@ -54,6 +54,7 @@ CASES: dict[str, Callable[[int], Fingerprint]] = {
         eld.Dual(), scaled_fleet(1700, periods=72, linear_share=0.2), threads
     ),
     "dual random": lambda threads: _dispatch(eld.Dual(), random_system(0), threads),
+    "dual day": lambda threads: _dispatch(eld.Dual(), random_day(125), threads),
     **{f"auto {name}": functools.partial(minimized, name) for name in PROBLEMS},
 }
 

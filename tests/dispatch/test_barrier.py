@@ -10,7 +10,7 @@ import eld
 from eld.kernels.barrier import state
 from eld.kernels.barrier.scaling import Fleet, start
 from eld.kernels.barrier.steps import advance
-from eld.model import changed
+from eld.model import UNIT_FIELDS, changed
 from eld.pglib import pglib_fleet
 from eld.reference import reference_optimum
 from eld.solvers.base import Controls
@@ -34,7 +34,7 @@ def test_the_price_step_solves_the_dense_system(units, periods, ramps, filtered)
     demand = system.demand[0] + ramps * (system.demand - system.demand[0])
     system = changed(system, ramp_up=ramps * system.ramp_up, demand=demand)
     work = state.new_workspace(state.shape_of(units, periods), units, threads=2)
-    fleet = Fleet(*(getattr(system, field) for field in Fleet._fields))
+    fleet = Fleet(*(getattr(system, field) for field in (*UNIT_FIELDS, "demand")))
     start(work, fleet, np.arange(units), 1e-10)
     advance(work, fleet, 3, 0, 1)
     names = state.State._fields[-len(work.starts) :]

@@ -109,7 +109,7 @@ def test_wrong_multipliers_weaken_the_bound_and_never_falsify_it(monkeypatch):
     system = eld.bundled("n40")
     solution = eld.solve(system)
 
-    def guess(units, prices, mu, scratch):
+    def guess(units, limits, prices, mu, scratch):
         mu[:, 1:-1] = np.random.default_rng(0).normal(size=mu[:, 1:-1].shape)
 
     monkeypatch.setattr("eld.certificate.ramp_multipliers", guess)

@@ -157,8 +157,7 @@ def test_a_large_system_is_sent_to_the_dual(solver):
 
 
 def test_every_refusal_names_a_size_that_is_taken(monkeypatch):
-    for module in ("dual", "memory"):
-        monkeypatch.setattr(f"eld.solvers.{module}.usable_bytes", lambda: 1e8)
+    monkeypatch.setattr("eld.solvers.memory.usable_bytes", lambda: 1e8)
     eld.Dual().check_size(50, 8760)
     for solver in (eld.Ralgb5(), eld.Tuned(), eld.Dual(newton=False), eld.Dual()):
         with pytest.raises(eld.DataError) as refusal:

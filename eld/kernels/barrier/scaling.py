@@ -3,6 +3,9 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from eld.kernels.barrier.kinks import centred
 from eld.kernels.barrier.lanes import (
     QUAD,
     filled,
@@ -26,9 +29,10 @@ from eld.kernels.barrier.state import (
     WEIGHT,
     State,
     Workspace,
+    kinks_of,
     opened,
 )
-from eld.kernels.barrier.sweeps import constraints, reciprocal
+from eld.kernels.barrier.sweeps import limits_at, reciprocal, slacks
 from ralg.kernels.jit import kernel
 from ralg.kernels.vectors import LANES, Array
 
@@ -41,7 +45,7 @@ _LAST_ROOM = 2e-14  # even a frozen unit needs slacks above rounding
 
 
 class Fleet(NamedTuple):
-    """A system's arrays."""
+    """A system's arrays, or those that eld/presolve.py makes. Only these have the last five."""
 
     a: Array
     b: Array
@@ -52,22 +56,29 @@ class Fleet(NamedTuple):
     ramp_down: Array
     initial: Array
     demand: Array
+    kinks: Array = np.empty((0, 0))  # (units, most kinks), MW; units with more come first
+    rises: Array = np.empty((0, 0))  # of the slope at each kink; 0 after a unit's last
+    ranges: Array = np.empty((0, 2, 0))  # (units, 2, periods): the limits in each period
+    prices: Array = np.empty(0)  # to start from
+    settled_cost: float = 0.0  # of the outputs that are not the fleet's
 
 
 @kernel
-def start(work: Workspace, fleet: Fleet, merit_order: Any, gap: float) -> None:
-    """`merit_order` sorts the units by their marginal cost at mid-range."""
+def start(work: Workspace, fleet: Fleet, order: Any, gap: float) -> None:
+    """Without `fleet.prices`, `order` must sort the units by their marginal cost at mid-range."""
     state = opened(work)
     state.now.wanted_gap, state.now.best_bound = gap, -math.inf
     state.now.best_error = state.now.best_mu = state.now.kept_error = math.inf
-    _find_ranges(state, fleet, merit_order, work.dispatch)
+    state.now.base_cost = fleet.settled_cost
+    _find_ranges(state, fleet, order, work.dispatch)
     _start_prices(state, fleet)
+    _scale_limits(state, fleet)
     _scale_units(state, fleet)
-    _start_blocks(state)
+    _start_blocks(state, fleet)
 
 
 @routine
-def _find_ranges(state: State, fleet: Fleet, merit_order: Any, dispatch: Array) -> None:
+def _find_ranges(state: State, fleet: Fleet, order: Any, dispatch: Array) -> None:
     """A limit far beyond any demand, such as 1e9 for an import, is drawn in."""
     least = most = size = 0.0
     peak = trough = fleet.demand[0]
@@ -79,7 +90,7 @@ def _find_ranges(state: State, fleet: Fleet, merit_order: Any, dispatch: Array) 
     above, below = max(peak - least, 0.0) + margin, max(most - trough, 0.0) + margin
 
     now, k, least = state.now, 0, 0.0
-    for i in merit_order:
+    for i in order:
         low, high = fleet.p_min[i], fleet.p_max[i]
         if above < below:
             high = min(high, low + above)
@@ -109,9 +120,15 @@ def _start_prices(state: State, fleet: Fleet) -> None:
         i, weight = int(state.members[k]), (state.high[k] - state.low[k]) / now.capacity
         used[k] = cheaper + 0.5 * weight
         costs[k] = fleet.b[i] + fleet.a[i] * (state.low[k] + state.high[k])
+        for j in range(fleet.rises.shape[1]):
+            costs[k] += fleet.rises[i, j] * (2 * fleet.kinks[i, j] < state.low[k] + state.high[k])
         if cheaper <= 0.5:
             now.price_origin = costs[k]
         cheaper += weight
+    if len(fleet.prices):
+        now.price_origin = 0.0
+        for price in fleet.prices:
+            now.price_origin += price / state.periods
     origin, spread = now.price_origin, 0.0
     for k in range(state.moving):
         a, span = fleet.a[int(state.members[k])], state.high[k] - state.low[k]
@@ -127,8 +144,32 @@ def _start_prices(state: State, fleet: Fleet) -> None:
             below, above = (k, above) if used[k] <= state.demand[t] else (below, k)
         share = (state.demand[t] - used[below]) / (used[above] - used[below])
         share = min(share, 1.0) if share > 0 else 0.0
-        state.prices[t] = (costs[below] + share * (costs[above] - costs[below]) - origin) / spread
+        price = costs[below] + share * (costs[above] - costs[below])
+        state.prices[t] = ((fleet.prices[t] if len(fleet.prices) else price) - origin) / spread
         now.base_cost += origin * now.capacity * state.demand[t]
+
+
+@routine
+def _scale_limits(state: State, fleet: Fleet) -> None:
+    """Set each row's limits, and the fleet's sums of them."""
+    periods, limits = state.periods, state.limits
+    if not state.limit_stride:
+        store(limits, LANES, filled(1.0))
+        for t in range(periods):
+            state.roof[t] = 1.0
+        return
+    for k in range(state.blocks * LANES):
+        own, at = min(k, state.moving - 1), 2 * (k // LANES * (periods + 1) + 1) * LANES + k % LANES
+        i, low, span = int(state.members[own]), state.low[own], state.high[own] - state.low[own]
+        weight, scale = span / state.now.capacity * (k == own), 1 / span
+        for t in range(periods):
+            lowest = min(max((fleet.ranges[i, 0, t] - low) * scale, 0.0), 1.0)
+            highest = min(max((fleet.ranges[i, 1, t] - low) * scale, 0.0), 1.0)
+            state.floor[t] += weight * lowest
+            state.roof[t] += weight * highest
+            room = max(_LAST_ROOM - 0.5 * (highest - lowest), 0.0)
+            cell = at + 2 * t * LANES
+            limits[cell], limits[cell + LANES] = lowest - room, highest + room
 
 
 @routine
@@ -147,20 +188,36 @@ def _scale_units(state: State, fleet: Fleet) -> None:
         units[at + EMPHASIS] = 1 / math.sqrt(weight * count)
         # No dispatch costs more, so a bound above it proves that there is none.
         now.ceiling += state.periods * units[at + WEIGHT] * (abs(slope) + curvature)
-        now.emphasis += 4 * state.periods * units[at + WEIGHT] * units[at + EMPHASIS]
+        kink_count = 0  # the block's first unit has the most
+        for j in range(fleet.rises.shape[1]):
+            kink_count += fleet.rises[k // LANES * LANES, j] > 0
+            excess = max(state.high[own] - fleet.kinks[i, j], 0.0) / span
+            now.ceiling += state.periods * weight * excess * fleet.rises[i, j] / now.price_unit
+        state.kinks_before[k // LANES + 1] = state.kinks_before[k // LANES] + kink_count
+        products = (4 + 2 * kink_count) * state.periods
+        now.emphasis += products * units[at + WEIGHT] * units[at + EMPHASIS]
 
         # The first period's ramps start from the row of zeros, so they are limits on its level.
         first_up = first_down = _NEVER_BINDING
         if not math.isnan(fleet.initial[i]):
             first_up = max((fleet.initial[i] + fleet.ramp_up[i] - low) / span, 0.0)
             first_down = max((fleet.ramp_down[i] - fleet.initial[i] + low) / span, -1.0)
+        most_rise = most_fall = 0.0  # of the levels at the start
+        for t in range(1, state.periods if state.limit_stride else 0):
+            cell = 2 * (k // LANES * (state.periods + 1) + t) * LANES + k % LANES
+            earlier = state.limits[cell] + state.limits[cell + LANES]
+            rise = 0.5 * (state.limits[cell + 2 * LANES] + state.limits[cell + 3 * LANES] - earlier)
+            most_rise, most_fall = max(most_rise, rise), max(most_fall, -rise)
         for row in range(2):
             up = min(fleet.ramp_up[i] / span if row else first_up, _NEVER_BINDING)
             down = min(fleet.ramp_down[i] / span if row else first_down, _NEVER_BINDING)
-            rise, cell = 0.0 if row else 0.5, at + row * QUAD
+            rise, fall, cell = (
+                most_rise if row else 0.5,
+                most_fall if row else -0.5,
+                at + row * QUAD,
+            )
             up_widening = max(_FIRST_ROOM - (up - rise), 0.0)
-            down_widening = max(_FIRST_ROOM - (down + rise), 0.0)
-            units[cell + BOUNDS + LANES] = 1.0
+            down_widening = max(_FIRST_ROOM - (down - fall), 0.0)
             units[cell + BOUNDS + 2 * LANES] = up + up_widening + _LAST_ROOM
             units[cell + BOUNDS + 3 * LANES] = down + down_widening + _LAST_ROOM
             units[cell + SHIFT + 2 * LANES] = -up_widening
@@ -169,18 +226,41 @@ def _scale_units(state: State, fleet: Fleet) -> None:
 
 
 @routine
-def _start_blocks(state: State) -> None:
+def _start_blocks(state: State, fleet: Fleet) -> None:
     """At mid-range, with the limits' multipliers taking up the merit order's margins."""
     for block in range(state.blocks):
-        unit = block * UNIT_SIZE
+        unit, (first_kink, kink_cells) = block * UNIT_SIZE, kinks_of(state, block)
         _, slope, curvature, emphasis = parts(load_quad(state.units, unit))
-        for t in range(state.periods):
+        _place_kinks(state, fleet, block)
+        for t in range(state.periods - 1, -1, -1):
             at = (block * (state.periods + 1) + t + 1) * LANES
-            store(state.level, at, filled(0.5))
-            inverse = reciprocal(constraints(state.units, unit + BOUNDS, t, state.level, at))
-            margin = 0.5 * curvature + slope - state.prices[t]
+            low, high = limits_at(state, at)
+            store(state.level, at, 0.5 * (low + high))
+        for t in range(state.periods - 1, -1, -1):
+            at = (block * (state.periods + 1) + t + 1) * LANES
+            level, inverse = load(state.level, at), reciprocal(slacks(state, unit, t, at))
+            margin = level * curvature + slope - state.prices[t]
+            for cell in range(first_kink, first_kink + kink_cells, QUAD):
+                place, rise, _, _ = parts(load_quad(state.kinks, cell))
+                kink = centred(level - place, rise, _FIRST_MU * emphasis)
+                store(state.kinks, cell + t * kink_cells, kink)
+                margin += parts(kink)[3]
             pressure = larger(quad(margin, 0.0 - margin, 0.0, 0.0), 0.0)
             store(state.multipliers, 4 * at, _FIRST_MU * emphasis * inverse + pressure)
+
+
+@routine
+def _place_kinks(state: State, fleet: Fleet, block: int) -> None:
+    """Put each kink's level and rise in the block's first row. Spare ones lie out of reach."""
+    first_kink, kink_cells = kinks_of(state, block)
+    for j in range(kink_cells // QUAD):
+        for lane in range(LANES):
+            own, at = min(block * LANES + lane, state.moving - 1), first_kink + j * QUAD + lane
+            i, low = int(state.members[own]), state.low[own]
+            state.kinks[at], state.kinks[at + LANES] = _NEVER_BINDING, 1.0
+            if fleet.rises[i, j] > 0:
+                state.kinks[at] = (fleet.kinks[i, j] - low) / (state.high[own] - low)
+                state.kinks[at + LANES] = fleet.rises[i, j] / state.now.price_unit
 
 
 @routine
@@ -188,13 +268,18 @@ def keep_levels(state: State, block: int, fleet: Fleet, dispatch: Array) -> None
     """In MW, within limits and ramps, and on a limit if they are as good as there."""
     near = state.now.wanted_balance
     for k in range(block * LANES, min((block + 1) * LANES, state.moving)):
-        i, low, high = int(state.members[k]), state.low[k], state.high[k]
+        i, origin, top = int(state.members[k]), state.low[k], state.high[k]
         up, down, x = fleet.ramp_up[i], fleet.ramp_down[i], fleet.initial[i]
+        low, high, lowest, highest = origin, top, 0.0, 1.0
         for t in range(state.periods):
-            level = state.level[(block * state.periods + t + 1) * LANES + k]
-            wanted = (
-                low if level < near else high if level > 1 - near else low + level * (high - low)
-            )
+            at = (block * state.periods + t + 1) * LANES + k
+            if state.limit_stride:
+                cell = 2 * at - k % LANES
+                low, high = max(fleet.ranges[i, 0, t], origin), min(fleet.ranges[i, 1, t], top)
+                lowest, highest = state.limits[cell], state.limits[cell + LANES]
+            level = state.level[at]
+            wanted = high if level > highest - near else origin + level * (top - origin)
+            wanted = low if level < lowest + near else wanted
             wanted = x + up if wanted > x + up else wanted  # false for no initial output, a NaN
             wanted = x - down if wanted < x - down else wanted
             dispatch[t, i] = x = min(max(wanted, low), high)
@@ -205,8 +290,9 @@ def keep_prices(state: State, prices: Array) -> None:
     """With the whole fleet on a limit the price is open-ended: give the one slope there is."""
     now = state.now
     for t in range(state.periods):
-        price, is_full = state.prices[t], state.demand[t] > 0.5
-        if min(state.demand[t], 1 - state.demand[t]) < now.wanted_balance:
+        used, unused = state.demand[t] - state.floor[t], state.roof[t] - state.demand[t]
+        price, is_full = state.prices[t], used > unused
+        if min(used, unused) < now.wanted_balance:
             spare = math.inf
             for block in range(state.blocks):
                 at = (block * (state.periods + 1) + t + 1) * QUAD + is_full * LANES

@@ -7,6 +7,9 @@ the costs' spread. Fixed units are left out.
 Eight units make a block. A block's rows follow each other in time, after a row of zeros that
 stands for the period before the first. A quad holds a row's four constraints: p_min, p_max,
 ramp_up and ramp_down.
+
+If limits move, levels 0 and 1 are a unit's outer limits, and each row has its own within them.
+Each row of a block has as many kinks as the block's unit with the most.
 """
 
 import itertools
@@ -14,12 +17,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from eld.kernels.barrier.lanes import QUAD, Cells, pointers, spliced
+from eld.kernels.barrier.lanes import QUAD, Cells, inlined, pointers, spliced
 from ralg.kernels.vectors import LANES, Array
 
 # A block's entry in `units`: vectors, then pairs of quads, for the first period and for the rest.
 WEIGHT, SLOPE, CURVATURE, EMPHASIS = range(0, QUAD, LANES)
-BOUNDS = QUAD  # the slacks at level 0, with ramps as wide as they are now
+BOUNDS = QUAD  # the ramps' slacks with no rise, as wide as they are now
 SHIFT = 3 * QUAD  # what a full step adds to the bounds, to bring the ramps back to the true ones
 UNIT_SIZE = 5 * QUAD
 
@@ -59,6 +62,8 @@ class Shape(NamedTuple):
     width: int  # the most that the band may hold; 0 if there is only the filter
     ahead: int  # how far off a forward sweep prefetches, if at all
     behind: int  # and a backward one
+    limit_stride: int  # cells of `limits` for each one of `level`; 0 if all rows share theirs
+    kink_count: int  # in one row of each block, added up
 
 
 class Workspace(NamedTuple):
@@ -81,6 +86,8 @@ class State(NamedTuple):
     width: int
     ahead: int
     behind: int
+    limit_stride: int
+    kink_count: int
     now: Any  # the record of scalars
     prices: Cells
     units: Cells
@@ -95,12 +102,17 @@ class State(NamedTuple):
     compliance: Cells  # one over the pivot
     predicted: Cells  # the predictor's step; before that, the diagonal of the weighted inverse
     step: Cells
+    limits: Cells  # pairs of vectors: the lowest level and the highest
+    kinks: Cells  # quads: see kinks.py
+    kinks_before: Cells  # for each block, and one more: the part of `kink_count` before it
     # For each chunk.
     supply: Cells  # in each period
     response: Cells  # likewise: the change in supply if prices stayed as they are
     tallies: Cells
     # For each period.
     demand: Cells
+    floor: Cells  # the fleet's least output
+    roof: Cells  # and its greatest
     shortfall: Cells
     price_step: Cells
     pivots: Cells  # one over the diagonal of the prices' Cholesky factor
@@ -119,7 +131,14 @@ def opened(work: Workspace) -> State:
     return State(*(work.shape[:] + (work.scalars[0],) + cells))  # noqa: RUF005 (Numba cannot)
 
 
-def shape_of(moving: int, periods: int) -> Shape:
+@inlined
+def kinks_of(state: State, block: int) -> tuple[int, int]:
+    """Where a block's kinks start, and how many cells they fill in each row."""
+    before, after = int(state.kinks_before[block]), int(state.kinks_before[block + 1])
+    return before * state.periods * QUAD, (after - before) * QUAD
+
+
+def shape_of(moving: int, periods: int, limits_move: bool = False, kink_count: int = 0) -> Shape:
     chunks = max(1, min(moving * periods // _CHUNK_VARIABLES, moving // LANES, _MAX_CHUNKS))
     # A band as wide as the fleet costs as much as the filter.
     width = min(moving, periods) if moving >= min(periods, _LEAST_BAND_UNITS) else 0
@@ -129,12 +148,13 @@ def shape_of(moving: int, periods: int) -> Shape:
         ahead = behind = (periods + 1) * LANES  # the same row of the next block
     else:
         ahead, behind = _PREFETCHED_ROWS * LANES, -_PREFETCHED_ROWS * LANES
-    return Shape(periods, moving, -(-moving // LANES), chunks, width, ahead, behind)
+    blocks, limit_stride = -(-moving // LANES), 2 * limits_move
+    return Shape(periods, moving, blocks, chunks, width, ahead, behind, limit_stride, kink_count)
 
 
 def cell_counts(shape: Shape, threads: int) -> tuple[int, ...]:
     """The lengths of State's cells, in whole cache lines."""
-    periods, _, blocks, chunks, width, _, _ = shape
+    periods, _, blocks, chunks, width, _, _, limit_stride, kink_count = shape
     lanes, series = blocks * LANES, (periods // LANES + 2) * LANES
     rows, sums = lanes * (periods + 1), chunks * series
     fours = -(-blocks // 4) * QUAD * (periods + 1) if width else rows  # as the band reads them
@@ -143,8 +163,9 @@ def cell_counts(shape: Shape, threads: int) -> tuple[int, ...]:
         *(series, blocks * UNIT_SIZE),
         *(lanes, lanes, lanes),
         *(rows, 4 * rows, fours, rows, fours, rows),
+        *(limit_stride * rows or 2 * LANES, kink_count * periods * QUAD, lanes + LANES),
         *(sums, sums, chunks * LANES),
-        *(series, series, series, series, series),
+        *(series, series, series, series, series, series, series),
         series * (width + QUAD) if width else 0,
         threads * PANEL * width * LANES,
         filtered * lanes * periods,

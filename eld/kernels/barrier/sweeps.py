@@ -8,6 +8,7 @@ A `change` is the step of a slack over that slack, and a `guess` is the predicto
 
 from typing import Any
 
+from eld.kernels.barrier import kinks
 from eld.kernels.barrier.lanes import (
     QUAD,
     Cells,
@@ -40,6 +41,7 @@ from eld.kernels.barrier.state import (
     UNIT_SIZE,
     WEIGHT,
     State,
+    kinks_of,
 )
 from ralg.kernels.vectors import LANES
 
@@ -49,17 +51,31 @@ _LEAST_FIRMNESS = 1e-9  # damps a linear unit's step, which keeps the prices' ma
 
 
 @inlined
-def constraints(units: Cells, entry: int, t: int, levels: Cells, at: int) -> Any:
-    """The slacks of levels with a block's BOUNDS, or the slacks' steps with its SHIFT."""
-    level = load(levels, at)
-    rise = level - load(levels, at - LANES)
-    _, high, up, down = parts(load_quad(units, entry + (QUAD if t else 0)))
-    return quad(level, high - level, up - rise, down + rise)
+def _slack_steps(units: Cells, unit: int, t: int, steps: Cells, at: int) -> Any:
+    step = load(steps, at)
+    rise = step - load(steps, at - LANES)
+    _, _, up, down = parts(load_quad(units, unit + SHIFT + (QUAD if t else 0)))
+    return quad(step, 0.0 - step, up - rise, down + rise)
 
 
 @inlined
-def _slacks(units: Cells, unit: int, t: int, levels: Cells, at: int) -> Any:
-    return larger(constraints(units, unit + BOUNDS, t, levels, at), _LEAST_SLACK)
+def limits_at(state: State, at: int) -> Any:
+    cell = at * state.limit_stride
+    return load(state.limits, cell), load(state.limits, cell + LANES)
+
+
+@inlined
+def slacks(state: State, unit: int, t: int, at: int) -> Any:
+    level, (low, high) = load(state.level, at), limits_at(state, at)
+    rise = level - load(state.level, at - LANES)
+    _, _, up, down = parts(load_quad(state.units, unit + BOUNDS + (QUAD if t else 0)))
+    return larger(quad(level - low, high - level, up - rise, down + rise), _LEAST_SLACK)
+
+
+@inlined
+def _span(own_kinks: tuple[int, int], t: int) -> kinks.Span:
+    first, size = own_kinks
+    return first + t * size, first + (t + 1) * size
 
 
 @inlined
@@ -86,17 +102,19 @@ def take_step(state: State, block: int) -> None:
     """The multipliers' step is worked out again: that is quicker than keeping it in memory."""
     now, units, unit = state.now, state.units, block * UNIT_SIZE
     primal_step, dual_step, trust = now.primal_step, now.dual_step, now.trust
-    target = now.target * load(units, unit + EMPHASIS)
+    target, own_kinks = now.target * load(units, unit + EMPHASIS), kinks_of(state, block)
     for t in range(state.periods - 1, -1, -1):
         at = (block * (state.periods + 1) + t + 1) * LANES
         _fetch_ahead(state, at, min(state.behind, 0))  # `factor` fetches the next block
-        inverse = reciprocal(_slacks(units, unit, t, state.level, at))
-        guess = constraints(units, unit + SHIFT, t, state.predicted, at) * inverse
-        change = constraints(units, unit + SHIFT, t, state.step, at) * inverse
+        inverse = reciprocal(slacks(state, unit, t, at))
+        guess = _slack_steps(units, unit, t, state.predicted, at) * inverse
+        change = _slack_steps(units, unit, t, state.step, at) * inverse
         z = load_quad(state.multipliers, 4 * at)
         z_step = target * inverse + z * (trust * guess * (1.0 + guess) - (1.0 + change))
         store(state.multipliers, 4 * at, z + dual_step * z_step)
         store(state.level, at, load(state.level, at) + primal_step * load(state.step, at))
+        moves, sizes = (load(state.predicted, at), load(state.step, at)), (primal_step, dual_step)
+        kinks.take_step(state.kinks, _span(own_kinks, t), moves, target, trust, sizes)
     for row in range(unit, unit + 2 * QUAD, QUAD):
         shift = load_quad(units, row + SHIFT)
         store(units, row + BOUNDS, load_quad(units, row + BOUNDS) + primal_step * shift)
@@ -108,13 +126,13 @@ def factor(state: State, block: int, chunk: int) -> None:
     """Factor, tally the cost and the gap, and find the predictor's step at today's prices."""
     units, unit, first = state.units, block * UNIT_SIZE, (block * (state.periods + 1) + 1) * LANES
     weight, slope, curvature, _ = parts(load_quad(units, unit))
-    firmness = curvature + _LEAST_FIRMNESS
+    firmness, own_kinks = curvature + _LEAST_FIRMNESS, kinks_of(state, block)
     half, reach = 0.5 * curvature, -1.0 / larger(curvature, _LEAST_CURVATURE)
     products = cost = gap = later_stiffness = later_force = later_tension = filled(0.0)
     for t in range(state.periods - 1, -1, -1):
         at = first + t * LANES
         _fetch_ahead(state, at, state.behind)
-        level, s = load(state.level, at), _slacks(units, unit, t, state.level, at)
+        level, s = load(state.level, at), slacks(state, unit, t, at)
         z, margin = load_quad(state.multipliers, 4 * at), slope - state.prices[t]
 
         # The gap is what the level loses against the best one at these prices and multipliers.
@@ -123,12 +141,17 @@ def factor(state: State, block: int, chunk: int) -> None:
         cost += (half * level + slope) * level
         tension = parts(z)[2] - parts(z)[3]
         net = margin + (tension - later_tension)
-        best = smaller(larger(net * reach, 0.0), 1.0)
+        sums = products, cost, gap, net, firmness, margin
+        products, cost, gap, net, stiffness, margin = kinks.tally(
+            state.kinks, _span(own_kinks, t), sums
+        )
+        lowest, highest = limits_at(state, at)
+        best = smaller(larger(net * reach, lowest), highest)
         gap += (half * (level + best) + net) * (level - best) + (up + down)
         later_tension = tension
 
         low, high, up, down = parts(z * reciprocal(s))
-        stiffness, spring = (firmness + (low + high)) + later_stiffness, up + down
+        stiffness, spring = (stiffness + (low + high)) + later_stiffness, up + down
         compliance = 1.0 / (stiffness + spring)
         coupling = spring * compliance
         _, _, up_shift, down_shift = parts(load_quad(units, unit + SHIFT + (QUAD if t else 0)))
@@ -170,18 +193,21 @@ def predict(state: State, block: int, chunk: int) -> None:
     units, unit, first = state.units, block * UNIT_SIZE, (block * (state.periods + 1) + 1) * LANES
     _add_price_step(state, first, state.predicted)
     step = least = first_order = second_order = filled(0.0)
-    most = filled(-1.0)
+    most, own_kinks = filled(-1.0), kinks_of(state, block)
     for t in range(state.periods):
         at = first + t * LANES
         _fetch_ahead(state, at, state.ahead)
         step = load(state.predicted, at) + load(state.coupling, at) * step
         store(state.predicted, at, step)
-        s_step = constraints(units, unit + SHIFT, t, state.predicted, at)
-        change = s_step * reciprocal(_slacks(units, unit, t, state.level, at))
+        s_step = _slack_steps(units, unit, t, state.predicted, at)
+        change = s_step * reciprocal(slacks(state, unit, t, at))
         least, most = smaller(least, smallest(change)), larger(most, largest(change))
         gain = s_step * load_quad(state.multipliers, 4 * at)
         first_order += total(gain)
         second_order += total(gain * change)
+        least, most, first_order, second_order = kinks.predict(
+            state.kinks, _span(own_kinks, t), step, (least, most, first_order, second_order)
+        )
     weight = load(units, unit + WEIGHT)
     state.tallies[chunk * LANES + FIRST_ORDER] += total(weight * first_order)
     state.tallies[chunk * LANES + SECOND_ORDER] += total(weight * second_order)
@@ -194,15 +220,18 @@ def correct(state: State, block: int, chunk: int) -> None:
     units, unit, first = state.units, block * UNIT_SIZE, (block * (state.periods + 1) + 1) * LANES
     weight, slope, curvature, emphasis = parts(load_quad(units, unit))
     target, trust, later_force = state.now.target * emphasis, state.now.trust, filled(0.0)
+    own_kinks = kinks_of(state, block)
     for t in range(state.periods - 1, -1, -1):
         at = first + t * LANES
         _fetch_ahead(state, at, state.behind)
-        inverse = reciprocal(_slacks(units, unit, t, state.level, at))
-        s_step = constraints(units, unit + SHIFT, t, state.predicted, at)
+        inverse = reciprocal(slacks(state, unit, t, at))
+        s_step = _slack_steps(units, unit, t, state.predicted, at)
         aim = trust * s_step * (1.0 + s_step * inverse)
         aim -= load_quad(units, unit + SHIFT + (QUAD if t else 0))
         low, high, up, down = parts((target + load_quad(state.multipliers, 4 * at) * aim) * inverse)
         margin = curvature * load(state.level, at) + (slope - state.prices[t])
+        predicted = load(state.predicted, at)
+        margin = kinks.correct(state.kinks, _span(own_kinks, t), predicted, target, trust, margin)
         link = down - up
         force = ((low - high) - margin + link) + later_force
         later_force = force * load(state.coupling, at) - link
@@ -222,20 +251,23 @@ def measure(state: State, block: int, chunk: int) -> None:
     _add_price_step(state, first, state.step)
     target, trust = state.now.target * load(units, unit + EMPHASIS), state.now.trust
     step, least, most = filled(0.0), filled(0.0), filled(-1.0)
+    own_kinks = kinks_of(state, block)
     for t in range(state.periods):
         at = first + t * LANES
         step = load(state.step, at) + load(state.coupling, at) * step
         store(state.step, at, step)
         _fetch_ahead(state, at, state.ahead)
         z = load_quad(state.multipliers, 4 * at)
-        over_product = reciprocal(_slacks(units, unit, t, state.level, at) * z)
+        over_product = reciprocal(slacks(state, unit, t, at) * z)
         inverse = over_product * z
-        guess = constraints(units, unit + SHIFT, t, state.predicted, at) * inverse
-        change = constraints(units, unit + SHIFT, t, state.step, at) * inverse
+        guess = _slack_steps(units, unit, t, state.predicted, at) * inverse
+        change = _slack_steps(units, unit, t, state.step, at) * inverse
         least = smaller(least, smallest(change))
         most = larger(
             most, largest(change - (target * over_product + trust * guess * (1.0 + guess)))
         )
+        moves, span = (load(state.predicted, at), step), _span(own_kinks, t)
+        least, most = kinks.measure(state.kinks, span, moves, target, trust, (least, most))
     _tally_falls(state.tallies, chunk * LANES, least, most)
 
 

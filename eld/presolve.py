@@ -1,0 +1,88 @@
+"""A smaller fleet with the same answer, for Newton's method. docs/dual.md has the reasons."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from eld.costs import costs_of
+from eld.kernels import presolve as loops
+from eld.kernels.barrier.scaling import Fleet
+from eld.model import Array, System
+
+# Ramps move a price along the merit order. A band allows for a share of the pieces on each side.
+_MARGIN, _LEAST_MARGIN, _WIDENING = 0.05, 40, 4
+_WORTH_A_RISK = 0.8  # the largest share of the pieces that a band may hold
+
+
+class MeritOrder:
+    """The pieces of all units' costs by price, and what each period would pay without ramps."""
+
+    def __init__(self, system: System) -> None:
+        costs = costs_of(system)
+        self.system, self.constant = system, math.fsum(system.c.data)
+        self.intercepts = math.fsum(costs.c.data) - self.constant
+        ramps = system.ramp_up, system.ramp_down
+        self.units = loops.Units(costs.a, _read_only(costs.b), costs.kinks, costs.slopes, *ramps)
+        self.ranges = np.empty((system.units, 2, system.periods))
+        limits = (limit.reshape(-1, system.units) for limit in (system.p_min, system.p_max))
+        loops.reach(self.units, *limits, system.initial, self.ranges)
+
+        pieces = np.empty((loops.FIELDS, costs.kinks.size + system.units))
+        count = loops.list_pieces(self.units, self.ranges, pieces)
+        self.pieces = pieces.take(pieces[loops.PRICE, :count].argsort(kind="stable"), axis=1)
+        self.prices = np.zeros(system.periods)
+        loops.merit_prices(self.pieces, self.ranges, system.demand.copy(), self.prices)
+
+    def bands(self) -> Iterator[tuple[float, float]]:
+        """The ranges of prices to try in turn. The last is unlimited."""
+        prices, count = self.pieces[loops.PRICE], self.pieces.shape[1]
+        first = int(prices.searchsorted(self.prices.min()))
+        end = int(prices.searchsorted(self.prices.max(), side="right"))
+        margin = max(int(_MARGIN * count), _LEAST_MARGIN)
+        while min(end + margin, count) - max(first - margin, 0) < _WORTH_A_RISK * count:
+            below = prices[first - margin - 1] if first > margin else -math.inf
+            above = prices[end + margin] if end + margin < count else math.inf
+            yield math.nextafter(below, math.inf), above
+            margin *= _WIDENING
+        yield -math.inf, math.inf
+
+
+class Reduction:
+    """The fleet that is left to dispatch if every price lies between two."""
+
+    def __init__(self, merit: MeritOrder, cheapest: float, dearest: float) -> None:
+        system, units, pieces, ranges = merit.system, merit.units, merit.pieces, merit.ranges.copy()
+        loops.narrow(units, ranges, cheapest, dearest)
+        counts = np.empty(system.units, dtype=np.intp)
+        loops.count_kinks(units, ranges, counts)
+        order = (-counts).argsort(kind="stable")  # a block's units then have about as many kinks
+        kept = int(np.count_nonzero(counts != loops.LOOSE))
+        seats = loops.seat_pieces(pieces, ranges, counts, kept)
+
+        kinks, rises = np.zeros((2, seats, max(counts[order[0]], 0)))
+        out = loops.Reduced(
+            np.zeros((loops.COLUMNS, seats)),
+            system.demand.copy(),
+            kinks,
+            rises,
+            np.zeros((seats, 2, system.periods)),
+        )
+        settled = loops.gather(units, ranges, pieces, order, kept, out)
+        out.columns[loops.C, :1] = merit.constant
+        settled += system.periods * merit.intercepts
+        arrays = (*_read_only(out.columns), _read_only(out.demand), *out[2:], merit.prices)
+        self.fleet = Fleet._make((*arrays, settled))
+        self._scattering = ranges, pieces, order[:kept], out.ranges
+
+    def dispatch(self, outputs: Array) -> Array:
+        """The system's, from the reduced fleet's."""
+        dispatch = np.empty((len(outputs), len(self._scattering[0])))
+        loops.scatter(*self._scattering, outputs, dispatch)
+        return dispatch
+
+
+def _read_only(array: Array) -> Array:
+    """As a system's own arrays are: kernels are compiled once for each kind."""
+    array.flags.writeable = False
+    return array
