@@ -12,6 +12,7 @@ task: solve
 eps_x: 1.0e-6
 threads: null
 time_limit: null
+max_calls: null
 start: 0
 repeats: null
 resume: true

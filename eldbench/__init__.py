@@ -1,9 +1,11 @@
-"""The harness. Its public interface is the command line, and the two loaders here."""
+"""The harness. Its public interface is the command line, Objective and two loaders."""
 
 from typing import Any
 
+from eldbench.problems.objective import Objective
+
 __version__ = "0.2.0"
-__all__ = ["load_history", "load_records"]
+__all__ = ["Objective", "load_history", "load_records"]
 
 
 def __getattr__(name: str) -> Any:

@@ -62,7 +62,7 @@ class FunctionSolver(Solver):
 
     @property
     def is_ours(self) -> bool:
-        return self.target.startswith("eld.peers.")
+        return self.target.startswith(("eld.peers.", "eldbench.problems.solvers."))
 
     def check_size(self, units: int, periods: int) -> None:
         if self.keeps_matrix:
@@ -81,7 +81,7 @@ class FunctionSolver(Solver):
             wanted = [k for k in _CONTROLS if k in signature.parameters and k not in self.settings]
             signature.bind(None, **self.settings, **dict.fromkeys(wanted))
         except (TypeError, ValueError) as error:
-            call = ", ".join(["system", *(f"{key}=..." for key in self.settings)])
+            call = ", ".join(["problem", *(f"{key}=..." for key in self.settings)])
             raise BadTarget(f"{self.target}({call}) cannot be called: {error}") from None
         return function, wanted
 
@@ -98,6 +98,8 @@ class FunctionSolver(Solver):
             returned = function(lent, **settings)
         except BaseException as error:
             message = f"{self.target} raised {type(error).__name__}: {error}"
+            if isinstance(error, AttributeError) and error.name in ("fun", "x0", "bounds"):
+                message += ". It was given a dispatch problem: is it a solver for functions?"
             raise SolverFailed(message, trace=traceback.format_exc()) from None
         seconds = time.perf_counter() - began
         told = returned if self.is_ours and isinstance(returned, SelfTimed) else SelfTimed(())

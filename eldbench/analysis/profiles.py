@@ -5,7 +5,7 @@ import statistics
 from collections import defaultdict
 from typing import Any
 
-from eldbench.store.instances import VERIFIED, Instance
+from eldbench.store.instances import Instance
 
 SHIFT = 1e-3  # seconds; keeps the tiniest times from ruling the mean
 FACTORS = (1, 2, 4, 10, 100)
@@ -24,7 +24,7 @@ class Standings:
         for k, instance in enumerate(instances):
             for result in instance.results:
                 if result.kind != "floor":
-                    solved = result.outcome == VERIFIED and result.seconds
+                    solved = result.is_solved and result.seconds
                     self.times[result.peer][k] = solved or math.inf
         for solver in list(self.times):
             outcomes = [

@@ -1,7 +1,9 @@
 """What the harness knows of a solver besides its settings: `_about_` in a solver's YAML file."""
 
+import os
 import shutil
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from ralg.options import check_count
@@ -14,16 +16,20 @@ FAMILIES = ("matrix", "qp", "dual", "floor", "other")
 class About:
     description: str = ""
     family: str = "other"
+    solves: str | None = None  # the kind of problem, if it takes only one
     threads: int | None = None  # at most
     package: str | None = None  # the Python package that it needs
     extra: str | None = None  # eldbench's extra that has the package
     program: str | None = None  # the executable that it needs
+    script: str | None = None  # the usual path of a file of somebody else's that it runs
     # For some settings, the values that a benchmark tries. It keeps the fastest that is verified.
     choices: dict[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if self.family not in FAMILIES:
             raise ValueError(f"family must be one of {', '.join(FAMILIES)}, not {self.family!r}")
+        if self.solves not in (None, "dispatch", "function"):
+            raise ValueError(f"solves must be dispatch or function, not {self.solves!r}")
         if self.threads is not None:
             check_count("threads", self.threads, 1)
         for setting, values in self.choices.items():
@@ -40,6 +46,10 @@ class About:
         except importlib.metadata.PackageNotFoundError:
             return None
 
+    def script_path(self) -> Path:
+        usual = Path(self.script or "")
+        return Path(os.environ.get("ELDBENCH_SCRIPTS") or usual.parent, usual.name)
+
     def missing(self) -> str | None:
         """Why the solver cannot run here."""
         if self.package and self.version() is None:
@@ -47,6 +57,8 @@ class About:
             return f"{self.package} is not installed{extra if self.extra else ''}"
         if self.program and shutil.which(self.program) is None:
             return f"{self.program} is not on PATH"
+        if self.script and not self.script_path().is_file():
+            return f"{self.script_path()} is missing; set ELDBENCH_SCRIPTS to its folder"
         return None
 
 

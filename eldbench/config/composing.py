@@ -88,8 +88,12 @@ def config_folders() -> list[Path]:
 
 
 def code_folders() -> list[Path]:
-    """Where a user's solver is looked for, before Python's own path."""
-    beside = [place for folder in config_folders() for place in (folder, folder / "solver")]
+    """Where a user's solver or problem is looked for, before Python's own path."""
+    beside = [
+        place
+        for folder in config_folders()
+        for place in (folder, folder / "solver", folder / "problem")
+    ]
     return [*beside, Path.cwd()]
 
 

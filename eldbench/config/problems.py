@@ -1,7 +1,7 @@
 """The kinds of problem that a config can name, and how each is loaded."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,8 @@ from eld.loading import Reading, read_files
 from eld.solvers.base import Solver
 from eld.synthetic import random_system, scaled_fleet
 from eldbench.config.columns import parse_columns
+from eldbench.config.exits import UsageError
+from eldbench.config.targets import TARGET, bundled_targets, checked_target
 from ralg.options import check_count, check_real
 
 
@@ -27,6 +29,10 @@ class ProblemConfig(ABC):
     def read_for(self, solver: Solver) -> Reading:
         """The system, with what was understood if it comes from the user's files."""
         return Reading(self.load_for(solver))
+
+    def section(self) -> dict[str, Any]:
+        """In the shape that a config has."""
+        return asdict(self)
 
     def label(self) -> str:
         """Tells the problems of a set apart."""
@@ -144,6 +150,40 @@ class Pglib(ProblemConfig):
         from eld.pglib import pglib_fleet
 
         return pglib_fleet(self.case, self.periods, self.seed)
+
+
+@dataclass(frozen=True)
+class Made(ProblemConfig):
+    """What a function returns when it is called with the section's other keys."""
+
+    target: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    @staticmethod
+    def parse(section: dict[str, Any]) -> "Made":
+        """Imports nothing, whatever the section names."""
+        settings = dict(section)
+        target = checked_target("problem", settings.pop(TARGET))
+        name, note = (str(settings.pop(key, None) or "") for key in ("name", "note"))
+        return Made(kind="made", name=name or target, note=note, target=target, settings=settings)
+
+    @property
+    def is_ours(self) -> bool:
+        return self.target in bundled_targets()
+
+    def section(self) -> dict[str, Any]:
+        return {TARGET: self.target, "name": self.name, "note": self.note, **self.settings}
+
+    def label(self) -> str:
+        """A title adds the size."""
+        shown = {k: v for k, v in self.settings.items() if v and v != self.name and k != "size"}
+        words = (
+            v if isinstance(v, str) else k if v is True else f"{k}={v}" for k, v in shown.items()
+        )
+        return " ".join([self.name, *words])
+
+    def _load(self) -> eld.System:
+        raise UsageError(f"problem={self.name} is made by {self.target}, which only a task calls")
 
 
 KINDS: dict[str, type[ProblemConfig]] = {

@@ -9,9 +9,10 @@ from eld.solvers.base import Controls
 from eld.verification import Tolerances
 from eldbench.config.exits import UsageError
 from eldbench.config.machines import Machine
-from eldbench.config.problems import KINDS, ProblemConfig
+from eldbench.config.problems import KINDS, Made, ProblemConfig
 from eldbench.config.sections import check_choice, section, typed
 from eldbench.config.solvers import ChosenSolver, parse_solver
+from eldbench.config.targets import TARGET
 from ralg.options import check_count, check_positive
 
 TASKS = ("solve", "table", "machine", "compare", "peers", "report", "replay", "rank")
@@ -61,14 +62,16 @@ class _TopLevel:
     format: str
     starts: int
     record: str | None
+    max_calls: int | None = dataclasses.field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         check_choice("task", self.task, TASKS)
         check_choice("format", self.format, FORMATS)
         Controls(self.eps_x, self.threads, self.time_limit, self.start)
         check_count("starts", self.starts, 1)
-        if self.repeats is not None:
-            check_count("repeats", self.repeats, 1)
+        for name in ("repeats", "max_calls"):
+            if getattr(self, name) is not None:
+                check_count(name, getattr(self, name), 1)
         if not self.results_dir:
             raise ValueError("results_dir must name a folder")
 
@@ -97,7 +100,10 @@ class Config(ChosenSolver, _TopLevel):
 
     def to_dict(self) -> dict[str, Any]:
         """The resolved config, in the shape that `parse` reads."""
-        plain = dataclasses.asdict(self) | {"solver": self.solver_section()}
+        plain = dataclasses.asdict(self) | {
+            "problem": self.problem.section(),
+            "solver": self.solver_section(),
+        }
         del plain["solver_name"], plain["about"]
         return plain
 
@@ -107,16 +113,22 @@ def parse(raw: dict[str, Any]) -> Config:
     problem, solver, machine, verify, table, peers = (
         section(top, name) for name in ("problem", "solver", "machine", "verify", "table", "peers")
     )
-    try:
-        check_choice("problem.kind", problem.get("kind"), tuple(KINDS))
-    except ValueError as error:
-        raise UsageError(str(error)) from None
     return Config(
         **vars(typed(_TopLevel, top, "")),
         **vars(parse_solver(solver)),
-        problem=typed(KINDS[problem["kind"]], problem, "problem."),
+        problem=_parse_problem(problem),
         machine=typed(Machine, machine, "machine."),
         verify=typed(Tolerances, verify, "verify."),
         table=typed(TableRows, table, "table."),
         peers=typed(PeerSettings, peers, "peers."),
     )
+
+
+def _parse_problem(values: dict[str, Any]) -> ProblemConfig:
+    if TARGET in values:
+        return Made.parse(values)
+    try:
+        check_choice("problem.kind", values.get("kind"), tuple(KINDS))
+    except ValueError as error:
+        raise UsageError(f"{error}. For a problem of your own, give problem.{TARGET}.") from None
+    return typed(KINDS[values["kind"]], values, "problem.")

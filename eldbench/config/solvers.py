@@ -10,8 +10,9 @@ from eld.solving import SOLVERS
 from eldbench.config.about import BUILT_IN, About
 from eldbench.config.exits import UsageError
 from eldbench.config.sections import section, typed
+from eldbench.config.targets import TARGET, checked_target
 
-TARGET, ABOUT = "_target_", "_about_"
+ABOUT = "_about_"
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,12 @@ class ChosenSolver:
         if isinstance(self.solver, FunctionSolver):
             return self.solver.target
         return next(name for name, kind in SOLVERS.items() if type(self.solver) is kind)
+
+    @property
+    def solves(self) -> str | None:
+        """The kind of problem that it is for; None for a user's that does not say."""
+        is_for_dispatch = self.method in SOLVERS or self.method.startswith("eld.peers.")
+        return "dispatch" if is_for_dispatch else self.about.solves
 
     @property
     def solver_settings(self) -> dict[str, Any]:
@@ -47,8 +54,7 @@ def parse_solver(section_values: dict[str, Any]) -> ChosenSolver:
     name, target = values.pop("name", None), values.pop(TARGET, None)
     given = section(values, ABOUT) if ABOUT in values else {}
     if target is not None:
-        if not (isinstance(target, str) and "." in target.replace(":", ".").strip(".")):
-            raise UsageError(f"solver.{TARGET} must be module.function, not {target!r}")
+        checked_target("solver", target)
         about = typed(About, given, f"solver.{ABOUT}.")
         if "method" in values and target.startswith("eld.peers."):  # a port of ours: same keys
             _built_in(dict(values))

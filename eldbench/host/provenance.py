@@ -43,6 +43,7 @@ def answer_hash(dispatch: Array) -> str:
 def case_id(config: Config, data_sha256: str) -> str:
     """Names all that decides the answer, but for the code. Only equal cases are compared."""
     settings = [config.method, config.solver_settings, config.eps_x, config.start]
+    settings += [config.max_calls] if config.max_calls else []
     return digest([data_sha256, *settings])[:ID_DIGITS]
 
 

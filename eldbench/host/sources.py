@@ -1,11 +1,14 @@
-"""The files that a user's solver is made of, so that an edit to any of them is noticed."""
+"""The files that a user's solver or problem is made of, so that an edit is noticed."""
 
+import functools
 import hashlib
 import os
 import sys
 import sysconfig
 from collections.abc import Iterable
 from pathlib import Path
+
+from eldbench.config.paths import ROOT
 
 _OURS = ("ralg", "eld", "eldbench", "__main__")
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
@@ -46,12 +49,22 @@ def hashes(target: str) -> dict[str, str]:
 
 def _loaded_files(target: str) -> list[str]:
     """Of the target's own package, and of each loaded module that is no installed library."""
-    standard = tuple(sysconfig.get_path(name) + os.sep for name in ("stdlib", "platstdlib"))
     files = []
     for name, module in list(sys.modules.items()):
         path, package = getattr(module, "__dict__", {}).get("__file__"), _package(name)
-        if isinstance(path, str) and package not in _OURS:
-            installed = path.startswith(standard) or _LIBRARY_FOLDERS & set(path.split(os.sep))
-            if package == _package(target) or not installed:
-                files.append(os.path.abspath(path))
+        is_watched = isinstance(path, str) and (package == _package(target) or is_users(path))
+        if is_watched and package not in _OURS:
+            files.append(os.path.abspath(str(path)))
     return files
+
+
+def is_users(path: str) -> bool:
+    """Neither ours, nor Python's, nor an installed library's."""
+    is_library = path.startswith(_not_users()) or _LIBRARY_FOLDERS & set(path.split(os.sep))
+    return not (is_library or path.startswith("<"))
+
+
+@functools.cache
+def _not_users() -> tuple[str, ...]:
+    standard = [sysconfig.get_path(name) for name in ("stdlib", "platstdlib")]
+    return tuple(f"{folder}{os.sep}" for folder in (*standard, *(ROOT / name for name in _OURS)))

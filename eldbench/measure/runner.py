@@ -9,6 +9,7 @@ from eld.solvers.function import FunctionSolver, SolverFailed
 from eldbench.config.composing import code_folders
 from eldbench.config.machines import Machine
 from eldbench.config.paths import import_environment
+from eldbench.config.problems import Made
 from eldbench.host.provenance import Loaded
 from eldbench.measure.stopwatch import Solved, Stopwatch
 from eldbench.measure.worker import Worker, WorkerFailed, WorkerHung
@@ -34,6 +35,12 @@ class Runner:
         environment = import_environment() | machine.compiler_environment()
         self._worker = Worker([f"{Stopwatch.__module__}:Stopwatch"], environment)
         self._ready: set[str] = set()
+
+    def make(self, section: Made, time_limit: float | None) -> Problem:
+        patience = (time_limit or math.inf) + _START_SECONDS
+        if not section.is_ours:
+            self._ask(Controls(), patience, "look_in", list(map(str, code_folders())))
+        return self._ask(Controls(), patience, "make", section)  # type: ignore[no-any-return]
 
     def load(self, solver: Solver, problem: Problem, controls: Controls) -> None:
         """Import, compile and warm up, unless this process has."""

@@ -8,17 +8,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from eld import DataError
+from eld import DataError, System
 from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.function import BadTarget, FunctionSolver, SolverFailed
 from eld.solvers.session import CUT_SHORT
 from eld.solving import warm_up
 from eldbench.config.exits import UsageError
+from eldbench.config.problems import Made
 from eldbench.host import cpu, memory, sources
 from eldbench.host.provenance import Loaded, library_versions
 from eldbench.measure.noise import others_cpu_seconds
 from eldbench.measure.worker import Progress
 from eldbench.problems.base import Problem
+from eldbench.problems.dispatch import Dispatch
 from eldbench.store.sample import Sample
 from ralg.kernels import clock
 from ralg.kernels.jit import target
@@ -49,6 +51,13 @@ class Stopwatch:
         """For a user's code."""
         sys.path[:0] = [folder for folder in folders if folder not in sys.path]
         sys.dont_write_bytecode = True  # Python would miss an edit of equal size within a second
+
+    def make(self, section: Made) -> Problem:
+        from eldbench.problems.function import Function
+        from eldbench.problems.making import make
+
+        made = make(section)
+        return Dispatch(made) if isinstance(made, System) else Function.of(section, made)
 
     def load(self, solver: Solver, problem: Problem) -> Loaded:
         began = time.perf_counter()

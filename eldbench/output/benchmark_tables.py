@@ -3,9 +3,13 @@
 import math
 import statistics
 
+from eldbench.analysis.call_profiles import CallStandings
+from eldbench.analysis.convergence import ACCURACIES
 from eldbench.analysis.profiles import FACTORS, SHIFT, Standings, all_standings
+from eldbench.output import call_tables
+from eldbench.output.call_tables import CALLS_NOTE, calls_cell
 from eldbench.output.tables import Table, number, significant
-from eldbench.store.instances import NOT_VERIFIED, TOO_SLOW, VERIFIED, Instance, Result
+from eldbench.store.instances import NOT_VERIFIED, SHORT, TOO_SLOW, Instance, Result
 
 
 def markdown(instances: list[Instance]) -> str:
@@ -40,11 +44,19 @@ def of_instance(instance: Instance) -> Table:
                 "gap": number(result.gap, ".0e"),
                 "peak MB": number(None if growth is None else growth / 1e6, ",.0f"),
             }
+            | (_calls(result) if instance.max_calls else {})
         )
     header = [name for name in rows[0] if any(row[name] != "-" for row in rows)]
     notes = [instance.note, f"{_conditions(instance)} Peak MB is the growth of a warm process."]
+    if instance.max_calls:
+        notes.append(f"{CALLS_NOTE} The budget is {instance.max_calls:,} calls.")
     cells = [[row[name] for name in header] for row in rows]
     return Table(instance.title, header, cells, list(filter(None, notes)), 3)
+
+
+def _calls(result: Result) -> dict[str, str]:
+    cells = {f"calls to {each:.0e}": calls_cell(result, each) for each in ACCURACIES}
+    return cells | {"calls in all": number(result.calls, ",d")}
 
 
 def _conditions(instance: Instance) -> str:
@@ -62,7 +74,10 @@ def _conditions(instance: Instance) -> str:
 def of_set(standings: Standings) -> list[Table]:
     if not standings.instances:
         return []
-    return [_seconds(standings), _ranking(standings)]
+    tables, title = [_seconds(standings), _ranking(standings)], _title(standings)
+    if (counted := CallStandings(standings)).solvers:
+        tables += [call_tables.by_problem(title, counted), call_tables.ranking(title, counted)]
+    return tables
 
 
 def _title(standings: Standings) -> str:
@@ -73,12 +88,12 @@ def _title(standings: Standings) -> str:
 
 def _seconds(standings: Standings) -> Table:
     def cell(entry: Result) -> str:
-        if entry.outcome == VERIFIED:
+        if entry.is_solved:
             return significant(entry.seconds)
-        if entry.outcome not in (NOT_VERIFIED, TOO_SLOW):
+        if entry.outcome not in (NOT_VERIFIED, SHORT, TOO_SLOW):
             causes.setdefault(entry.peer, f"{entry.peer}: {entry.outcome}")
             return "skipped" if entry.outcome.startswith("skipped") else "FAILED"
-        return "time limit" if entry.outcome == TOO_SLOW else NOT_VERIFIED
+        return "time limit" if entry.outcome == TOO_SLOW else entry.outcome
 
     causes: dict[str, str] = {}
     rows = []

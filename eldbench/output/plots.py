@@ -6,7 +6,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import NullLocator
 
 from eldbench.output.terminal import printable
 
@@ -14,17 +14,24 @@ from eldbench.output.terminal import printable
 _STYLE: Any = {"font.size": 10, "text.parse_math": False, "svg.hashsalt": "eldbench"}
 styled = mpl.rc_context(_STYLE)  # decorates each function that makes a figure
 
+PLAIN_NUMBERS = "{x:g}"
 Curves = dict[str, dict[float, float]]  # label -> x -> y
 
 
 def new_axes(x_label: str, y_label: str, height: float = 4) -> Axes:
-    axes = Figure(figsize=(8.5, height), layout="constrained").add_subplot()
-    axes.set_xlabel(x_label)
-    axes.set_ylabel(y_label)
-    axes.grid(alpha=0.25)
-    axes.set_axisbelow(True)
-    axes.spines[["top", "right"]].set_visible(False)
-    return axes
+    return side_by_side([x_label], y_label, height)[0]
+
+
+def side_by_side(x_labels: list[str], y_label: str, height: float = 4) -> list[Axes]:
+    figure = Figure(figsize=(7 + 1.5 * len(x_labels), height), layout="constrained")
+    panels = list(figure.subplots(1, len(x_labels), sharey=True, squeeze=False)[0])
+    panels[0].set_ylabel(y_label)
+    for axes, x_label in zip(panels, x_labels, strict=True):
+        axes.set_xlabel(x_label)
+        axes.grid(alpha=0.25)
+        axes.set_axisbelow(True)
+        axes.spines[["top", "right"]].set_visible(False)
+    return panels
 
 
 def label(text: str) -> str:
@@ -34,7 +41,7 @@ def label(text: str) -> str:
 
 def log_y(axes: Axes) -> None:
     axes.set_yscale("log")
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.yaxis.set_major_formatter(PLAIN_NUMBERS)
     axes.yaxis.set_minor_locator(NullLocator())
 
 

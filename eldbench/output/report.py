@@ -6,6 +6,7 @@ from pathlib import Path
 
 from eld.model import Array
 from eldbench.analysis import claims
+from eldbench.analysis.call_profiles import CallStandings
 from eldbench.analysis.comparison import Comparison
 from eldbench.analysis.measurements import from_history, from_runs
 from eldbench.analysis.profiles import all_standings
@@ -30,6 +31,7 @@ from eldbench.store.record import Record, Run
 from eldbench.store.run_folder import stored_table
 
 _MAX_OWN_RUNS = 3
+_MAX_CURVES = 16  # problems of a set
 
 
 def render(
@@ -130,11 +132,15 @@ def _convergence(traces: _Traces) -> list[str]:
 
 
 def _latest_runs(rows: list[Run], runs: list[Run]) -> list[str]:
-    """The newest run on each of the user's own systems, or else the table's first row."""
+    """The newest run on each of the user's files or functions, or else the table's first row."""
     rows, runs = ([run for run in each if run.run_dir] for each in (rows, runs))
     if not runs:
         return [note("Machine files hold no dispatches or traces. task=table adds them here.")]
-    own = {r.data_sha256: r for r in runs if r.config["problem"].get("kind") == "files"}
+    own = {
+        r.data_sha256: r
+        for r in runs
+        if r.config["problem"].get("kind", "files") == "files" and not r.contest
+    }
     shown = sorted(own.values(), key=lambda run: run.created, reverse=True)[:_MAX_OWN_RUNS]
     parts = [part for run in shown or rows[:1] for part in run_section(run)]
     return [*parts, note("task=report record=PATH shows any stored run like this.")]
@@ -179,10 +185,24 @@ def _peers(instances: list[Instance]) -> list[str]:
     for standings in all_standings(instances):
         parts += [table.html() for table in benchmark_tables.of_set(standings)]
         caption = f"The performance profile on the set {standings.name}. Higher is better."
-        parts.append(figure(benchmark_figures.performance_profile(standings), caption))
+        if standings.times:
+            parts.append(figure(benchmark_figures.performance_profile(standings), caption))
+        if (counted := CallStandings(standings)).solvers:
+            caption = f"The data and performance profiles of calls on the set {standings.name}."
+            parts.append(figure(benchmark_figures.call_profiles(counted), caption))
+        if len(standings.instances) <= _MAX_CURVES:
+            curves = "".join(map(_error_plot, standings.instances))
+            parts.append(f"<details><summary>Each problem's errors</summary>{curves}</details>")
     if svg := benchmark_figures.fleet_times(instances):
         caption = "Time against N on n40 and synthetic copies of it. Only verified runs are shown."
         parts.append(figure(svg, caption))
-    return parts + [
-        benchmark_tables.of_instance(instance).html() for instance in instances if not instance.set
-    ]
+    for instance in instances:
+        if not instance.set:
+            parts += [benchmark_tables.of_instance(instance).html(), _error_plot(instance)]
+    return parts
+
+
+def _error_plot(instance: Instance) -> str:
+    svg = benchmark_figures.convergence(instance)
+    caption = f"{instance.title}. The error of each solver that has a trace. Lower is better."
+    return figure(svg, caption) if svg else ""

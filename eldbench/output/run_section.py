@@ -29,6 +29,12 @@ def run_section(run: Run) -> list[str]:
 
 
 def _figures(run: Run) -> Iterator[str]:
+    if run.units:
+        yield from _dispatch(run)
+    yield from _convergence(run)
+
+
+def _dispatch(run: Run) -> Iterator[str]:
     system, outputs = stored_system(run), stored_table(run, "dispatch.csv")[:, 1:]
     if outputs.shape != (system.periods, system.units):
         raise DamagedRecord(f"{run.run_dir}: dispatch.csv does not fit the system")
@@ -41,6 +47,8 @@ def _figures(run: Run) -> Iterator[str]:
     else:
         yield note("This solver gave no prices; solver=dual does.")
 
+
+def _convergence(run: Run) -> Iterator[str]:
     trace = stored_table(run, "trace.csv")
     if len(trace) < 2:
         yield note("There is no convergence to show: this run stored fewer than two iterations.")

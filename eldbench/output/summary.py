@@ -56,19 +56,20 @@ def facts(record: Record) -> dict[str, str]:
     if not isinstance(record, Run):
         return {"problem": record.problem, "solver": record.solver}
     run, here = record, record.environment
-    if run.verified_by == "piqp":
-        standard = f"PIQP's optimum {number(run.optimum, '.4f')}"
-    else:
-        standard = f"the certified lower bound {number(run.lower_bound, '.4f')}"
+    standard = {
+        "piqp": f"PIQP's optimum {number(run.optimum, '.4f')}",
+        "optimum": f"the stated optimum {number(run.optimum, '.10g')}",
+        "certificate": f"the certified lower bound {number(run.lower_bound, '.4f')}",
+    }.get(run.verified_by)
     eps_x = f", eps_x = {run.eps_x:g}" if run.solver_info.uses_eps_x else ""
     threads = f"{run.threads} of" if run.method else "up to"
     lines = {
         "problem": f"{run.problem}: {run.size}. {run.note}",
         "read": "\n".join(run.understood),
         "solver": f"{run.solver}{eps_x}; stopped with status {run.status}",
-        "cost": number(run.cost, ".4f"),
-        "gap": f"{number(run.gap, '.1e')} to {standard}",
-        "violation": f"{number(run.max_violation, '.1e')} MW at most",
+        "cost": number(run.cost, ".4f" if run.units else ".10g"),
+        "gap": standard and f"{number(run.gap, '.1e')} to {standard}",
+        "violation": f"{number(run.max_violation, '.1e')} MW at most" if run.units else None,
         "work": _work(run),
         "time": _time(run),
         "at best": _undisturbed(run),

@@ -10,6 +10,7 @@ from eld.model import Array
 from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.function import FunctionSolver, Timed
 from eld.verification import Tolerances
+from eldbench.config.exits import UsageError
 
 # Gets the solver, its outcome, and the libraries that its process had loaded.
 Judge = Callable[[Solver, Outcome, dict[str, str]], Solution]
@@ -52,6 +53,16 @@ class Problem(ABC):
     @abstractmethod
     def convergence(self, solver: Solver, outcome: Outcome, seconds: float, best: float) -> Array:
         """Rows of calls, seconds and the best value's distance above `best`."""
+
+    def limited_to(self, max_calls: int | None, is_benchmark: bool) -> "Problem":
+        """With the budget of calls that applies."""
+        if max_calls is not None:
+            raise UsageError(f"max_calls is for functions. A {self.kind} has solver.max_iterations")
+        return self
+
+    def stand_in(self, solver_name: str) -> str | None:
+        """The preset of the same method, if this one is set up for another kind of problem."""
+        return None
 
     def out_of_memory(self, solver: Solver) -> str:
         return f"Out of memory at {self.n} variables."

@@ -51,14 +51,13 @@ class Dispatch(Problem):
         labels = None if reading.labels is None else list(reading.labels)
         return Dispatch(reading.system, inputs, labels, read)
 
-    @staticmethod
-    def of_record(run: Run) -> "Dispatch":
-        """From the run's own copy of the data."""
-        read = {name: getattr(run, name) for name in _READ_FIELDS}
-        return Dispatch(stored_system(run), labels=stored_labels(run), read=read)
-
     def facts(self) -> dict[str, Any]:
-        return {"units": self.system.units, "periods": self.system.periods, **self.read}
+        return {
+            "units": self.system.units,
+            "periods": self.system.periods,
+            "understood": [],
+            **self.read,
+        }
 
     def size(self) -> str:
         system, linear = self.system, int((self.system.a == 0).sum())
@@ -132,6 +131,14 @@ class Dispatch(Problem):
 
     def working_bytes(self, solver: Solver) -> int:
         return _DUAL_BYTES * self.n if isinstance(solver, Dual) else super().working_bytes(solver)
+
+
+def stored_problem(run: Run) -> Problem | None:
+    """From the run's own copy of the data, if its problem is of a kind that has one."""
+    if run.problem_kind != Dispatch.kind:
+        return None
+    read = {name: getattr(run, name) for name in _READ_FIELDS}
+    return Dispatch(stored_system(run), labels=stored_labels(run), read=read)
 
 
 def _by_period(names: tuple[str, ...], values: Array) -> str:

@@ -3,12 +3,14 @@
 import os
 import statistics
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from eldbench.store.reading import DamagedRecord, read_versioned, skip, typed, walk
 from eldbench.store.record import (
+    NO_OPTIMUM,
+    PROBLEM_FAULT,
     SKIPPED,
     TIME_LIMIT,
     BenchmarkInfo,
@@ -21,6 +23,7 @@ from eldbench.store.record import (
 from eldbench.store.sample import median_by_pace
 
 VERIFIED, NOT_VERIFIED, TOO_SLOW = "verified", "NOT VERIFIED", "over the time limit"
+BEST_FOUND, SHORT = "the best found", "short of the best found"  # where no optimum is known
 _SCHEMA_1_SUFFIX = ".peers.json"
 
 
@@ -47,6 +50,10 @@ class Result:
     settings: dict[str, Any] = field(default_factory=dict)  # those that the benchmark chose
     calls: int | None = None
     convergence: list[list[float]] = field(default_factory=list)
+
+    @property
+    def is_solved(self) -> bool:
+        return self.outcome in (VERIFIED, BEST_FOUND)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +108,9 @@ def instance_of(records: list[Record]) -> Instance:
     if isinstance(first, Run):
         optimum = first.lower_bound if first.optimum is None else first.optimum
         verified_by = first.verified_by
+    results = [_result(record, record.contest or info) for record in records]
+    if verified_by == NO_OPTIMUM:
+        results = _against_the_best(results, records, first.config["peers"]["max_gap"])
     shared = ("title", "note", "units", "periods", "data_sha256", "threads", "rounds")
     return Instance(
         **{
@@ -112,11 +122,25 @@ def instance_of(records: list[Record]) -> Instance:
         n=info.n or (info.units or 0) * (info.periods or 0),
         optimum=optimum,
         verified_by=verified_by,
-        results=[_result(record, record.contest or info) for record in records],
+        results=results,
         config=first.config,
         environment=first.environment,
         refusal=first.message if isinstance(first, Failure) and first.bad_input else None,
     )
+
+
+def _against_the_best(results: list[Result], records: list[Record], most: float) -> list[Result]:
+    runs = (run for run in records if isinstance(run, Run) and not run.violations)
+    costs = {run.solver: run.cost for run in runs if run.cost is not None}
+    best = min(costs.values(), default=0.0)
+
+    def judged(result: Result) -> Result:
+        if result.outcome != NOT_VERIFIED or result.peer not in costs:
+            return result
+        gap = (costs[result.peer] - best) / (abs(best) + 1)
+        return replace(result, gap=gap, outcome=BEST_FOUND if gap <= most else SHORT)
+
+    return list(map(judged, results))
 
 
 def _result(record: Record, info: BenchmarkInfo) -> Result:
@@ -167,6 +191,8 @@ def _work(run: Run, info: BenchmarkInfo) -> dict[str, Any]:
 def _outcome(record: Record) -> str:
     if not isinstance(record, Run) and record.status != TIME_LIMIT:
         return f"skipped: {record.message}" if record.status == SKIPPED else record.message
+    if record.status == PROBLEM_FAULT:
+        return record.message
     if record.solver_info.family == "floor":
         return "-"
     if record.status == TIME_LIMIT:

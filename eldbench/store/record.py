@@ -13,6 +13,8 @@ from eldbench.store.sample import Sample, as_dict
 SCHEMA = 3
 
 FAILED, SKIPPED, INTERRUPTED, TIME_LIMIT = "failed", "skipped", "interrupted", "time_limit"
+MAX_CALLS, PROBLEM_FAULT = "max_calls", "problem_fault"
+NO_OPTIMUM = "nothing"  # what a run is verified by, if its problem states no optimum
 ID_DIGITS = 12  # asv stores numbers only; 48 bits of a hash fit in a float
 
 

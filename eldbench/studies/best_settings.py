@@ -12,6 +12,7 @@ from eldbench.config.schema import Config
 from eldbench.measure.runner import Runner
 from eldbench.problems.base import Judge, Problem
 from eldbench.store.record import SKIPPED
+from eldbench.studies.lineup import mismatch
 from eldbench.studies.trial import SHORTEST_SAMPLE, Trial
 
 _QP_TOLERANCES = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10)
@@ -27,7 +28,7 @@ class Competitor:
         self._config, self._runner, self._problem, self._judge = config, runner, problem, judge
         self._least_seconds = SHORTEST_SAMPLE / (1 if rounds > 1 else 10)
         self.trial = Trial(config, problem, judge)
-        if reason := problem.refusal(config.solver) or config.about.missing():
+        if reason := mismatch(config, problem) or config.about.missing():
             self.trial.failure = SolverFailed(reason, SKIPPED)
 
     def take_turn(self, number: int) -> None:

@@ -1,4 +1,4 @@
-"""Who takes part in a benchmark, and with which settings."""
+"""Which solvers take a problem, and with which settings."""
 
 import functools
 from dataclasses import replace
@@ -24,13 +24,32 @@ def lineup(config: Config, problem: Problem, usual: list[str] | None) -> list[Co
         peers=replace(config.peers, time_limit=seconds),
         verify=replace(config.verify, max_gap=config.peers.max_gap),
     )
-    found = [_with_solver(limits, name) for name in dict.fromkeys(names)]
+    found = [with_stand_in(_with_solver(limits, name), problem) for name in dict.fromkeys(names)]
     for k, each in enumerate(found):
         if any(other.solver_name == each.solver_name for other in found[:k]):
             raise UsageError(
                 f"Two solvers are named {each.solver_name!r}: give each its own `name`."
             )
     return found
+
+
+def with_stand_in(config: Config, problem: Problem) -> Config:
+    """A preset's settings are for one kind of problem. Changed ones are not silently dropped."""
+    name = problem.stand_in(config.solver_name)
+    if name and config.solver == _preset(config.solver_name, ()).solver:
+        return _with_solver(config, name)
+    return config
+
+
+def mismatch(config: Config, problem: Problem) -> str | None:
+    """Why this solver cannot take this problem."""
+    if config.solves in (None, problem.kind):
+        return problem.refusal(config.solver)
+    others = problem.stand_in(config.solver_name) or ", ".join(problem.usual_solvers)
+    return (
+        f"it is for a {config.solves} problem, and problem={config.problem.name} is a "
+        f"{problem.kind} problem. Use {others}"
+    )
 
 
 def _with_solver(config: Config, name: str) -> Config:

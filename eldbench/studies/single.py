@@ -38,9 +38,9 @@ def run(
     problem: Problem | None = None,
 ) -> Record:
     """With `resume`, a finished run of the same config, data, code and machine is reused."""
-    config.check_host()
     if problem is None:
         config, problem = inputs.prepare(config)
+    config.check_host()
     ensure_folder(config.results / "runs")
     key = resume_key(config, problem, concurrent)
     if resume and (finished := finished_run(config, key)):

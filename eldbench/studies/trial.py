@@ -157,7 +157,7 @@ class Trial:
 
     def _run(self, common: Record, outcome: Outcome, solution: Solution) -> Run:
         config, problem = self.config, self._problem
-        status, status_message = outcome.status, outcome.message
+        status, status_message = solution.status, outcome.message
         if self.interrupted and status != INTERRUPTED:
             status, status_message = INTERRUPTED, "Interrupted after a whole solve."
         elif self.timed_out and status != INTERRUPTED:

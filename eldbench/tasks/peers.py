@@ -2,17 +2,20 @@
 
 import dataclasses
 
+from eldbench.analysis.call_profiles import CallStandings
 from eldbench.analysis.profiles import Standings
 from eldbench.config import exits
 from eldbench.config.schema import Config
 from eldbench.config.sets import load_set
-from eldbench.output import benchmark_tables, terminal
+from eldbench.output import benchmark_figures, benchmark_tables, terminal
 from eldbench.output.tables import present
 from eldbench.store.files import write_text
 from eldbench.store.instances import instance_of, newest_instances
 from eldbench.store.reading import all_records
-from eldbench.store.record import TIME_LIMIT, Record, Run
+from eldbench.store.record import PROBLEM_FAULT, TIME_LIMIT, Record, Run
 from eldbench.studies.benchmark import run_benchmark
+
+_PLOT = "peers.svg"
 
 
 def run(config: Config) -> int:
@@ -28,7 +31,7 @@ def run(config: Config) -> int:
         ours: list[Record] = [
             r for r in records if isinstance(r, Run) and r.method and r.status != TIME_LIMIT
         ]
-        ours += records if instances[-1].refusal else []
+        ours += [r for r in records if instances[-1].refusal or r.status == PROBLEM_FAULT]
         status = max([status, *(record.exit_status for record in ours)])
 
     stored = newest_instances(all_records(config.results), config.results)
@@ -36,13 +39,20 @@ def run(config: Config) -> int:
     if name:
         standings = Standings(name, instances, len(problems))
         data = {"set": name, "standings": standings.rows()}
+        counted = CallStandings(standings)
+        data |= {"calls": counted.rows()} if counted.solvers else {}
         data |= {"problems": [dataclasses.asdict(instance) for instance in instances]}
         present(config.format, data, benchmark_tables.of_set(standings))
+        plot = benchmark_figures.of_set(standings)
     else:
         present(
             config.format,
             dataclasses.asdict(instances[0]),
             [benchmark_tables.of_instance(instances[0])],
         )
-    terminal.note(f"Stored in {config.results}: runs/ and peers.md.")
+        plot = benchmark_figures.convergence(instances[0])
+    (config.results / _PLOT).unlink(missing_ok=True)
+    if plot:
+        write_text(config.results / _PLOT, plot)
+    terminal.note(f"Stored in {config.results}: runs/, {f'{_PLOT}, ' * bool(plot)}peers.md.")
     return status

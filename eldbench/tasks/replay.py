@@ -4,15 +4,16 @@ import dataclasses
 from dataclasses import replace
 from typing import Any
 
-from eld.solvers.function import FunctionSolver
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config, parse
+from eldbench.config.targets import TARGET, bundled_targets
 from eldbench.output.summary import present_record, summary
-from eldbench.problems.dispatch import Dispatch
+from eldbench.problems.dispatch import stored_problem
 from eldbench.store.reading import named_record
-from eldbench.store.record import Run
-from eldbench.studies import single
+from eldbench.store.record import ID_DIGITS, Run
+from eldbench.studies import inputs, single
+from eldbench.studies.lineup import mismatch
 
 _BITS = ("x_sha256", "iterations", "calls")
 
@@ -25,7 +26,13 @@ def run(config: Config) -> int:
         raise UsageError(
             f"{config.record} ended as {old.status}, which no rerun can match bit for bit"
         )
-    new = single.run(_config_of(old, config), problem=Dispatch.of_record(old))
+    again, problem = _config_of(old, config), stored_problem(old)
+    if problem is None:  # code cannot be stored, so it is made again
+        _require_named("problem", again.problem.section(), config.problem.section())
+        problem = inputs.load(again)
+    if reason := mismatch(again, problem):
+        raise UsageError(f"{config.record} cannot be replayed: {reason}")
+    new = single.run(again, problem=problem)
     if new.exit_status == exits.INTERRUPTED:
         return exits.INTERRUPTED
     if not isinstance(new, Run):
@@ -45,18 +52,23 @@ def run(config: Config) -> int:
 
 def _config_of(old: Run, config: Config) -> Config:
     stored = parse(config.to_dict() | old.config)
-    if isinstance(stored.solver, FunctionSolver) and stored.method != config.method:
-        raise UsageError(
-            f"This record was made by the function {stored.method}, and a record cannot make "
-            f"eldbench run code. If you trust it, name the solver again: solver={old.solver}, "
-            "with --config-dir if it is yours."
-        )
+    _require_named("solver", stored.solver_section(), config.solver_section())
     limit = config.time_limit
     return replace(stored, task="solve", results_dir=config.results_dir, time_limit=limit)
 
 
+def _require_named(group: str, stored: dict[str, Any], named: dict[str, Any]) -> None:
+    if stored.get(TARGET) not in (None, named.get(TARGET), *bundled_targets()):
+        raise UsageError(
+            f"This record was made by the function {stored[TARGET]}, and a record cannot make "
+            f"eldbench run code. If you trust it, name the {group} again: "
+            f"{group}={stored['name']}, with --config-dir if it is yours."
+        )
+
+
 def _surroundings(run: Run) -> dict[str, Any]:
     flat: dict[str, Any] = dataclasses.asdict(run.environment) | {"threads": run.threads}
+    flat["problem's data and code"] = run.data_sha256[:ID_DIGITS]
     if not run.method:
         flat["solver's code"] = run.code_id
     return dict(flat.pop("versions") | flat)

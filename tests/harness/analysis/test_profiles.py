@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from eldbench.analysis.call_profiles import CallStandings
 from eldbench.analysis.profiles import Standings
 from eldbench.store.instances import Result
 
@@ -46,3 +47,22 @@ def test_the_profile_and_the_means():
     assert quick["shifted_mean_seconds"] == pytest.approx((2 * 8 * 4 * 8000) ** 0.25 / 1e3 - 1e-3)
     assert slow["ratio_to_first"] == pytest.approx(1)
     assert standings.absent == {"absent": absent}
+
+
+def test_the_standings_by_calls():
+    def counted(n, **calls):
+        found = instance(**dict.fromkeys(calls, 1.0))
+        for result in found.results:
+            result.convergence[:] = [
+                [1, 0, 1e-3],
+                [calls[result.peer] or 9, 1, 1e-7 if calls[result.peer] else 1e-3],
+            ]
+        return SimpleNamespace(**vars(found), n=n, max_calls=1000)
+
+    instances = [counted(1, a=10, b=40), counted(9, a=100, b=None), counted(4, a=50, b=25)]
+    standings = CallStandings(Standings("set", instances, 3))
+    assert standings.budgets("a") == [5, 10, 10]
+    assert standings.factors("b") == [4, math.inf, 1]
+    a, b = standings.rows()
+    assert (a["fewest"], b["reached"]) == (2, {"1e-02": 3, "1e-04": 2, "1e-06": 2})
+    assert b["calls_over_first"] == pytest.approx(2**0.5)

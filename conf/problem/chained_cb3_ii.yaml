@@ -1,0 +1,5 @@
+_target_: eldbench.problems.convex.large.make
+name: chained_cb3_ii
+note: A test function from Haarala, Miettinen and Makela, or Luksan's TEST29.
+function: chained_cb3_ii
+size: 1000

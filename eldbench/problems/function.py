@@ -1,0 +1,250 @@
+"""A convex function as a problem of the harness."""
+
+import copy
+import math
+import time
+import traceback
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eld import Solution
+from eld.model import Array
+from eld.solvers.base import MAX_MATRIX_VARIABLES, Controls, Outcome, Solver
+from eld.solvers.function import FunctionSolver, SolverFailed, Timed
+from eld.verification import Tolerances
+from eldbench.config.exits import UsageError
+from eldbench.config.problems import Made
+from eldbench.host import sources
+from eldbench.problems import making
+from eldbench.problems.base import Judge, Problem
+from eldbench.problems.counting import BudgetSpent, as_numbers
+from eldbench.problems.making import Checked
+from eldbench.store.files import to_csv
+from eldbench.store.record import MAX_CALLS, NO_OPTIMUM, PROBLEM_FAULT, TIME_LIMIT, digest
+
+_WARM_UP_CALLS = 30
+_ON_RALG = ("eldbench.problems.solvers.auto", "eldbench.problems.solvers.ralgb5")
+_ENDINGS = {
+    MAX_CALLS: "Out of calls. Raise max_calls.",
+    TIME_LIMIT: "Out of time. Raise time_limit.",
+}
+_prepared: dict[str, Checked] = {}  # the last one in this process, by its hash
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluated(Outcome):
+    """`dispatch` is x, and `trace` has a row for each call that improved on the best value."""
+
+    value: float = math.nan  # at x, by the harness's own call
+    outside: float = 0.0  # how far x is beyond its bounds
+    times: Array = field(default_factory=lambda: np.zeros(0))  # of the trace's rows
+
+
+@dataclass(frozen=True)
+class Function(Problem):
+    """Holds no code: each process that solves it makes the Objective for itself."""
+
+    section: Made
+    n: int
+    sha256: str
+    sha256_without_code: str
+    optimum: float | None
+    budget: int | None = None
+
+    kind = "function"
+    usual_solvers = ("auto", "ralgb5_general", "bfgs", "lbfgsb", "intvalpy_general", "solvopt")
+    usual_time_limit = 3600.0  # only against a hang: the clock must not cut a table of calls short
+
+    @staticmethod
+    def of(section: Made, made: Checked) -> "Function":
+        """In a process that has loaded no user's code but this problem's."""
+        code = [] if section.is_ours else sorted(sources.hashes(section.target).values())
+        sha256 = digest([made.sha256, code])
+        return Function(section, len(made.lower), sha256, made.sha256, made.objective.optimum)
+
+    def limited_to(self, max_calls: int | None, is_benchmark: bool) -> "Function":
+        return replace(self, budget=max_calls or (1000 + 100 * self.n if is_benchmark else None))
+
+    def stand_in(self, solver_name: str) -> str | None:
+        return {"ralgb5": "ralgb5_general", "intvalpy": "intvalpy_general"}.get(solver_name)
+
+    def facts(self) -> dict[str, Any]:
+        return {"units": None, "periods": None, "understood": []}
+
+    def size(self) -> str:
+        return f"{self.n} variables"
+
+    def identity(self) -> list[Any]:
+        return [self.sha256, self.optimum, self.budget]
+
+    def refusal(self, solver: Solver) -> str | None:
+        if self.n > MAX_MATRIX_VARIABLES and self.can_be_sliced(solver):
+            return f"the n x n matrix of {self.n} variables is too large. solver=lbfgsb has none"
+        return None
+
+    def can_be_sliced(self, solver: Solver) -> bool:
+        return isinstance(solver, FunctionSolver) and solver.target in _ON_RALG
+
+    @property
+    def max_calls(self) -> int | None:
+        return self.budget
+
+    @property
+    def runs_users_code(self) -> bool:
+        return not self.section.is_ours
+
+    @property
+    def preparation(self) -> str:
+        return self.sha256
+
+    def judge(self, tolerances: Tolerances) -> Judge:
+        return lambda solver, outcome, _: self._solution(outcome, tolerances)
+
+    def _solution(self, outcome: Outcome, tolerances: Tolerances) -> Solution:
+        assert isinstance(outcome, Evaluated)
+        optimum, value, status = self.optimum, outcome.value, outcome.status
+        scale = abs(optimum or 0.0) + 1
+        gap = math.inf if optimum is None else abs(value - optimum) / scale
+        least = min([*outcome.trace[-1:, 1], math.inf if outcome.outside else value])
+        if optimum is not None and least < optimum - tolerances.max_gap * scale:
+            status = PROBLEM_FAULT
+            fault = (
+                f"The problem is at fault: its function gave {least:.10g}, which is below its "
+                f"stated optimum of {optimum:.10g}."
+            )
+        elif outcome.outside > tolerances.max_violation:
+            fault = f"x is {outcome.outside:.3g} outside its bounds."
+        elif optimum is None:
+            fault = "The problem states no optimum to check against."
+        elif not gap <= tolerances.max_gap:
+            fault = f"The gap is {gap:.1e}, above {tolerances.max_gap:g}. {outcome.message}"
+        else:
+            fault = None
+        return Solution(
+            dispatch=outcome.dispatch,
+            prices=None,
+            cost=value,
+            verified=fault is None,
+            message=fault or "The value is optimal, within the tolerance.",
+            gap=gap,
+            max_violation=outcome.outside,
+            violations={"bounds": outcome.outside} if outcome.outside else {},
+            verified_by=NO_OPTIMUM if optimum is None else "optimum",
+            optimum=optimum,
+            lower_bound=None,
+            status=status,
+            iterations=outcome.iterations,
+            calls=outcome.calls,
+        )
+
+    def files(self, outcome: Outcome) -> dict[str, str | Path]:
+        assert isinstance(outcome, Evaluated)
+        rows = np.c_[outcome.trace, outcome.times.round(6)].tolist()
+        trace = ((k, int(calls), *rest) for k, (calls, *rest) in enumerate(rows, start=1))
+        return {
+            "x.csv": to_csv([("variable", "value"), *enumerate(outcome.dispatch.tolist())]),
+            "trace.csv": to_csv([("improvement", "calls", "best_value", "seconds"), *trace]),
+        }
+
+    def convergence(self, solver: Solver, outcome: Outcome, seconds: float, best: float) -> Array:
+        assert isinstance(outcome, Evaluated)
+        rows = np.c_[outcome.trace[:, 0], outcome.times, outcome.trace[:, 1] - best]
+        return (
+            np.r_[rows, [[outcome.calls, max(seconds, *rows[-1:, 1], 0), rows[-1, 2]]]]
+            if len(rows)
+            else rows
+        )
+
+    def prepare(self) -> None:
+        if self.sha256 not in _prepared:
+            made = making.make(self.section)
+            if not (isinstance(made, Checked) and made.sha256 == self.sha256_without_code):
+                raise UsageError(
+                    f"{self.section.target} gave another problem when it was called again. "
+                    "Seed its random numbers."
+                )
+            _prepared.clear()
+            _prepared[self.sha256] = made
+
+    def warm_up(self, solver: FunctionSolver) -> None:
+        replace(self, budget=_WARM_UP_CALLS).solve(solver, Controls(threads=1))
+
+    def solve(self, solver: Solver, controls: Controls) -> Timed:
+        assert isinstance(solver, FunctionSolver)
+        self.prepare()
+        made, (function, wanted) = _prepared[self.sha256], solver.load()
+        counter, limit = made.counter, controls.time_limit or math.inf
+        x0, bounds, settings = copy.deepcopy(
+            (made.objective.x0, made.objective.bounds, solver.settings)
+        )
+        lent = replace(made.objective, x0=x0, bounds=bounds, optimum=None)
+        settings |= {name: getattr(controls, name) for name in wanted}
+        counter.begin(self.budget or math.inf, limit)
+        began, is_cut, returned = time.perf_counter(), False, None
+        try:
+            with np.errstate(all="ignore"):  # a method that diverges overflows
+                returned = function(lent, **settings)
+        except BudgetSpent:
+            is_cut = True
+        except BaseException as error:
+            raise self._failure(solver, error, counter.error) from None
+        seconds, rows = time.perf_counter() - began, counter.end()
+
+        status = "returned"
+        if counter.calls >= (self.budget or math.inf):
+            status = MAX_CALLS
+        elif is_cut or seconds >= limit:
+            status = TIME_LIMIT
+        x = x0.ravel() if counter.best_x is None else counter.best_x
+        if status == "returned":
+            x = _point(solver, returned, self.n)
+        try:
+            with np.errstate(all="ignore"):
+                value = as_numbers(counter.evaluate(x.reshape(x0.shape).copy())[0]).item()
+        except Exception as error:
+            raise self._failure(solver, error, error) from None
+        message = _ENDINGS.get(status, "The solver stopped by itself.")
+        outside = float(np.max([made.lower - x, x - made.upper], initial=0.0))
+        threads = controls.threads or 1
+        outcome = Evaluated(
+            x,
+            status,
+            message,
+            0,
+            counter.calls,
+            threads,
+            rows[:, :2],
+            None,
+            value,
+            outside,
+            rows[:, 2],
+        )
+        return Timed(outcome, seconds)
+
+    def _failure(
+        self, solver: FunctionSolver, error: BaseException, of_function: Exception | None
+    ) -> SolverFailed:
+        if isinstance(error, SolverFailed):  # a peer of ours declines
+            return error
+        message = f"{solver.target} raised {making.describe(error)}"
+        if error is of_function:
+            message = f"The function of {self.section.target} raised {making.describe(error)}"
+        elif isinstance(error, AttributeError) and "Objective" in str(error):
+            message += ". It was given a function to minimise: is it a solver for dispatch?"
+        return SolverFailed(message, trace=traceback.format_exc())
+
+
+def _point(solver: FunctionSolver, returned: Any, n: int) -> Array:
+    try:
+        x = as_numbers(() if returned is None else returned).ravel()
+    except (TypeError, ValueError):
+        x = np.zeros(0)
+    if x.size != n:
+        found = f"{x.size} numbers" if x.size else f"a {type(returned).__name__}"
+        raise SolverFailed(f"{solver.target} returned {found}, not an x of {n} numbers")
+    if not np.isfinite(x).all():
+        raise SolverFailed(f"{solver.target} returned an x with a NaN or an infinity")
+    return x.copy()
