@@ -143,7 +143,7 @@ def unpaired(old: Timings, new: Timings) -> Interval:
     if statistic(old, new) == SAME_CLOCK:
         ratio = b.bests[0] / a.bests[0]
     else:
-        ratio, error = b.seconds / a.seconds, math.hypot(error, a.clock_swing, b.clock_swing)
+        ratio, error = b.seconds / a.seconds, math.hypot(error, max(a.clock_swing, b.clock_swing))
     return _around(ratio, error / (1 + error))
 
 

@@ -15,6 +15,7 @@ MEANINGS = (
 )
 
 _DIP = 0.9  # of the usual clock; a slice in a deeper dip has too few cycles for its waits
+_PASSED_OVER = 2  # of the best slices of a process that has several threads
 _SPARE_CORES = 0.3  # other work that takes more than this from our threads slows every slice
 
 
@@ -38,8 +39,9 @@ class Undisturbed:
         for sample in slices:
             if (clock := sample.clock or 1.0) >= _DIP * clocks[len(clocks) // 2]:
                 by_process[sample.process].append(work * sample.pace * clock)
-        # Now and then the clock rises unseen during one slice, so the very best is passed over.
-        bests = sorted(sorted(ticks)[len(ticks) > 3] for ticks in by_process.values())
+        # We see only one thread's clock, so with several the very best are often misjudged.
+        rank = _PASSED_OVER if any(sample.threads > 1 for sample in slices) else 0
+        bests = sorted(sorted(ticks)[min(rank, len(ticks) // 2)] for ticks in by_process.values())
         model = f"{here.cpu} {here.compiled_for}"
         return Undisturbed(bests, clocks, model, _crowded_threads(samples, here))
 

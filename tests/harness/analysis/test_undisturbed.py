@@ -31,8 +31,7 @@ def run(noise, cycles=1.0, top=1.0, swing=0.05, cpu="A CPU", processes=14, extra
 
 def test_a_solves_time_by_hand():
     whole = Sample(seconds=9.0, iterations=100, status="small_step", loop_share=0.8)
-    # In ticks for an iteration: a slice whose clock rose unseen, then 0.04, 0.05 and 0.06.
-    slices = [(0.1, 2.0), (0.16, 2.0), (0.16, 2.5), (0.24, 2.0)]
+    slices = [(0.16, 2.0), (0.16, 2.5), (0.24, 2.0)]  # 0.04, 0.05 and 0.06 ticks an iteration
     samples = [whole, *(Sample(seconds=s, iterations=8, clock=c) for s, c in slices)]
     found = Undisturbed.of_solve(samples, HERE, 100)
     assert found.seconds == pytest.approx(100 * 0.04 / 2.5 / 0.8)
