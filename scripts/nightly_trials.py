@@ -10,6 +10,7 @@ import argparse
 import contextlib
 import json
 import os
+import statistics
 import subprocess
 import sys
 import time
@@ -22,13 +23,23 @@ from eldbench.nightly.branch import git, resolve
 from eldbench.nightly.builds import Build
 from eldbench.nightly.pairing import time_pairs
 from eldbench.nightly.project import Project
+from eldbench.output.tables import Table
 from eldbench.output.verdicts import size
 from eldbench.store.judgements import Change
 
 ROOT = Path(__file__).resolve().parents[1]
-DUE = {"extra": 5, "steps": 2, "same-counts": 20, "sleep": 10, "same-times": 20, "busy": 20}
+DUE = {"extra": 2, "steps": 1, "same-counts": 2, "sleep": 10, "same-times": 10, "busy": 10}
+TITLES = {
+    "extra": ("2% more instructions", "counts"),
+    "steps": ("Five commits of 0.4%", "counts"),
+    "same-counts": ("Unchanged code", "counts"),
+    "sleep": ("A sleep of 5%", "timing"),
+    "same-times": ("Unchanged code", "timing"),
+    "busy": ("Unchanged code, one core busy", "timing"),
+}
 TARGET = "iteration 240"  # the faults touch nothing else, so they get one chance to be seen
 STEPS = 5
+LOG = "trials.jsonl"
 
 PLANT = """
 
@@ -60,7 +71,7 @@ SLEEP = """now = time.perf_counter()
 class Trials:
     def __init__(self, folder: Path, spin: bool) -> None:
         self.spin = spin
-        self.folder, self.log = folder, folder / "trials.jsonl"
+        self.folder, self.log = folder, folder / LOG
         if not (folder / "clone").exists():
             git("clone", "--quiet", str(ROOT), str(folder / "clone"))
             git("-C", str(folder / "clone"), "tag", "trial-base")
@@ -68,8 +79,7 @@ class Trials:
         self.python, self.benchmarks = Project().python(), ROOT / "benchmarks"
 
     def done(self, trial: str) -> list[Any]:
-        lines = self.log.read_text().splitlines() if self.log.exists() else []
-        return [entry for entry in map(json.loads, lines) if entry["trial"] == trial]
+        return logged(self.folder, trial)
 
     def run(self, trial: str) -> None:
         began, number = time.monotonic(), len(self.done(trial))
@@ -154,20 +164,29 @@ class Trials:
         turns = share * self.count("base", 0)[TARGET] / per_turn
         return LOOP.format(turns=f"round({turns} * outcome.iterations)")
 
-    def rate(self, trial: str) -> str:
-        entries = self.done(trial)
-        changes = [change for entry in entries for change in entry["changes"]]
+
+def logged(folder: Path, trial: str) -> list[Any]:
+    lines = (folder / LOG).read_text().splitlines() if (folder / LOG).exists() else []
+    return [entry for entry in map(json.loads, lines) if entry["trial"] == trial]
+
+
+def table(folder: Path) -> Table:
+    rows = []
+    for trial, title in TITLES.items():
+        if not (entries := logged(folder, trial)):
+            continue
+        verdicts = [verdict for entry in entries for _, verdict, _ in entry["changes"]]
         planted = trial in ("extra", "steps", "sleep")
         alarms = sum(
             any(v == "slower" and (TARGET in s or not planted) for s, v, _ in entry["changes"])
             for entry in entries
         )
-        unclear = sum(verdict == "unclear" for _, verdict, _ in changes)
-        return (
-            f"{trial}: {'caught' if planted else 'false alarms'} {alarms} of {len(entries)}; "
-            f"{unclear} of {len(changes)} verdicts unclear; "
-            f"at most {max((entry['seconds'] for entry in entries), default=0)} s"
-        )
+        result = f"{'caught' if planted else 'false alarms:'} {alarms} of {len(entries)}"
+        unclear = f"{verdicts.count('unclear')} of {len(verdicts)}"
+        seconds = statistics.median(entry["seconds"] for entry in entries)
+        rows.append([*title, result, unclear, f"{seconds:.0f}" if "timing" in title else "-"])
+    header = ["trial", "judged by", "result", "unclear verdicts", "median seconds"]
+    return Table("Verdicts of the nightly", header, rows, text_columns=3)
 
 
 @contextlib.contextmanager
@@ -197,7 +216,7 @@ def main() -> None:
                 trials.warm(name)
         for _ in range(min(arguments.next, DUE[trial] - len(trials.done(trial)))):
             trials.run(trial)
-        print(trials.rate(trial))
+    table(arguments.folder).show()
 
 
 if __name__ == "__main__":
