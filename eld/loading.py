@@ -34,22 +34,13 @@ def bundled(name: str) -> System:
 
 
 def read_files(
-    units: str | PathLike[str],
-    demand: str | PathLike[str] | None = None,
-    *,
-    cost_order: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    period_minutes: float | None = None,
+    units: str | PathLike[str], demand: str | PathLike[str] | None = None, **keys: Any
 ) -> Reading:
     """As `from_files`, with what was understood."""
     from eld.readers import assembly
 
     demand_path = None if demand is None else Path(demand)
-    return assembly.read_files(
-        Path(units), demand_path, cost_order, encoding, decimal, columns, period_minutes
-    )
+    return assembly.read_files(Path(units), demand_path, assembly.Options(**keys))
 
 
 def from_files(
@@ -59,12 +50,14 @@ def from_files(
     cost_order: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | float] | None = None,
     period_minutes: float | None = None,
+    sheets: Mapping[str, str] | None = None,
 ) -> System:
-    """Read CSV, TSV or xlsx tables. `units` may be a MATPOWER case, which has its own demand.
+    """Read CSV, TSV or xlsx tables. A workbook or a MATPOWER case may hold the demand too.
 
-    `columns` maps headings to fields, as {"Cap": "p_max (kW)", "Notes": "ignore"}.
+    `columns` maps headings to fields, as {"Cap": "p_max (kW)", "Notes": "ignore"}, and fields to
+    constants, as {"c2": 0}. `sheets` maps a workbook's sheets to "units" or "demand".
     `period_minutes` converts ramps and energies where the demand's labels give no length.
     """
     return read_files(
@@ -75,6 +68,7 @@ def from_files(
         decimal=decimal,
         columns=columns,
         period_minutes=period_minutes,
+        sheets=sheets,
     ).system
 
 
@@ -83,7 +77,7 @@ def from_frames(
     demand: Any,
     *,
     cost_order: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | float] | None = None,
     period_minutes: float | None = None,
 ) -> System:
     """Read a pandas frame of units, and demand as a frame, a series or any sequence.
@@ -93,4 +87,5 @@ def from_frames(
     """
     from eld.readers import assembly
 
-    return assembly.read_frames(units, demand, cost_order, columns, period_minutes).system
+    options = assembly.Options(cost_order, columns, period_minutes)
+    return assembly.read_frames(units, demand, options).system

@@ -13,3 +13,4 @@ class Reading:
     lines: tuple[str, ...] = ()  # the columns and their units, the periods, what is absent
     labels: tuple[str, ...] | None = None  # of the periods, as the file spells them
     period_minutes: float | None = None  # None if nothing gives it
+    unread: tuple[str, ...] = ()  # columns, sheets and files with numbers that were passed over

@@ -2,9 +2,10 @@
 kind: files
 name: files
 note: ""
-units: null           # CSV, TSV, xlsx or a MATPOWER case
-demand: null          # optional beside a MATPOWER case
+units: null           # CSV, TSV, xlsx, a MATPOWER case or pglib-uc's JSON
+demand: null          # optional if the units' file holds it
 columns: null         # headings and their fields: {"Net Load": demand, "Cap": p_max (kW)}
+sheets: null          # if several could serve: {Winter: demand, Costs: units, Limits: units}
 period_minutes: null  # if ramps are per hour or per minute, and the demand has no times
 cost_order: null      # quadratic_first or constant_first
 encoding: null        # utf-8, cp1251, cp1252, ...

@@ -2,8 +2,10 @@
 
 Each stage keeps all that the one before it found, so nothing that a file says is lost on the way:
 
-    text, delimiters, workbooks, frames   a Grid of cells, chosen by shape
-    table, headings, measures, mapping    Columns, each with its field and its unit of measure
-    periods/, demand, units, costs        Quantities: numbers that still carry their unit
-    assembly                              MW and MW per period, the System, and what was understood
+    formats, text, delimiters, workbooks, frames   a Grid of cells, chosen by shape
+    table, headings, measures, mapping             Columns, each with its field and unit of measure
+    periods/, demand, units, costs                 Quantities: numbers that still carry their unit
+    conversion, assembly                           MW and MW per period, the System, and an account
+
+A message never chooses between readings: it shows them, and leaves a <choice> in its remedy.
 """

@@ -5,30 +5,32 @@ from fractions import Fraction
 import numpy as np
 
 from eld.model import System
-from eld.readers.column import Quantity
-from eld.readers.conversion import POWERS, RAMPS, Length, ramp_minutes
+from eld.readers.column import CONSTANT, Column, Quantity
+from eld.readers.conversion import Length, unit_of
 from eld.readers.costs import LETTERS
-from eld.readers.measures import Measure
+from eld.readers.demand import Demand
 from eld.readers.periods.timeline import Periods
 from eld.readers.units import Fleet
 
 _TERMS = {"a": "quadratic", "b": "linear", "c": "constant"}
+_ZERO = {"a": "c2", "c": "c0", "p_min": "p_min"}  # if there is no column
 
 
 def describe(
-    system: System, fleet: Fleet, demand: Quantity | None, periods: Periods, length: Length
+    system: System, fleet: Fleet, demand: Demand | None, periods: Periods, length: Length
 ) -> tuple[str, ...]:
     if fleet.origin:
         lines = [f"units: {fleet.origin}"]
     else:
         found = fleet.quantities
         limits = [f"{f} = {_column(f, q)}" for f, q in found.items() if f not in LETTERS]
-        costs = [f"{_TERMS[f]} = {_cost(f, found[f])}" for f in LETTERS]
+        costs = [f"{_TERMS[f]} = {_cost(f, found[f])}" for f in LETTERS if f in found]
         lines = [f"costs: {', '.join(costs)}", f"limits: {', '.join(limits)}"]
-    low, high = system.demand.min(), system.demand.max()
-    extent = f"{low:.10g} MW" if low == high else f"{low:.10g} to {high:.10g} MW"
-    origin = f", from {_column('demand', demand)}" if demand else ""
-    lines += [f"demand: {extent}{origin}", f"periods: {_periods(periods, length)}"]
+        if zero := [name for field, name in _ZERO.items() if field not in found]:
+            lines.append(f"taken as 0, since no column gives it: {', '.join(zero)}")
+    lines += fleet.notes
+    origin = f", from {_column('demand', demand.quantity)}{demand.note}" if demand else ""
+    lines += [f"demand: {extent(system)}{origin}", f"periods: {_periods(periods, length)}"]
     if length.minutes not in (None, 60):
         lines.append(
             f"costs are per period of {length.minutes:g} min, not per hour: "
@@ -37,27 +39,29 @@ def describe(
     return (*lines, f"absent: {_absent(system)}")
 
 
+def extent(system: System) -> str:
+    low, high = system.demand.min(), system.demand.max()
+    return f"{low:.10g} MW" if low == high else f"{low:.10g} to {high:.10g} MW"
+
+
 def _cost(field: str, quantity: Quantity) -> str:
-    column, measure = quantity.column, quantity.column.heading.measure
+    def term(column: Column) -> str:
+        measure = column.heading.measure
+        return _named(column, column.factor * (measure.megawatts if measure else 1))
+
     per = {"a": "per MW^2", "b": "per MW", "c": "per period"}[field]
-    scale = f" x {float(measure.megawatts):g}" if measure and measure.megawatts != 1 else ""
-    return f"{column.name!r}{scale} {per}"
+    return f"{' + '.join(term(each.column) for each in quantity.terms)} {per}"
 
 
 def _column(field: str, quantity: Quantity) -> str:
-    measure = quantity.column.heading.measure or Measure("")
-    unit = POWERS[measure.megawatts]
-    if field in RAMPS:
-        unit += _per(ramp_minutes(measure))
-    elif measure.is_energy:
-        unit += "h" + _per(measure.per_minutes)
-    return f"{quantity.column.name!r} in {unit}"
+    columns = (term.column for term in quantity.terms)
+    terms = list(dict.fromkeys(f"{_named(c, c.factor)} in {unit_of(field, c)}" for c in columns))
+    return " + ".join(terms if len(terms) < 7 else [*terms[:5], f"{len(terms) - 5} more"])
 
 
-def _per(minutes: Fraction | None) -> str:
-    if minutes is None:
-        return " per period"
-    return {Fraction(1): "/min", Fraction(60): "/h"}.get(minutes, f" per {float(minutes):g} min")
+def _named(column: Column, factor: Fraction) -> str:
+    name = column.name if column.source == CONSTANT else repr(column.name)
+    return name if factor == 1 else f"{name} x {float(factor):g}"
 
 
 def _periods(periods: Periods, length: Length) -> str:

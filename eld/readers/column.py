@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 from eld.errors import DataError
 from eld.readers.grid import Place, Value, error_at, filled, text_of
 from eld.readers.headings import Heading
-from eld.readers.numbers import NumberReader, is_number
+from eld.readers.mapping import Entry
+from eld.readers.numbers import NumberReader, is_number, readings
 from eld.readers.vocabulary import UNKNOWN
+
+CONSTANT = "problem.columns"  # the source of a column that the mapping fills with one value
 
 _SAMPLE = 200
 
@@ -19,9 +23,25 @@ class Column:
     heading: Heading
     values: list[Value]
     place: Callable[[int], Place]  # of a value; -1 is the heading
-    name: str  # what `columns` calls it: its heading, or "column 3" if that is empty or repeated
+    name: str  # what `columns` calls it: its heading, or else "units column 3"
     field: str | None = None
     sureness: int = UNKNOWN
+    adds: bool = False  # whether it is one term of its field
+    factor: Fraction = Fraction(1)
+    states_its_unit: bool = False  # the user or its cells do, so its values are not doubted
+
+    def mapped(self, entry: Entry | None, field: str | None, sureness: int) -> "Column":
+        if entry is None:
+            return replace(self, field=field, sureness=sureness)
+        return replace(
+            self,
+            heading=entry.applied_to(self.heading),
+            field=field,
+            sureness=sureness,
+            adds=entry.adds,
+            factor=entry.factor,
+            states_its_unit=entry.states_the_unit,
+        )
 
     @cached_property
     def texts(self) -> list[str]:
@@ -37,7 +57,14 @@ class Column:
     def has_numbers(self) -> bool:
         return any(map(is_number, self.sample))
 
+    @cached_property
+    def sizes(self) -> list[float]:
+        """Its numbers, roughly: for judging what it is, before the decimal mark is settled."""
+        return [min(map(abs, found.values())) for found in map(readings, self.values) if found]
+
     def error(self, index: int, cause: str) -> DataError:
+        if self.source == CONSTANT:
+            return DataError(f"{CONSTANT} sets {self.field} to {self.name}: {cause}")
         return error_at(self.source, self.place(index), cause, self.heading.text)
 
     def heading_error(self, cause: str) -> DataError:
@@ -72,3 +99,19 @@ class Quantity:
 
     column: Column
     numbers: list[float]
+    others: tuple["Quantity", ...] = ()  # that are added to it
+
+    @property
+    def terms(self) -> tuple["Quantity", ...]:
+        return self, *self.others
+
+
+def shown(columns: list[Column], most: int = 30) -> str:
+    """Each with its first values, for the user to know it by."""
+
+    def start(column: Column) -> str:
+        values = [text_of(value)[:20] for value in filled(column.values[:200])[:4]]
+        return ", ".join([*values[:3], "..."] if len(values) > 3 else values)
+
+    more = f" and {len(columns) - most} more" if len(columns) > most else ""
+    return ", ".join(f"{column.name[:80]!r} ({start(column)})" for column in columns[:most]) + more

@@ -7,14 +7,18 @@ from decimal import Decimal
 from fractions import Fraction
 
 from eld.errors import DataError, warn
-from eld.readers.column import Column, Quantity
+from eld.model import exact_sum
+from eld.readers.column import CONSTANT, Column, Quantity, shown
 from eld.readers.costs import LETTERS
-from eld.readers.mapping import ColumnMap, listing
+from eld.readers.mapping import IGNORE, ColumnMap, choice, listing
 from eld.readers.measures import Measure
 from eld.readers.periods.timeline import Periods
 
 RAMPS = ("ramp_up", "ramp_down")
 POWERS = {Fraction(1, 10**6): "W", Fraction(1, 1000): "kW", 1: "MW", 1000: "GW", 10**6: "TW"}
+
+_MAY_BE_SHARES = ("p_min", "availability", "initial", *RAMPS)
+_LARGE_UNIT = 50  # MW. Beside one, numbers that all lie within 1 are hardly in MW
 
 
 @dataclass
@@ -48,17 +52,81 @@ class Length:
         )
 
 
-def convert(field: str, quantity: Quantity, length: Length, mapping: ColumnMap) -> list[float]:
+def convert_all(
+    quantities: dict[str, Quantity], length: Length, mapping: ColumnMap
+) -> dict[str, list[float]]:
+    """A share is one of p_max as its column gives it, before the availability lowers that."""
+
+    def total(field: str, capacity: list[float]) -> list[float]:
+        quantity = quantities[field]
+        terms = [_convert(field, term, length, capacity, mapping) for term in quantity.terms]
+        if not quantity.others:
+            _check_size(field, quantity, capacity, mapping)
+        return list(map(exact_sum, zip(*terms, strict=True))) if quantity.others else terms[0]
+
+    capacity = total("p_max", [])
+    values = {f: capacity if f == "p_max" else total(f, capacity) for f in quantities}
+    available = zip(values.pop("availability", capacity), capacity, strict=True)
+    return values | {"p_max": [most if math.isnan(left) else left for left, most in available]}
+
+
+def _convert(
+    field: str, quantity: Quantity, length: Length, capacity: list[float], mapping: ColumnMap
+) -> list[float]:
     column, measure = quantity.column, quantity.column.heading.measure
-    if measure is None:
-        return quantity.numbers
-    factor = _factor(field, quantity, measure, length)
+    if measure is None and field == "availability":
+        measure = Measure("", share=Fraction(1))
+    factor = Fraction(1) if measure is None else _factor(field, quantity, measure, length)
     if factor is None:
-        raise column.heading_error(
-            f"{column.name!r} is not in MW or in a unit that can be converted. Convert the column, "
-            f"or state its unit, as in {mapping.remedy({column.name: _plain_unit(field, column)})}"
+        raise _unclear(field, column, "is not in MW or in a unit that can be converted", mapping)
+    numbers = scaled(quantity.numbers, factor * column.factor)
+    return list(map(share_of, numbers, capacity)) if measure and measure.share else numbers
+
+
+def _check_size(field: str, quantity: Quantity, capacity: list[float], mapping: ColumnMap) -> None:
+    """The values must bear out the heading, unless the user has stated their unit."""
+    column, measure = quantity.column, quantity.column.heading.measure or Measure("")
+    if column.states_its_unit or not column.values or field not in (*_MAY_BE_SHARES, "demand"):
+        return
+    largest = max(map(abs, filter(math.isfinite, quantity.numbers)), default=0)
+    share = measure.share or (field == "availability" and not measure.power)
+    is_in_mw = measure.megawatts == 1 and measure.per_minutes in (None, 60)
+    if share == 1 and largest > 1:
+        raise _unclear(field, column, "should be a share of p_max, but goes above 1", mapping)
+    if share and share != 1 and 0 < largest <= 1:
+        raise _unclear(field, column, "is headed as per cent, but lies within 1", mapping)
+    if not share and is_in_mw and 0 < largest <= 1 and max(capacity) >= _LARGE_UNIT:
+        cause = f"lies within 1 beside units of up to {max(capacity):g} MW, and may be a share"
+        raise _unclear(field, column, cause, mapping)
+
+
+def _unclear(field: str, column: Column, cause: str, mapping: ColumnMap) -> DataError:
+    if column.source == CONSTANT:
+        return column.error(0, f"it {cause}")
+    name, measure = str(column.field or field), column.heading.measure
+    if field in LETTERS:
+        name, units = (
+            f"c{2 - LETTERS.index(field)}",
+            [("$/MW^2h", "$/MWh", "$/h")[LETTERS.index(field)]],
         )
-    return _scaled(quantity.numbers, factor)
+    else:
+        per = _per(measure.per_minutes) if field in RAMPS and measure else ""
+        units = [
+            unit + per for unit in (["share", "%", "MW"] if field in _MAY_BE_SHARES else ["MW"])
+        ]
+    options = [f"{name} ({unit})" for unit in units] + [f"{name} ({units[-1]}) * FACTOR"]
+    entry = choice(
+        *("+" * column.adds + option for option in options), *[IGNORE] * (field in _MAY_BE_SHARES)
+    )
+    return column.heading_error(
+        f"{shown([column])} {cause}. Say what it is in: {mapping.remedy({column.name: entry})}"
+    )
+
+
+def _per(minutes: Fraction | None) -> str:
+    if minutes is None:
+        return ""
+    return {Fraction(1): "/min", Fraction(60): "/h"}.get(minutes, f" per {float(minutes):g} min")
 
 
 def _factor(field: str, quantity: Quantity, measure: Measure, length: Length) -> Fraction | None:
@@ -66,8 +134,11 @@ def _factor(field: str, quantity: Quantity, measure: Measure, length: Length) ->
     column, is_hourly = quantity.column, measure.per_minutes in (None, 60)
     if not measure.is_convertible or measure.per_other:
         return None
+    if measure.share and field not in _MAY_BE_SHARES:
+        return None
+    size = measure.share or measure.megawatts
     if field in LETTERS:
-        return measure.megawatts if is_hourly and -2 <= measure.power <= 0 else None
+        return size if is_hourly and -2 <= measure.power <= 0 else None
     if measure.money or measure.power not in (0, 1):
         return None
     if not any(map(math.isfinite, quantity.numbers)):
@@ -75,53 +146,65 @@ def _factor(field: str, quantity: Quantity, measure: Measure, length: Length) ->
 
     if field in RAMPS:
         if span := ramp_minutes(measure):
-            return measure.megawatts * length.needed_for(column, span == 60) / span
-        return None if measure.minutes else measure.megawatts
+            return size * length.needed_for(column, span == 60) / span
+        return None if measure.minutes else size
     if measure.is_energy:
         span = measure.per_minutes or length.needed_for(column, is_hourly=True)
         # A limit in MWh may be meant for each period, or be a slip for MW.
         is_clear = field == "demand" or measure.per_minutes or span == 60
-        return measure.megawatts * 60 / span if is_clear else None
+        return size * 60 / span if is_clear else None
     is_a_duration = measure.minutes and not measure.power and "p" not in column.heading.words
-    return measure.megawatts if is_hourly and (field == "demand" or not is_a_duration) else None
+    return size if is_hourly and (field == "demand" or not is_a_duration) else None
 
 
 def ramp_minutes(measure: Measure) -> Fraction | None:
     """The time that a ramp is given for. A bare "(h)" is a duration, and not a rate."""
-    if measure.minutes and (measure.power or re.search(r"\d|hourly", measure.text)):
+    if measure.minutes and (
+        measure.power or measure.share or re.search(r"\d|hourly", measure.text)
+    ):
         return measure.minutes
     return measure.per_minutes or (Fraction(60) if measure.is_energy else None)
 
 
-def _plain_unit(field: str, column: Column) -> str:
-    if field in LETTERS:
-        return {"a": "c2 ($/MW^2h)", "b": "c1 ($/MWh)", "c": "c0 ($/h)"}[field]
+def unit_of(field: str, column: Column) -> str:
+    """The unit of measure that a column of power is taken to be in."""
+    measure = column.heading.measure or Measure("")
+    if measure.share or (field == "availability" and not measure.power):
+        unit = "shares of p_max" if measure.share in (None, 1) else "% of p_max"
+    else:
+        unit = POWERS.get(measure.megawatts, "MW")
     if field in RAMPS:
-        return f"{column.field or field} (MW/period)"
-    return f"{field} (MW)"
+        return unit + (_per(ramp_minutes(measure)) or " per period")
+    return unit + "h" + (_per(measure.per_minutes) or " per period") if measure.is_energy else unit
 
 
-def _scaled(numbers: list[float], factor: Fraction) -> list[float]:
+def share_of(share: float, whole: float) -> float:
+    is_finite = math.isfinite(share) and math.isfinite(whole)
+    return float(Decimal(repr(share)) * Decimal(repr(whole))) if is_finite else share
+
+
+def scaled(numbers: list[float], factor: Fraction) -> list[float]:
     """In decimal arithmetic, so that 1.2005 GW is the very number that 1200.5 MW is."""
     if factor == 1:
         return numbers
     above, below = factor.as_integer_ratio()
-    return [float(Decimal(repr(number)) * above / below) for number in numbers]
+    return [float(Decimal(repr(x)) * above / below) if math.isfinite(x) else x for x in numbers]
 
 
-def warn_of_bare_columns(quantities: dict[str, Quantity], mapping: ColumnMap) -> None:
+def warn_of_bare_columns(quantities: dict[str, Quantity]) -> None:
     """Beside limits in kW, a column without a unit may well be in kW too."""
-    limits = [quantities[field].column for field in ("p_min", "p_max")]
-    scaled = [c for c in limits if c.heading.measure and c.heading.measure.megawatts != 1]
-    bare = {f: q.column for f, q in quantities.items() if f != "c" and not q.column.heading.measure}
-    if not scaled or not bare:
-        return
-    assert scaled[0].heading.measure is not None
-    unit = POWERS[scaled[0].heading.measure.megawatts]
-    units = {"a": f"$/{unit}^2h", "b": f"$/{unit}h"}
-    fields = {c.name: f"{c.field or f} ({units.get(f, unit)})" for f, c in bare.items()}
-    warn(
-        scaled[0].source,
-        f"{scaled[0].name!r} is in {unit}, but MW is taken for {listing(list(fields))}, where no "
-        f"unit is stated. If {unit} is meant there too, add {mapping.remedy(fields)}",
-    )
+    columns = {field: quantity.column for field, quantity in quantities.items()}
+    bare = [
+        c.name
+        for f, c in columns.items()
+        if f not in ("c", "availability") and not (c.heading.measure or c.states_its_unit)
+    ]
+    for limit in filter(None, map(columns.get, ("p_min", "p_max"))):
+        if bare and limit.heading.measure and limit.heading.measure.megawatts != 1:
+            unit = POWERS[limit.heading.measure.megawatts]
+            warn(
+                limit.source,
+                f"{limit.name!r} is in {unit}, but MW is taken for {listing(bare)}, where no "
+                f"unit is stated. problem.columns can state one, as in b ($/{unit}h)",
+            )
+            return

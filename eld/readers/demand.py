@@ -5,22 +5,19 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from eld.errors import DataError, warn
-from eld.readers import units
-from eld.readers.column import Column, Quantity
+from eld.readers.column import CONSTANT, Column, Quantity, shown
 from eld.readers.demand_layout import demand_table
-from eld.readers.grid import HEAD_ROWS, Grid
-from eld.readers.header import known_fields
+from eld.readers.grid import Grid, text_of
 from eld.readers.headings import measure_below
-from eld.readers.mapping import IGNORE, ColumnMap, listing
+from eld.readers.mapping import IGNORE, ONLY, SUM, ColumnMap
 from eld.readers.measures import Measure
-from eld.readers.numbers import NumberReader, counts_periods, is_number
-from eld.readers.periods.labels import read_periods
+from eld.readers.numbers import NumberReader, counts_periods
 from eld.readers.periods.stamps import is_time
 from eld.readers.periods.timeline import Periods
+from eld.readers.series import place_column, read_series, total_among
 from eld.readers.table import Table
 from eld.readers.vocabulary import DEMAND, MAPPED, USUAL, is_called_demand, is_other_series
 
-_LIKELIEST = {"actual", "total", "system"}
 _NOT_THE_PERIODS = ("updat", "publish", "creat", "issued", "revis", "modif", "duration")
 
 
@@ -28,37 +25,60 @@ _NOT_THE_PERIODS = ("updat", "publish", "creat", "issued", "revis", "modif", "du
 class Demand:
     quantity: Quantity  # in the order of the periods
     periods: Periods
+    note: str = ""  # how its rows were added up or chosen
+    unread: tuple[str, ...] = ()
 
 
-def fitness(grid: Grid, mapping: ColumnMap) -> tuple[bool, bool, bool, int]:
-    head = grid.rows[:HEAD_ROWS]
-    lines = [*head, [row[0] for row in head]]
-    known = max((known_fields(line, DEMAND, mapping) for line in lines), key=len)
-    has_numbers = any(is_number(cell) for row in head for cell in row)
-    is_named = any("demand" in known_fields(line, DEMAND, mapping) for line in lines)
-    return has_numbers, units.fitness(grid, mapping)[0] < 5, is_named, len(known)
+def constant_demand(mapping: ColumnMap) -> Demand | None:
+    for entry in mapping.constants(DEMAND):
+        if entry.field(DEMAND) == "demand" and entry.constant is not None:
+            column = Column(
+                CONSTANT, entry.target, [], lambda _: (0, 0), text_of(entry.constant), "demand"
+            )
+            return Demand(Quantity(column, [entry.constant]), Periods([0], is_numbered=True))
+    return None
+
+
+def fitness(grid: Grid, mapping: ColumnMap) -> int:
+    """3 if the user maps a column to the demand, 2 if one looks like it, 1 if there are numbers."""
+    table = demand_table(grid, mapping)
+    labels = label_columns(table)
+    found = _candidates(table, labels)
+    if any(column.sureness == MAPPED for column in found):
+        return 3
+    is_named = any(c.field == "demand" or is_called_demand(c.heading) for c in found)
+    is_timed = any(label.field or not label.has_numbers for label in labels)
+    return 2 if is_named or (found and (is_timed or len(table.columns) == 1)) else int(bool(found))
 
 
 def read_demand(grid: Grid, mapping: ColumnMap, decimal: str | None) -> Demand:
     table = demand_table(grid, mapping)
-    labels = _label_columns(table)
-    column = _demand_column(table, labels)
-    labels = [label for label in labels if label is not column]
-    if not labels and (words := _words_beside(table, column)):
+    place = place_column(table)
+    labels = label_columns(table)
+    columns = _demand_columns(table, labels)
+    if not labels and not place and (words := _words_beside(table, columns[0])):
         labels = [words]
-    periods = read_periods(labels, column, mapping)
-    if not labels and not table.grid.turned:
-        _warn_of_shifts(table, column)
+    periods, series = read_series(table, labels, columns[0], place)
+    if not labels and not table.grid.turned and len(series) == 1:
+        _warn_of_shifts(table, columns[0])
 
-    read = [column, *(c for c in labels if c.name in periods.names or _is_redundant(c))]
-    if column.heading.measure is None:
+    read = [*columns, *(c for c in labels if c.name in periods.names or _is_redundant(c))]
+    note = "".join(f", where {name!r} is {value!r}" for name, value in table.only)
+    if place and len(series) > 1:
+        note += f", added up over {len(series)} of {place.name!r}"
+    read += filter(None, [place])
+    if any(column.heading.measure is None for column in columns):
         measure, beside = _measure_elsewhere(table)
-        column = replace(column, heading=replace(column.heading, measure=measure))
+        columns = [
+            replace(c, heading=replace(c.heading, measure=c.heading.measure or measure))
+            for c in columns
+        ]
         read += beside
-    table.warn_of_unread(read, "demand, date, time, hour or period")
-    column = column.reordered(periods.order)
-    reader = NumberReader(column.values, decimal, grid.delimiter)
-    return Demand(Quantity(column, column.numbers(reader)), periods)
+    unread = table.warn_of_unread(read, "demand, +demand, date, time, hour or period")
+    reader = NumberReader([v for column in columns for v in column.values], decimal, grid.delimiter)
+    terms = [column.reordered(rows) for column in columns for rows in series]
+    first, *others = (Quantity(term, term.numbers(reader)) for term in terms)
+    return Demand(replace(first, others=tuple(others)), periods, note, unread)
 
 
 def _is_redundant(label: Column) -> bool:
@@ -81,11 +101,11 @@ def _measure_elsewhere(table: Table) -> tuple[Measure | None, list[Column]]:
     return measure, []
 
 
-def _label_columns(table: Table) -> list[Column]:
+def label_columns(table: Table) -> list[Column]:
     """Those headed as labels, those that hold times, and a first one that counts."""
     labels = []
     for column in table.columns:
-        if column.field in ("demand", IGNORE) or not column.sample:
+        if column.field in ("demand", IGNORE, SUM, ONLY) or not column.sample:
             continue
         is_aside = any(word in column.heading.text.lower() for word in _NOT_THE_PERIODS)
         holds_times = 2 * sum(map(is_time, column.sample[:20])) > len(column.sample[:20])
@@ -96,6 +116,7 @@ def _label_columns(table: Table) -> list[Column]:
             labels.append(column)
     first, *others = [column for column in table.columns if column.has_numbers] or table.columns
     is_unnamed = first.field is None and not is_called_demand(first.heading)
+    is_unnamed &= first is not place_column(table)
     if is_unnamed and first not in labels and counts_periods(first.values):
         if any(column.has_numbers and column not in labels for column in others):
             labels.append(first)
@@ -119,28 +140,39 @@ def _only_sounds_like_a_label(column: Column, table: Table) -> bool:
     return is_in_alphabet or (has_times and not counts_periods(column.values))
 
 
-def _demand_column(table: Table, labels: list[Column]) -> Column:
-    others = [c for c in table.columns if c not in labels and c.field != IGNORE]
+def _candidates(table: Table, labels: list[Column]) -> list[Column]:
+    taken = [*labels, place_column(table)]
+    others = [c for c in table.columns if c not in taken and c.field not in (IGNORE, ONLY)]
     numeric = [column for column in others if column.has_numbers]
     named = [column for column in others if column.field == "demand"]
     mapped = [column for column in named if column.sureness == MAPPED]
     usual = [c for c in named if c.sureness == USUAL and not _is_a_mere_letter(c, numeric)]
     possible = [column for column in numeric if not is_other_series(column.heading)]
+    for column in possible:
+        if column.sureness != MAPPED and (entry := table.mapping.match_pattern(column.name)):
+            mapped.append(column.mapped(entry, "demand", MAPPED))
     if len(usual) > 1:
         usual = [column for column in usual if column in possible] or usual
-    found = mapped or usual or possible or named
+    return mapped or usual or possible or named
+
+
+def _demand_columns(table: Table, labels: list[Column]) -> list[Column]:
+    found = _candidates(table, labels)
     if not found:
-        raise _no_demand(table, numeric or [c for c in table.columns if c.has_numbers])
-    if len(found) > 1:
-        best = max(
-            found, key=lambda c: (is_called_demand(c.heading), len(c.heading.words & _LIKELIEST))
-        )
-        fields = {column.name: IGNORE for column in mapped} | {best.name: "demand"}
-        raise DataError(
-            f"{table.source}: cannot tell which of {listing([column.name for column in found])} "
-            f"is the demand; say which, as in {table.mapping.remedy(fields)}"
-        )
-    return found[0]
+        numeric = [column for column in table.columns if column.has_numbers]
+        raise _no_demand(table, [column for column in numeric if column not in labels] or numeric)
+    total = total_among({column.name: column.values for column in found})
+    if sum(not column.adds for column in found) < 2:
+        if total:
+            warn(table.source, f"{total!r} is the sum of the other columns, and is added to them")
+        return found
+    mapped = {column.name: IGNORE for column in found if column.sureness == MAPPED}
+    advice = f"Say which: {table.mapping.remedy(mapped | {'<heading>': 'demand'})}"
+    if total:
+        advice = f"{total!r} is the sum of the others. {advice}"
+    else:
+        advice += '. To add some up, map each to +demand, or a pattern such as "Zone *" or "*"'
+    raise DataError(f"{table.source}: cannot tell which of {shown(found)} is the demand. {advice}")
 
 
 def _is_a_mere_letter(column: Column, numeric: list[Column]) -> bool:
@@ -155,9 +187,8 @@ def _no_demand(table: Table, numeric: list[Column]) -> DataError:
     if not numeric:
         return DataError(f"{table.source}: there are no numbers in the file")
     return DataError(
-        f"{table.source}: it has no 'demand', only {listing([c.name for c in numeric])}. Add it, "
-        f"or if one of these is the demand, say so, as in "
-        + table.mapping.remedy({numeric[-1].name: "demand"})
+        f"{table.source}: it has no 'demand', only {shown(numeric)}. Add it, or if one of these "
+        f"is the demand, say which: {table.mapping.remedy({'<heading>': 'demand'})}"
     )
 
 

@@ -6,32 +6,55 @@ from dataclasses import replace
 from eld.errors import DataError, warn
 from eld.readers.column import Column
 from eld.readers.grid import HEAD_ROWS, Grid, Place, Row, Value, filled, text_of
-from eld.readers.header import find_header, is_value, known_fields
+from eld.readers.header import NUMBERED_HOUR, find_header, is_value, known_fields
 from eld.readers.headings import Heading, parse_heading
-from eld.readers.mapping import ColumnMap
+from eld.readers.mapping import ONLY, SUM, ColumnMap
 from eld.readers.numbers import counts_periods, is_number
 from eld.readers.periods.stamps import is_time
+from eld.readers.side_notes import without_side_notes
 from eld.readers.table import Table, make_table
-from eld.readers.vocabulary import DEMAND, USUAL, is_called_demand, is_other_series
+from eld.readers.vocabulary import (
+    DEMAND,
+    MAPPED,
+    USUAL,
+    is_called_demand,
+    is_other_series,
+    is_place,
+)
 
 _HOUR = re.compile(r"(?:h|hr|he|hour)?[ _]?\d\d?(:\d\d(:00)?)?", re.IGNORECASE)
 
 
 def demand_table(grid: Grid, mapping: ColumnMap) -> Table:
     """A table with one period on each row."""
+    grid = without_side_notes(grid)
     has_numbers = any(is_number(cell) for row in grid.rows for cell in row)
     if not has_numbers and not known_fields(grid.rows[0], DEMAND, mapping):
         raise DataError(f"{grid.source}: there are no numbers in the file")
     if by_day := _day_on_each_row(grid, mapping):
-        return by_day
-    if len(grid.rows) <= HEAD_ROWS and _runs_along_a_row(grid, mapping):
+        return by_day.with_chosen_rows()
+    if (header := _header_of_places(grid, mapping)) is not None:
+        grid = grid.turn(list(range(header, len(grid.rows))))
+        grid.rows[0][0] = "period"
+    elif len(grid.rows) <= HEAD_ROWS and _runs_along_a_row(grid, mapping):
         kept = [i for i, row in enumerate(grid.rows) if len(filled(row)) > 1]
         first = next(k for k, i in enumerate(kept) if any(map(is_value, grid.rows[i])))
         is_label_row = first and len(filled(grid.rows[kept[first - 1]])) + 1 >= len(
             filled(grid.rows[kept[first]])
         )
         grid = grid.turn(kept[first - 1 if is_label_row else first :])
-    return make_table(grid, DEMAND, mapping)
+    return make_table(grid, DEMAND, mapping).with_chosen_rows()
+
+
+def _header_of_places(grid: Grid, mapping: ColumnMap) -> int | None:
+    """The row such as "Bus, h1, h2", over a row for each bus."""
+    for i, (corner, *cells) in enumerate(grid.rows[: min(HEAD_ROWS, len(grid.rows) - 1)]):
+        if len(cells) > 1 and isinstance(corner, str) and is_place(parse_heading(corner)):
+            numbers = [NUMBERED_HOUR.sub("", text_of(cell)) for cell in cells]
+            down = [row[0] for row in grid.rows[i + 1 : HEAD_ROWS]]
+            is_across = counts_periods(numbers) or all(map(is_time, cells))
+            return i if is_across and not known_fields(down, DEMAND, mapping) else None
+    return None
 
 
 def _runs_along_a_row(grid: Grid, mapping: ColumnMap) -> bool:
@@ -104,10 +127,18 @@ def _day_on_each_row(grid: Grid, mapping: ColumnMap) -> Table | None:
         column("hour", [(header, j) for _, j in cells]),
         replace(column("demand", cells), name=span),
     ]
+    only = []
+    for j, name in enumerate(map(text_of, row[: hours[0]])):  # it may tell several series apart
+        entry, field, _ = mapping.match(parse_heading(name), "", DEMAND)
+        if entry and field in (SUM, ONLY):
+            mapping.note_found(name, "", entry)
+            series = column(field, [(i, j) for i, _ in cells])
+            columns.append(replace(series, name=name, sureness=MAPPED))
+            only += [(name, entry.only)] * (field == ONLY)
     above = [text_of(cell) for cells_above in grid.rows[:header] for cell in filled(cells_above)]
     titles = [*grid.comments, *above, *map(text_of, row[: hours[0]])]
     titles += map(text_of, grid.rows[header + 1][: hours[0]])  # a column may say "kWh"
-    return Table(grid, mapping, columns, header, titles)
+    return Table(grid, mapping, DEMAND, columns, header, titles, tuple(only))
 
 
 def _hour_columns(row: Row) -> list[int]:

@@ -1,5 +1,6 @@
 """Where a table's header is, with the lines above and below that belong to it."""
 
+import re
 from dataclasses import replace
 
 from eld.errors import DataError
@@ -7,9 +8,11 @@ from eld.readers.delimiters import SPACES
 from eld.readers.grid import HEAD_ROWS, Grid, Row, Value, filled, text_of
 from eld.readers.headings import Heading, is_line_of_measures, measure_below, parse_heading
 from eld.readers.mapping import ColumnMap
-from eld.readers.numbers import is_number
+from eld.readers.numbers import counts_periods, is_number
 from eld.readers.periods.stamps import is_time
 from eld.readers.vocabulary import DEMAND, Vocabulary
+
+NUMBERED_HOUR = re.compile(r"^(h|hr|he|hour|t|period)[ _]?(?=\d+$)", re.IGNORECASE)
 
 _WIDEST = 200  # cells of a row that are looked at, to find the header
 _POWERS = ("p_min", "p_max", "ramp_up", "ramp_down", "ramp", "initial", "demand")
@@ -35,7 +38,7 @@ def find_header(grid: Grid, vocabulary: Vocabulary, mapping: ColumnMap) -> int |
     for i, row in enumerate(head[:last]):
         known = len(known_fields(row, vocabulary, mapping))
         is_title = is_wide and len(filled(row)) == 1 and row[0] != ""
-        if is_title or (i in data and known < 3 and not _heads_numbered_series(row, head[i + 1])):
+        if is_title or (i in data and known < 3 and not _heads_numbered_series(row, head[i + 1 :])):
             continue
         # Below a number, words are a header only if what is above is unlike what is below.
         if i <= first or known > 1 or is_value(head[first][0]) < is_value(head[last][0]):
@@ -44,10 +47,14 @@ def find_header(grid: Grid, vocabulary: Vocabulary, mapping: ColumnMap) -> int |
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
-def _heads_numbered_series(row: Row, below: Row) -> bool:
-    """As "hour, 2030, 2031" does, over a column of hours."""
+def _heads_numbered_series(row: Row, below: list[Row]) -> bool:
+    """As "hour, 2030, 2031" does over a column of hours, and ", 0, 1" over pandas' index."""
     is_label = DEMAND.field(parse_heading(text_of(row[0]))) in ("period", "hour", "time", "date")
-    return is_label and is_value(below[0]) and not any(map(is_time, row))
+    if row[0] == "" and "" not in row[1:] and len(below) > 1:
+        index = [cells[0] for cells in below]
+        is_label = counts_periods(index) or all(map(is_time, index))
+    is_period = is_value(below[0][0]) or NUMBERED_HOUR.match(text_of(below[0][0]))
+    return is_label and bool(is_period) and not any(map(is_time, row))
 
 
 def read_header(

@@ -55,8 +55,12 @@ def parse_heading(text: str) -> Heading:
                 remarks += re.findall(r"\b(?:up|down)\b", part)
 
     stated = [measure for measure in measures if measure]
-    measure = unconvertible(whole) or max(stated, key=_detail, default=None)
-    if measure and measure.power == 1 and not measure.per_minutes:  # "Ramp/min (MW)"
+    measure = max(stated, key=_detail, default=None)
+    if not (measure and measure.share):
+        measure = unconvertible(whole) or measure
+    if (
+        measure and (measure.power == 1 or measure.share) and not measure.per_minutes
+    ):  # "Ramp/min (MW)"
         for other in stated:
             if not other.power:
                 measure = replace(measure, per_minutes=other.per_minutes, minutes=other.minutes)
@@ -83,5 +87,5 @@ def is_line_of_measures(row: Row) -> bool:
     return all(re.fullmatch(r"[-=:+ ()\[\]]+", text) or measure_below(text) for text in texts)
 
 
-def _detail(measure: Measure) -> tuple[bool, bool]:
-    return measure.power != 0, measure.minutes is None
+def _detail(measure: Measure) -> tuple[bool, bool, bool]:
+    return measure.power != 0, bool(measure.share), measure.minutes is None

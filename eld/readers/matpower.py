@@ -5,7 +5,6 @@ commented-out matrices, and ignores statements that rescale the data.
 """
 
 import math
-from pathlib import Path
 
 from eld.cost_order import QUADRATIC_FIRST
 from eld.errors import DataError, warn
@@ -15,7 +14,6 @@ from eld.readers.grid import error_at
 from eld.readers.headings import Heading
 from eld.readers.matlab import Cell, Matrix, read_matrices
 from eld.readers.periods.timeline import Periods
-from eld.readers.text import read_bytes
 from eld.readers.units import Fleet
 
 # Zero-based columns of MATPOWER's case format.
@@ -29,13 +27,12 @@ _LEAST_COLUMNS = {"bus": _PD + 1, "gen": _PMIN + 1, "gencost": _COST}
 _EXTENSIONS = {"A": "constraints", "N": "costs", "reserves": "reserves", "dcline": "DC lines"}
 
 
-def read_case(path: Path, with_demand: bool) -> tuple[Fleet, Demand | None]:
+def read_case(content: bytes, case: str, with_demand: bool) -> tuple[Fleet, Demand | None]:
     """The in-service units, and the buses' load as one period if `with_demand`."""
-    case = str(path)
-    matrices = read_matrices(read_bytes(path), case, tuple(_LEAST_COLUMNS))
+    matrices = read_matrices(content, case, tuple(_LEAST_COLUMNS))
     buses, gens, costs = (_checked(case, matrices, name) for name in _LEAST_COLUMNS)
     if len(costs) not in (len(gens), 2 * len(gens)):  # a second half prices reactive power
-        raise DataError(f"{path}: mpc.gencost has {len(costs)} rows for {len(gens)} generators")
+        raise DataError(f"{case}: mpc.gencost has {len(costs)} rows for {len(gens)} generators")
 
     isolated = {_number(case, b[_BUS_I]) for b in buses if _number(case, b[_BUS_TYPE]) == _ISOLATED}
     buses = [bus for bus in buses if _number(case, bus[_BUS_I]) not in isolated]
@@ -45,7 +42,7 @@ def read_case(path: Path, with_demand: bool) -> tuple[Fleet, Demand | None]:
         if _number(case, gen[_GEN_STATUS]) > 0 and _number(case, gen[_GEN_BUS]) not in isolated
     ]
     if not running:
-        raise DataError(f"{path}: no generator is in service")
+        raise DataError(f"{case}: no generator is in service")
 
     a, b, c = zip(*(_coefficients(case, costs[k], k + 1) for k in running), strict=True)
     p_min, p_max = ([gens[k][column] for k in running] for column in (_PMIN, _PMAX))

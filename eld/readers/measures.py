@@ -58,6 +58,7 @@ _CURRENCY = {name: sign for sign, names in _CURRENCIES.items() for name in (sign
 _CODES = "usd eur gbp uah inr rs rub cny jpy chf pln zł czk sek nok dkk cad aud nzd brl zar грн руб"
 _MONEY = rf"(?:\b(?:k|m|us))?[$€£₴₹₽¥¢]|\b(?:{_CODES.replace(' ', '|')}|mm?btu|gj)\b"
 _NOT_CONVERTED = re.compile(r"%|\bp\.?u\b|\bpercent|/ ?unit\b|\b[km]var\b|\b[kg]va\b")
+_SHARE = r"%|\b(?:percent(?:age)?|pct|share|fraction|p\.?u)\b\.?"
 _MULTIPLIER = re.compile(
     r"10 ?(\^|\*\*)|(?<![\d.-])10-\d\b|\b1?e[-+]\d|\b1e\d|(?<![a-z])[x×*] ?10|\b10+ ?[kmg]w|'000"
     r"|\b(thousands?|millions?|тыс|тис|млн)\b|万"
@@ -65,7 +66,7 @@ _MULTIPLIER = re.compile(
 
 # Where a measure starts in a heading that has no brackets around it.
 IN_A_NAME = re.compile(
-    rf"(?:{_MONEY}).*|/\s*\(?(?:[kmg]w|{_TIME}\b).*|(?:[kmg]wh?|\btwh|\bw)\s*/.*"
+    rf"(?:{_MONEY}|{_SHARE}).*|/\s*\(?(?:[kmg]w|{_TIME}\b).*|(?:[kmg]wh?|\btwh|\bw)\s*/.*"
     r"|\b[kmg]w(?:h|el?)?\b|\btwh\b|[kmg]wh?$|(?<=\bin )w$"
 )
 
@@ -81,6 +82,7 @@ class Measure:
     minutes: Fraction | None = None  # a span that is only mentioned, as in "Load (15 min)"
     per_other: str = ""  # what else it is divided by
     is_convertible: bool = True
+    share: Fraction | None = None  # of p_max: 1/100 for %
 
 
 def plain(text: str) -> str:
@@ -93,7 +95,7 @@ def plain(text: str) -> str:
 
 
 def unconvertible(text: str) -> Measure | None:
-    """A share of something, or a multiplier, which authors apply in either direction."""
+    """A share of something unsaid, or a multiplier, which authors apply in either direction."""
     if (
         _NOT_CONVERTED.search(text)
         or _MULTIPLIER.search(text)
@@ -116,6 +118,11 @@ def parse_measure(text: str) -> Measure | None:
     above, below = (_POWER.sub(" ", part).strip(" .·*") for part in (above, below))
     below = re.sub(r"\^?(?<=[h^])2$", "", below.strip(" /.·*-"))
     per_minutes, is_per_time = _minutes(below)
+    if share := re.fullmatch(rf"({_SHARE})( ?(of )?(p ?max|p ?nom|capacity))?", above):
+        is_known = bool(share[2] or not re.match(r"p\.?u", above))  # p.u. may be of a base power
+        size = Fraction(1, 100) if re.match("%|pe|pc", above) else Fraction(1)
+        is_known &= not power and (is_per_time or not below)
+        return Measure(text, per_minutes=per_minutes, is_convertible=is_known, share=size)
     if not (power or is_per_time or re.fullmatch(_MONEY, above)):
         minutes = None if below or above in ("m", "d", "t") else _minutes(above)[0]
         return Measure(text, minutes=minutes) if minutes else None

@@ -13,6 +13,7 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 _SIGNS = str.maketrans("\u2212\u2013\uff0d\uff0e", "---.")
 _PLAIN = re.compile(r"-?\d+(\.(?:\d\d?|\d{4,}))?")  # the usual case, which has one reading
 _SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}((?!\t)[\s'\u2019]\d{3})+([.,]\d+)?")
+_STANDS_FOR_ONE = re.compile(r"-?\d+([.,]\d+)? ?%|=[^= ].*")
 _SPELLINGS = {
     mark: re.compile(
         rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?"
@@ -38,7 +39,8 @@ def readings(value: Value) -> dict[str, float]:
 
 
 def is_number(value: Value) -> bool:
-    return bool(readings(value))
+    """Or meant as one: a percentage, or a formula that was never computed."""
+    return bool(readings(value) or _STANDS_FOR_ONE.fullmatch(str(value)))
 
 
 def counts_periods(values: Sequence[Value]) -> bool:
@@ -78,6 +80,11 @@ class NumberReader:
         if not isinstance(value, str) or _PLAIN.fullmatch(value):
             return float(value)
         found = readings(value)
+        if not found and value.startswith("="):
+            raise ValueError(
+                f"{value!r} is a formula that was never computed; open the workbook in a "
+                "spreadsheet program, recalculate it and save it"
+            )
         if not found:
             raise ValueError(f"{value!r} is not a number" if value else "the cell is empty")
         if len(found) == 1 or found["."] == found[","]:

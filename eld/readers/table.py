@@ -3,16 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 
 from eld.errors import DataError, warn
-from eld.readers.column import Column
+from eld.readers.column import Column, shown
 from eld.readers.delimiters import SPACES
 from eld.readers.grid import Grid, Place, Row, error_at, filled, text_of
 from eld.readers.header import find_header, is_value, read_header
 from eld.readers.headings import Heading, parse_heading
-from eld.readers.mapping import IGNORE, ColumnMap, listing
+from eld.readers.mapping import IGNORE, ONLY, ColumnMap, listing
 from eld.readers.measures import Measure
 from eld.readers.numbers import is_number
 from eld.readers.vocabulary import Vocabulary
@@ -25,9 +27,11 @@ _EXTREMES = re.compile(r"(max|min|maximum|minimum|peak)(\W.*)?")
 class Table:
     grid: Grid
     mapping: ColumnMap
+    vocabulary: Vocabulary
     columns: list[Column]
     header: int | None  # its index in the grid
     titles: list[str]
+    only: tuple[tuple[str, str], ...] = ()  # a column's name, and the value of the rows to keep
 
     @property
     def source(self) -> str:
@@ -40,19 +44,62 @@ class Table:
             if measure and measure.power == 1 and not re.search(r"\d ?[kmg]w", title.lower()):
                 yield measure
 
-    def warn_of_unread(self, read: list[Column], fields: str) -> None:
+    def keep(self, rows: list[int]) -> "Table":
+        return replace(self, columns=[column.reordered(rows) for column in self.columns])
+
+    def with_chosen_rows(self) -> "Table":
+        table = self
+        for name, value in self.only:
+            column = next(column for column in table.columns if column.name == name)
+            rows = [k for k, text in enumerate(column.texts) if text.casefold() == value.casefold()]
+            if not rows:
+                there = listing(list(dict.fromkeys(column.texts)))
+                raise column.heading_error(f"no row has {value!r} under {name!r}, only {there}")
+            table = table.keep(rows)
+        return table
+
+    def twins(self, first: Column, second: Column, field: str | None) -> DataError:
+        if first.name == second.name:
+            return second.heading_error(
+                f"{first.source} has other values for {first.name!r}; keep one"
+            )
+        return second.heading_error(
+            f"{shown([first])} and {shown([second])} both mean {field}; say which to leave out: "
+            + self.mapping.remedy({"<heading>": IGNORE})
+        )
+
+    def unread(self, read: list[Column]) -> list[Column]:
         used = {column.name for column in read}
-        unread = [
-            c.name for c in self.columns if c.name not in used and c.field != IGNORE and c.sample
+        return [
+            c
+            for c in self.columns
+            if c.name not in used and c.field not in (IGNORE, ONLY) and c.sample
         ]
+
+    def warn_of_unread(self, read: list[Column], fields: str) -> tuple[str, ...]:
+        """Gives the names of those that have numbers."""
+        unread = [column.name for column in self.unread(read)]
         if unread:
             subject = listing(unread) if len(unread) == 1 else f"each of {listing(unread)}"
-            remedy = self.mapping.remedy(dict.fromkeys(unread[:30], IGNORE))
+            remedy = self.mapping.remedy(
+                dict.fromkeys(map(self._key, self.unread(read)[:30]), IGNORE)
+            )
             warn(
                 self.source,
                 f"{subject} is ignored. To read a column, put {fields} in place of ignore; "
                 f"to agree, add it as it is: {remedy}",
             )
+        return tuple(column.name for column in self.unread(read) if column.has_numbers)
+
+    def _key(self, column: Column) -> str:
+        is_shared = column.heading.text and self.mapping.is_shared(column.heading, self.vocabulary)
+        if is_shared and column.source == self.source:
+            return _position(self.grid, self.vocabulary, column.place(-1))
+        return column.name
+
+
+def _position(grid: Grid, vocabulary: Vocabulary, place: Place) -> str:
+    return f"{vocabulary.table} " + (f"row {place[0]}" if grid.turned else f"column {place[1]}")
 
 
 def make_table(grid: Grid, vocabulary: Vocabulary, mapping: ColumnMap) -> Table:
@@ -64,23 +111,47 @@ def make_table(grid: Grid, vocabulary: Vocabulary, mapping: ColumnMap) -> Table:
         headings, start = read_header(grid, header, vocabulary, mapping)
     kept = _data_rows(grid, header, start)
     rows = [grid.rows[i] for i in kept]
-    if header is not None:
+    if header is not None and grid.delimiter:
         _check_widths(grid, header, headings, kept)
 
     def place(j: int, k: int) -> Place:
         return grid.place(kept[k] if k >= 0 else start if header is None else header, j)
 
-    columns, uses = [], Counter(heading.text for heading in headings)
+    columns, only, uses = [], [], Counter(heading.text for heading in headings)
     for j, heading in enumerate(headings):
-        position = f"{'row' if grid.turned else 'column'} {grid.column_numbers[j]}"
+        position = _position(grid, vocabulary, grid.place(0, j))
         name = heading.text if heading.text and uses[heading.text] == 1 else position
-        meant, field, sureness = mapping.match(heading, position, vocabulary)
-        mapping.note_found(heading.text, position, field)
-        values = [row[j] for row in rows]
-        columns.append(Column(grid.source, meant, values, partial(place, j), name, field, sureness))
+        entry, field, sureness = mapping.match(heading, position, vocabulary)
+        mapping.note_found(heading.text, position, entry)
+        column = Column(grid.source, heading, [row[j] for row in rows], partial(place, j), name)
+        columns.append(_with_percentages_as_shares(column.mapped(entry, field, sureness)))
+        only += [(name, entry.only)] if entry and field == ONLY else []
     around = grid.rows[kept[-1] + 1 :] + grid.rows[: start if header is None else header]
     titles = [*grid.comments, *(text_of(cell) for row in around for cell in filled(row))]
-    return Table(grid, mapping, columns, header, titles)
+    return Table(grid, mapping, vocabulary, columns, header, titles, tuple(only))
+
+
+def _with_percentages_as_shares(column: Column) -> Column:
+    """Cells such as 25% are shares, whether or not the heading says so."""
+    percentages = [
+        v for v in column.sample if isinstance(v, str) and v.endswith("%") and is_number(v)
+    ]
+    if not percentages or any(column.sizes):
+        return column
+    values = [
+        float(Decimal(text[:-1].replace(",", ".")) / 100)
+        if text.endswith("%") and is_number(text)
+        else text
+        for text in column.texts
+    ]
+    measure = column.heading.measure or Measure("%")
+    if column.factor != 1 or (measure.power and column.states_its_unit):
+        return replace(column, values=values)
+    measure = replace(
+        measure, share=Fraction(1), is_convertible=not (measure.power or measure.money)
+    )
+    heading = replace(column.heading, measure=measure)
+    return replace(column, heading=heading, values=values, states_its_unit=True)
 
 
 def _data_rows(grid: Grid, header: int | None, start: int) -> list[int]:

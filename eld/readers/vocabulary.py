@@ -9,8 +9,9 @@ MAPPED, USUAL, LIKELY, UNKNOWN = range(4)
 
 
 class Vocabulary:
-    def __init__(self, usual: dict[str, str], likely: dict[str, str]) -> None:
+    def __init__(self, table: str, usual: dict[str, str], likely: dict[str, str]) -> None:
         """For each field, a list of `usual` names and a pattern of `likely` ones."""
+        self.table = table
         self.fields = tuple(usual | likely)
         self._usual = {key_of(w): field for field, words in usual.items() for w in words.split()}
         self._likely = {field: re.compile(pattern) for field, pattern in likely.items()}
@@ -42,8 +43,9 @@ def _ramp(way: str, letter: str) -> str:
 
 
 UNITS = Vocabulary(
+    "units",
     usual={
-        "name": "unit units name unitname id unitid unitno no gen generator genid plant i "
+        "name": "unit units name unitname id unitid unitno no gen generator genid plant i resource "
         "блок енергоблок энергоблок назва название генератор",
         "a": "a ai",
         "b": "b bi",
@@ -57,17 +59,21 @@ UNITS = Vocabulary(
         "ramp_down": "rampdown dr dri rd downramp rampdn rampdownlimit rampdownrate downrate",
         "ramp": "ramp ramprate ramplimit",
         "initial": "initial p0 pi0 pinit pini pinitial initialoutput initialpower",
+        "availability": "availability availabilityfactor",
+        "in_service": "inservice status genstatus unitstatus active online available",
+        "count": "count nunits",
     },
     likely={
         "name": "(unit|gen|generator|generatingunit|plant|station)(name|no|number|id|uid)?",
         "a": "alphai?|αi?|a[gjn]|costa|acost",
         "b": "betai?|βi?|b[gjn]|costb|bcost",
         "c": "gammai?|γi?|c[gjn]|costc|ccost",
-        "c2": "(cost)?quad(ratic)?(cost)?(coeff?(icient)?|term)?",
+        "c2": "(cost)?quad(ratic)?(cost)?(coeff?(icient)?|term)?|marginalcostquadratic",
         "c1": "(cost)?lin(ear)?(cost)?(coeff?(icient)?|term)?|(marginal|variable)cost",
         "c0": "(cost)?(const(ant)?|fixed|noload)(cost)?(coeff?(icient)?|term)?",
         "p_min": f"(min|minimum|lower)(stable)?{_OUTPUT}|{_OUTPUT}(min|minimum)i?|ecomin",
-        "p_max": f"(max|maximum|upper|rated){_OUTPUT}|{_OUTPUT}(max|maximum)i?|ecomax|pnom",
+        "p_max": f"(max|maximum|upper|rated){_OUTPUT}|{_OUTPUT}(max|maximum)i?|ecomax|pnom"
+        "|(existing|installed|nameplate|power)cap(acity)?",
         "ramp_up": _ramp("up(ward)?", "u"),
         "ramp_down": _ramp("(down(ward)?|dn|dw|dwn)", "d"),
         "ramp": f"(max|maximum)?{_RAMP}(updown)?i?|urdr|rurd",
@@ -82,10 +88,11 @@ _EDGE = "(ending|end|beginning|begin|starting|start|from|no|nr|number|index|id)?
 _ZONE = "(utc|gmt|local|[ecmp][sdp]?t|ce?s?t)?"
 
 DEMAND = Vocabulary(
+    "demand",
     usual={
         "demand": "demand load pd pload e et d totalload totaldemand systemload loaddemand "
-        "powerdemand навантаження нагрузка попит спрос споживання потребление",
-        "period": "period periods interval період период інтервал интервал",
+        "powerdemand pset навантаження нагрузка попит спрос споживання потребление",
+        "period": "period periods interval snapshot період период інтервал интервал",
         "hour": "hour hours h hr година час",
         "minute": "minute minutes min",
         "time": "t time timestamp datetime время",
@@ -119,6 +126,28 @@ _OTHER_SERIES = re.compile(
     "|temperature|temperatur|humidity|dew|dewpoint|bulb|drybulb|cloud|irradiance|frequency|voltage"
     "|id|ptid|code|week|weekday|holiday|quarter|duration|температура)$"
 )
+_OTHER_ATTRIBUTE = re.compile(
+    "(bus|node|zone|area|region|owner|id|index|cluster|lat|lon|latitude|longitude|year|age|life"
+    "|lifetime|capital|capex|invest.*|eff|efficiency|emissions?|co|nox|so|start.*|shut.*|time|hours"
+    "|status|state|(min)?(up|down)time|mut|mdt|q|qg|qm(in|ax)|vg|mbase|voltage|kv|weight|reserve"
+    "|outage|mttf|mttr|inertia|type)$"
+)
+_PLACE = re.compile(
+    "(load|weather)?(bus|busbar|node|zone|area|region|country|substation|вузол|узел|шина|зона)"
+    "(i|id|no|nr|num|number|name)?"
+)
+
+
+def is_other_attribute(heading: Heading) -> bool:
+    """Whether it says of a unit something that is neither a running cost nor a limit on output."""
+    words = heading.words
+    if words & {"cost", "price"}:
+        words -= {"co", "emission", "emissions", "time", "hours"}
+    return heading.keys[0].startswith("pnom") or any(map(_OTHER_ATTRIBUTE.match, words))
+
+
+def is_place(heading: Heading) -> bool:
+    return heading.measure is None and bool(_PLACE.fullmatch(heading.keys[1]))
 
 
 def is_called_demand(heading: Heading) -> bool:

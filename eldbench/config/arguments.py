@@ -9,7 +9,7 @@ from eldbench.config.columns import without_braces
 SWEEP_FLAGS = {"-m", "--multirun"}
 
 _PATH_KEYS = ("problem.units", "problem.demand", "results_dir", "record", "peers.set")
-_COLUMNS = re.compile(r"\+{0,2}problem\.columns(?:\.(?P<heading>.+))?=(?P<value>.*)", re.DOTALL)
+_MAPPING_KEYS = ("problem.columns", "problem.sheets")
 _FOLDER_FLAGS = ("--config-dir", "-cd", "--config-path", "-cp")
 _VALUE_FLAGS = (
     *_FOLDER_FLAGS,
@@ -39,7 +39,9 @@ def quote_paths(overrides: list[str], sweeping: bool = False) -> list[str]:
     In a sweep, commas still separate the values. A value that is quoted already is left alone.
     """
     quoted = []
-    for override in _with_columns_as_text(overrides, sweeping):
+    for key in _MAPPING_KEYS:
+        overrides = _with_mapping_as_text(key, overrides, sweeping)
+    for override in overrides:
         key, _, value = override.partition("=")
         if key in _PATH_KEYS and value not in ("", "null") and value[0] not in "'\"":
             override = f"{key}={','.join(map(_quote, value.split(',') if sweeping else [value]))}"
@@ -47,11 +49,11 @@ def quote_paths(overrides: list[str], sweeping: bool = False) -> list[str]:
     return quoted
 
 
-def _with_columns_as_text(overrides: list[str], sweeping: bool) -> list[str]:
-    """All that is said of problem.columns, as one override: two remedies may be pasted at once."""
+def _with_mapping_as_text(key: str, overrides: list[str], sweeping: bool) -> list[str]:
+    """All that is said of the key, as one override: two remedies may be pasted at once."""
     others, mappings = [], [""]
     for override in overrides:
-        found = _COLUMNS.fullmatch(override)
+        found = re.fullmatch(rf"(?s)\+{{0,2}}{key}(?:\.(?P<heading>.+))?=(?P<value>.*)", override)
         if found is None or found["value"] == "null":
             others.append(override)
             continue
@@ -66,7 +68,7 @@ def _with_columns_as_text(overrides: list[str], sweeping: bool) -> list[str]:
         ]
     if len(others) == len(overrides):
         return others
-    return [*others, "problem.columns=" + ",".join(_quote(f"{{{text}}}") for text in mappings)]
+    return [*others, f"{key}=" + ",".join(_quote(f"{{{text}}}") for text in mappings)]
 
 
 def _quote(text: str) -> str:

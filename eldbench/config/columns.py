@@ -1,4 +1,4 @@
-"""`problem.columns` as text: {"Net Load (MW)": demand, Notes: ignore}.
+"""`problem.columns` and `problem.sheets` as text: {"Net Load (MW)": demand, Notes: ignore}.
 
 Hydra's grammar has no quoted keys, so the command line passes the text through whole.
 """
@@ -7,20 +7,20 @@ import json
 import re
 
 _HEADING = r"""("(?:[^"\\]|\\.)*"|'[^']*'|[^\s"'].*?)"""
-_FIELD = r"""("[^"]*"|'[^']*'|[a-z_0-9]+(?: *\([^,]*\))?)"""
+_FIELD = r"""("[^"]*"|'[^']*'|[^,:=(){}"']+(?:\([^,]*\)[^,:=(){}]*)?)"""
 _ENTRY = re.compile(rf"\s*{_HEADING}\s*[:=]\s*{_FIELD}\s*(?:,|$)", re.IGNORECASE)
 
 
-def parse_columns(text: str) -> dict[str, str]:
+def parse_mapping(key: str, text: str) -> dict[str, str]:
     body, columns, position = without_braces(text), {}, 0
     while position < len(body):
         entry = _ENTRY.match(body, position)
         if entry is None:
             raise ValueError(
-                f"columns cannot be read from {body[position:]!r} on; write it as "
-                """'problem.columns={"a heading": field, "another": field}'"""
+                f"{key} cannot be read from {body[position:]!r} on; write it as "
+                f"""'problem.{key}={{"a name": its meaning, "another": its meaning}}'"""
             )
-        columns[_unquoted(entry[1])] = _unquoted(entry[2])
+        columns[_unquoted(entry[1])] = _unquoted(entry[2].strip())
         position = entry.end()
     return columns
 

@@ -9,7 +9,7 @@ import eld
 from eld.loading import Reading, read_files
 from eld.solvers.base import Solver
 from eld.synthetic import random_system, scaled_fleet
-from eldbench.config.columns import parse_columns
+from eldbench.config.columns import parse_mapping
 from eldbench.config.exits import UsageError
 from eldbench.config.targets import TARGET, bundled_targets, checked_target
 from ralg.options import check_count, check_real
@@ -61,12 +61,14 @@ class Files(ProblemConfig):
     decimal: str | None = None
     columns: Any = None  # headings and their fields; from the command line, as text
     period_minutes: float | None = None
+    sheets: Any = None  # a workbook's sheets and their roles, likewise
 
     def __post_init__(self) -> None:
         if not self.units:
-            raise ValueError("units is needed: the path of a CSV, TSV, xlsx or MATPOWER file")
-        if isinstance(self.columns, str):
-            object.__setattr__(self, "columns", parse_columns(self.columns))
+            raise ValueError("units is needed: a CSV, TSV, xlsx, MATPOWER or pglib-uc file")
+        for key in ("columns", "sheets"):
+            if isinstance(text := getattr(self, key), str):
+                object.__setattr__(self, key, parse_mapping(key, text))
         if self.period_minutes is not None:
             check_real("period_minutes", self.period_minutes, "positive", lambda span: span > 0)
 
@@ -90,6 +92,7 @@ class Files(ProblemConfig):
             decimal=self.decimal,
             columns=self.columns,
             period_minutes=self.period_minutes,
+            sheets=self.sheets,
         )
 
 

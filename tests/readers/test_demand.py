@@ -216,10 +216,11 @@ def test_gaps_and_uneven_steps_are_pointed_out(read):
 @pytest.mark.parametrize(
     ("demand", "cause"),
     [
-        ("Hour,North,South|1,310,5|2,320,6", "which of 'North', 'South' is the demand"),
-        ("Hour,Load Forecast,Actual Load|1,310,5|2,320,6", "'Load Forecast', 'Actual Load'"),
-        ("Hour,A,B,C,D|1,1,2,3,4|2,1,2,3,4", "which of 'A', 'B', 'C', 'D'"),
-        ("hour,1,2|1,310,5|2,320,6", "which of '1', '2' is the demand"),
+        ("Hour,North,South|1,310,5|2,320,6", r"which of 'North' \(310, 320\), 'South' \(5, 6\)"),
+        ("Hour,Load Forecast,Actual Load|1,310,5|2,320,6", "'Load Forecast' .*, 'Actual Load'"),
+        ("Hour,A,B,C,D|1,1,2,3,4|2,1,2,3,4", "which of 'A' .*'B' .*'C' .*'D'"),
+        ("hour,1,2|1,310,5|2,320,6", "which of '1' .*'2' .* is the demand"),
+        ("hour,ZONE,other|1,310,5|2,320,6", "which of 'ZONE' .*'other'"),
         ("Hour,Price|1,31|2,32", "no 'demand', only 'Price'"),
         ("Hour Wind Power Load Price|1 20 310 41|2 25 320 48", "more headings than"),
         ("Demand|1,310|2,320|3,330", "cannot tell which"),

@@ -125,7 +125,7 @@ def test_limits_in_kw_raise_the_question_of_the_rest(read):
         (with_extras("Climb (MW/h),x,y"), "looks like a constraint"),
         (with_extras("IniT,x,y"), "looks like a constraint"),
         (with_extras("UR,ramp_up,y"), "both mean ramp_up"),
-        (with_extras("UR (%/min),x,y"), "not in MW or"),
+        (with_extras("UR (p.u./min),x,y"), "not in MW or"),
     ],
 )
 def test_a_refusal_about_a_column_shows_the_remedy(read, units, cause):

@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 
 from eld.errors import DataError
 from eld.readers.column import Column
-from eld.readers.mapping import ColumnMap
+from eld.readers.mapping import ColumnMap, choice
 from eld.readers.numbers import readings
 from eld.readers.periods.clock_changes import BACK, FORWARD, changed_hours, is_in_a_change
 from eld.readers.periods.parts import is_in_utc
@@ -49,14 +49,11 @@ def dated_periods(moments: Moments, demand: Column, mapping: ColumnMap) -> Perio
     for other in results.values():
         if other.order != best.order:
             k = next(i for i, j in zip(best.order, other.order, strict=False) if i != j)
-            day_first, month_first = (
-                mapping.remedy({moments.dates.name: f"date ({_FORMATS[order]})"})
-                for order in (DAY_FIRST, MONTH_FIRST)
-            )
+            orders = choice(*(f"date ({_FORMATS[order]})" for order in (DAY_FIRST, MONTH_FIRST)))
             raise moments.dates.error(
                 k,
                 f"{moments.days[k]!r} may have the day or the month first, and the order of the "
-                f"periods depends on it; add {day_first} or {month_first}",
+                f"periods depends on it; say which: {mapping.remedy({moments.dates.name: orders})}",
             )
     if any(other.minutes != best.minutes for other in results.values()):
         return replace(best, minutes=None, is_measured=False)

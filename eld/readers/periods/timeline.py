@@ -12,6 +12,10 @@ from eld.readers.periods.clock_changes import BACK, FORWARD, is_in_a_change
 from eld.readers.periods.parts import Part
 from eld.readers.periods.stamps import DAY, HOUR
 
+_SEVERAL_SERIES = (
+    "if a column names several series, map it in problem.columns to sum, or to only (one name)"
+)
+
 
 @dataclass
 class Periods:
@@ -46,7 +50,7 @@ class Labels:
     def twice(self, first: int, second: int) -> DataError:
         row = self.columns[-1].place(first)[0]
         cause = f"period {self.texts[second]!r} is given twice, first in row {row}"
-        return self.error(second, f"{cause}; if the file holds several series, keep one")
+        return self.error(second, f"{cause}; {_SEVERAL_SERIES}")
 
     def refuse_duplicates(self, keys: Sequence[object]) -> None:
         if len(set(keys)) < len(keys):

@@ -1,5 +1,6 @@
 """A user's files from the command line: the remedies, and what is shown and stored."""
 
+import json
 import re
 import shlex
 
@@ -18,7 +19,7 @@ FILES = ("problem=files", "problem.units=u.csv", "problem.demand=d.csv")
 
 def remedy_in(message):
     """The last argument that a message suggests, as a shell would pass it on."""
-    return shlex.split(message[message.rindex("'problem.columns=") :])[0]
+    return shlex.split(message[message.rindex("'problem.columns=") : message.rindex("}'") + 2])[0]
 
 
 def problem_of(*arguments):
@@ -56,10 +57,15 @@ def test_a_remedy_works_when_it_is_pasted(tmp_path, monkeypatch, heading):
     text = f'date,hour,"{quoted}",Other\n2031-05-04,1,200,8\n2031-05-04,2,250,9\n'
     (tmp_path / "d.csv").write_text(text, encoding="utf-8")
     pasted = []
-    for cause in ("looks like a constraint", "cannot tell which"):
+    name = json.dumps(" ".join(heading.split()), ensure_ascii=False)
+    choices = {"looks like a constraint": ("<[^>]*>", "ramp"), "cannot tell": ('"<heading>"', name)}
+    for cause, (blank, answer) in choices.items():
         with pytest.raises(DataError, match=cause) as refusal:
             problem_of(*pasted)._load()
-        pasted = [remedy_in(str(refusal.value))]
+        remedy = remedy_in(str(refusal.value))
+        with pytest.raises(DataError, match="put your choice in place of"):
+            problem_of(remedy)._load()
+        pasted = [answer.join(re.split(blank, remedy))]
     with pytest.warns(DataWarning, match="'Other' is ignored") as caught:
         problem_of(*pasted)._load()
     system = problem_of(remedy_in(str(caught[0].message)))._load()
@@ -77,6 +83,16 @@ def test_a_remedy_works_when_it_is_pasted(tmp_path, monkeypatch, heading):
 )
 def test_ways_to_write_the_mapping(arguments):
     assert problem_of(*arguments).columns == {"Load [MW]": "demand", "Cap": "p_max (kW)"}
+
+
+def test_sums_constants_and_sheets_reach_the_readers():
+    columns = {"Z*": "+demand * -1.5", "ramp": "20 %/h", "Zone": "only (a, b)", "c2": "0"}
+    problem = problem_of(
+        'problem.columns={Z*: +demand * -1.5, ramp: 20 %/h, Zone: "only (a, b)", c2: 0}',
+        "problem.sheets={Зима 2031: demand}",
+        "problem.sheets.Costs=units",
+    )
+    assert (problem.columns, problem.sheets) == (columns, {"Зима 2031": "demand", "Costs": "units"})
 
 
 def test_a_sweep_over_mappings():

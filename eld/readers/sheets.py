@@ -1,0 +1,158 @@
+"""Which sheets of a workbook hold which table. Where several could, the user chooses."""
+
+import copy
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+from eld.errors import DataError
+from eld.readers.demand import fitness
+from eld.readers.grid import HEAD_ROWS, Grid, filled, text_of
+from eld.readers.mapping import IGNORE, ColumnMap, argument, listing
+from eld.readers.numbers import is_number
+from eld.readers.unit_layout import known_unit_fields, name_column, unit_table
+from eld.readers.workbooks import Workbook
+
+ROLES = ("units", "demand", IGNORE)
+
+_COSTS = {"a", "b", "c", "c2", "c1", "c0"}
+_T = TypeVar("_T")
+
+
+class SheetMap:
+    """`sheets`: the user's word on each sheet's role, and the roles that were found without it."""
+
+    def __init__(self, sheets: Mapping[str, str] | None, columns: ColumnMap) -> None:
+        if not isinstance(sheets, Mapping | None):
+            raise DataError(f"sheets must map the names of sheets to roles, not be {sheets!r}")
+        self._given = {str(name): str(role) for name, role in (sheets or {}).items()}
+        for name, roles in self._given.items():
+            if name.startswith("<") or not set(roles.split() or [""]) <= set(ROLES):
+                raise DataError(
+                    f"problem.sheets maps {name!r} to {roles!r}; map the name of a sheet to "
+                    f"one of {', '.join(ROLES)}"
+                )
+        self._columns = columns
+        self._read: dict[Workbook, dict[str, str]] = {}
+
+    def choose(self, book: Workbook, role: str) -> list[Grid]:
+        """Only units may be spread over several."""
+        names = [name for name, roles in self._given.items() if role in roles.split()]
+        for name in names:
+            if name not in book.names:
+                raise DataError(f"{book.path}: no sheet {name!r}; it has {listing(book.names)}")
+            if not book.grid(name).rows:
+                raise DataError(f"{book.grid(name).source}: the sheet is empty")
+        if not names:
+            grids = {n: book.grid(n) for n in book.visible if self._given.get(n) != IGNORE}
+            grids = {name: grid for name, grid in grids.items() if grid.rows}
+            if not grids:
+                raise DataError(f"{book.path}: the workbook is empty, or all its sheets are hidden")
+            grids = {name: grid for name, grid in grids.items() if _has_numbers(grid)} or grids
+            find = self._for_units if role == "units" else self._for_demand
+            names = list(grids) if len(grids) == 1 else find(book, grids)
+        elif len(names) > 1 and role != "units":
+            raise DataError(f"problem.sheets maps {listing(names)} to {role}; choose one")
+        for name in names:
+            self._read.setdefault(book, {}).setdefault(name, role)
+            book.warn_of(name)
+        return list(map(book.grid, names))
+
+    def _for_units(self, book: Workbook, grids: dict[str, Grid]) -> list[str]:
+        fields = {name: known_unit_fields(grid, self._columns) for name, grid in grids.items()}
+        whole = [name for name in grids if _is_a_fleet(fields[name])]
+        if len(whole) > 1:
+            raise self._several(book, whole, "units")
+        best = max(whole or grids, key=lambda name: len(fields[name]))
+        adding = [name for name in grids if name != best and fields[name] - fields[best] - {"name"}]
+        names = self._unit_names(grids[best]) if adding else set()
+        parts = [best, *(name for name in adding if names & self._unit_names(grids[name]))]
+        if len(parts) == 1:
+            return parts
+        added = [field for name in parts for field in fields[name] - {"name"}]
+        is_clear = len(added) == len(set(added))
+        roles = dict.fromkeys(parts, "units" if is_clear else f"<units | {IGNORE}>")
+        raise DataError(
+            f"{book.path}: the sheets {listing(parts)} name the same units. To join them by "
+            f"those names, add {argument('sheets', self._given | roles)}"
+        )
+
+    def _unit_names(self, grid: Grid) -> set[str]:
+        column = self._on_trial(lambda mapping: name_column(unit_table([grid], mapping)))
+        return set(column.texts) if column else set()
+
+    def _for_demand(self, book: Workbook, grids: dict[str, Grid]) -> list[str]:
+        def score(name: str) -> int:
+            grid = grids[name]
+            head = replace(grid, rows=grid.rows[: 2 * HEAD_ROWS])
+            if name in self._read.get(book, ()) or self._given.get(name, "units") != "units":
+                return -2
+            if _is_a_fleet(known_unit_fields(head, self._columns)):
+                return -1
+            return self._on_trial(lambda mapping: fitness(head, mapping)) or 0
+
+        scores = {name: score(name) for name in grids}
+        best = [name for name in grids if scores[name] == max(scores.values())]
+        if len(best) > 1:
+            raise self._several(book, best, "demand")
+        return best
+
+    def _on_trial(self, read: Callable[[ColumnMap], _T]) -> _T | None:
+        """A sheet that is only looked at leaves no warning, and no trace in the mapping."""
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                return read(copy.deepcopy(self._columns))
+            except DataError:
+                return None
+
+    def _several(self, book: Workbook, names: list[str], role: str) -> DataError:
+        def start(name: str) -> str:
+            rows = [filled(row)[:6] for row in book.grid(name).rows[:2]]
+            return " / ".join(", ".join(text_of(cell)[:20] for cell in row) for row in rows)
+
+        shown = "; ".join(f"{name!r} ({start(name)})" for name in names[:30])
+        remedy = argument("sheets", self._given | {"<sheet>": role})
+        return DataError(
+            f"{book.path}: several sheets could hold the {role}: {shown}. Say which: {remedy}"
+        )
+
+    def check_all_found(self) -> None:
+        for name, roles in self._given.items():
+            if not any(
+                name in (book.names if roles == IGNORE else read)
+                for book, read in self._read.items()
+            ):
+                raise DataError(
+                    f"problem.sheets maps {name!r} to {roles}, but no such sheet is read"
+                )
+
+    def lines(self) -> list[str]:
+        """Every sheet of each workbook, and what became of it."""
+        lines = []
+        for book, read in self._read.items():
+            fates = {name: "not read" if name in book.visible else "hidden" for name in book.names}
+            told = (
+                f"{name!r} {fate}"
+                for name, fate in (fates | {n: f"for {r}" for n, r in read.items()}).items()
+            )
+            lines.append(f"sheets of {book.path.name}: {', '.join(told)}")
+        return lines
+
+    def unread(self) -> list[str]:
+        """Sheets with numbers that the user has not passed over by naming others."""
+        return [
+            f"sheet {name}"
+            for book, read in self._read.items()
+            if not self._given.keys() & read.keys()
+            for name in book.visible
+            if name not in read and name not in self._given and _has_numbers(book.grid(name))
+        ]
+
+
+def _is_a_fleet(fields: set[str]) -> bool:
+    return "p_max" in fields and bool(fields & _COSTS)
+
+
+def _has_numbers(grid: Grid) -> bool:
+    return any(is_number(cell) for row in grid.rows[:HEAD_ROWS] for cell in row)
