@@ -22,7 +22,12 @@ def present_record(style: str, data: dict[str, Any], text: str) -> None:
 def verdict(record: Record) -> str:
     if not isinstance(record, Run):
         return f"FAILED. {record.message}"
-    return "verified" if record.verified else f"NOT VERIFIED. {record.message}"
+    text = "verified" if record.verified else f"NOT VERIFIED. {record.message}"
+    if not record.unread:
+        return text
+    names = ", ".join(repr(name[:40]) for name in record.unread[:5])
+    more = f" and {len(record.unread) - 5} more" if len(record.unread) > 5 else ""
+    return f"{text.rstrip('.')}, for what was read. Numbers went unread in {names}{more}"
 
 
 def one_line(record: Record) -> str:

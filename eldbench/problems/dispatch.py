@@ -19,7 +19,7 @@ from eldbench.store.files import to_csv
 from eldbench.store.record import Run
 from eldbench.store.run_folder import LABELS_FILE, stored_labels, stored_system, trace_csv
 
-_READ_FIELDS = ("input_notes", "understood", "period_minutes")
+_READ_FIELDS = ("input_notes", "understood", "unread", "period_minutes")
 _WARM_UP_LIMIT = 0.05  # seconds, for a function that watches the clock
 _DUAL_BYTES = 110  # for each variable
 
@@ -46,6 +46,7 @@ class Dispatch(Problem):
         read = {
             "input_notes": notes,
             "understood": list(reading.lines),
+            "unread": list(reading.unread),
             "period_minutes": reading.period_minutes,
         }
         labels = None if reading.labels is None else list(reading.labels)

@@ -121,6 +121,7 @@ class Run(Record):
     data_sha256: str
     input_notes: list[str] = field(default_factory=list)
     understood: list[str] = field(default_factory=list)  # of the user's files, in a few lines
+    unread: list[str] = field(default_factory=list)  # their columns, sheets and files with numbers
     period_minutes: float | None = None
     case_id: str
     status_message: str = ""

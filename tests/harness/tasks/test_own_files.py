@@ -37,12 +37,14 @@ def test_what_was_understood_is_shown_stored_and_replayed(cli):
     assert record["period_minutes"] == 15
     assert all(line in shown for line in record["understood"])
     assert "costs are per period of 15 min" in shown
+    assert shown.rstrip().endswith("for what was read. Numbers went unread in 'Zone 2 (kW)'")
     labels = [["period", "label"], ["1", "06:00"], ["2", "06:15"], ["3", "06:30"]]
     assert read_csv(record, "periods.csv") == labels
     assert read_csv(record, "dispatch.csv")[0] == ["period", "steam", "gas"]
 
     (cli.folder / "d.csv").unlink()
     again = cli.json("task=replay", f"record={record['run_dir']}")
+    assert again["unread"] == ["Zone 2 (kW)"]
     assert (again["understood"], read_csv(again, "periods.csv")) == (record["understood"], labels)
 
 
