@@ -8,7 +8,7 @@ BIN := .venv/bin
 LOCK := $(shell command -v flock >/dev/null && echo flock .venv.lock)
 PIP := $(LOCK) $(BIN)/python -m pip install --quiet
 
-.PHONY: run test lint peers nightly check test-arm clean
+.PHONY: run test lint peers published nightly check test-arm clean
 
 run: .venv/has-core
 	$(BIN)/python run.py $(ARGS)
@@ -24,6 +24,9 @@ lint: .venv/has-test .venv/has-lint
 
 peers: .venv/has-peers .venv/has-pglib
 	$(BIN)/python run.py task=peers
+
+published: .venv/has-published
+	$(BIN)/python scripts/published.py $(PUBLISHED_ARGS)
 
 nightly: .venv/has-asv
 	$(BIN)/python -m eldbench.nightly $(NIGHTLY_ARGS)

@@ -47,7 +47,7 @@ class Case:
         self._config = config
         self._system = config.problem.load_for(config.solver)
         self._threads = config.allowed_threads()
-        warm_up(config.solver)
+        warm_up(config.solver, self._system)
 
     def solve(self) -> Outcome:
         return self._config.solver.run(self._system, Controls(self._config.eps_x, self._threads))

@@ -1,4 +1,4 @@
-# A yardstick for contests, not a solver: it is never verified.
+# A yardstick for benchmarks, not a solver: it is never verified.
 _target_: eld.peers.ports.floor
 name: floor
 _about_:

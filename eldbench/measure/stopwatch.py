@@ -12,7 +12,6 @@ from eld import DataError, System
 from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.function import BadTarget, FunctionSolver, SolverFailed
 from eld.solvers.session import CUT_SHORT
-from eld.solving import warm_up
 from eldbench.config.exits import UsageError
 from eldbench.config.problems import Made
 from eldbench.host import cpu, memory, sources
@@ -67,9 +66,8 @@ class Stopwatch:
             except BadTarget as error:
                 raise UsageError(str(error)) from None
         else:
-            warm_up(solver)
             uses_eps_x = solver.uses_eps_x
-        problem.prepare()
+        problem.prepare(solver)
         self._loaded.setdefault(type(solver), replace(self.loaded(), uses_eps_x=uses_eps_x))
         return self._note_imports(solver, time.perf_counter() - began)
 

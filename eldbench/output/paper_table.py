@@ -8,9 +8,32 @@ from eldbench.analysis.noise import held_back
 from eldbench.analysis.undisturbed import MEANINGS, Undisturbed
 from eldbench.output.tables import Table, number, significant
 from eldbench.store import published
+from eldbench.store.files import dicts_to_csv
 from eldbench.store.record import Record, Run
 
 _WIDE = 0.05
+
+
+def outputs(groups: list[list[Record]]) -> dict[str, tuple[list[dict[str, Any]], Table]]:
+    """The table and, with several starts, the spread. A group has a row's usual start first."""
+    records = [group[0] for group in groups]
+    found = {"table": (data_rows(records), table(records))}
+    solved = [[record for record in group if isinstance(record, Run)] for group in groups]
+    if len(groups[0]) > 1 and (solved := [group for group in solved if group]):
+        found["spread"] = spread_rows(solved), spread_table(solved)
+    return found
+
+
+def files(groups: list[list[Record]]) -> dict[str, str]:
+    return {
+        f"{name}.{suffix}": text
+        for name, (data, shown) in outputs(groups).items()
+        for suffix, text in (
+            ("csv", dicts_to_csv(data)),
+            ("md", shown.markdown()),
+            ("tex", shown.latex()),
+        )
+    }
 
 
 def data_rows(records: list[Record]) -> list[dict[str, Any]]:
@@ -61,7 +84,8 @@ def _conditions(records: list[Record]) -> list[str]:
     notes = [f"{text}. The paper's: Octave on an AMD FX-8350 (t1) and an AMD Athlon X2 QL-64 (t2)."]
     if noisy := [record for record in timed if record.noise]:
         notes.append(f"The machine was noisy during {len(noisy)} of the rows: {noisy[0].noise}.")
-    errors = {run.problem: found.error for run in timed if (found := Undisturbed.of_run(run))}
+    found = [(run.problem, each.error) for run in timed if (each := Undisturbed.of_run(run))]
+    errors = dict(sorted(found))  # each problem's worst
     notes += [MEANINGS] if errors else []
     if remark := held_back([(run.seconds, run.undisturbed_seconds) for run in timed]):
         notes.append(f"Here {remark}.")

@@ -46,7 +46,6 @@ def render(
     """`groups` and `retuned` have the rows' starts, and `records` all that is stored."""
     history, instances = all_history(results_dir), newest_instances(records, results_dir)
     rows, runs = finished_runs(table), finished_runs(records)
-    traces = _tightest_traces(groups)
     spreads = [group for group in groups.values() if len(group) > 1]
     sections = {
         "The chosen run": run_section(chosen) if chosen else [],
@@ -58,8 +57,8 @@ def render(
         ]
         if table
         else [],
-        "The paper's claims": _claims(groups, retuned, traces),
-        "Convergence": _convergence(traces),
+        "The paper's claims": _claims(groups, retuned),
+        "Convergence": _convergence(_tightest_traces(groups)),
         "Runs": [] if chosen else _latest_runs(rows, runs),
         "Time per iteration": _iteration_times(rows, machines, history, instances),
         "Machines": _machines(runs, history),
@@ -95,20 +94,24 @@ def _tightest_traces(groups: claims.Groups) -> _Traces:
     return traces
 
 
-def _claims(groups: claims.Groups, retuned: claims.Groups, traces: _Traces) -> list[str]:
+def judged_claims(groups: claims.Groups, retuned: claims.Groups) -> list[claims.Claim]:
+    gains = {
+        problem: [claims.gain_per_n(optimum, run.n, trace) for run, optimum, trace in starts]
+        for problem, starts in _tightest_traces(groups).items()
+    }
+    return claims.judge_claims(groups, retuned, gains)
+
+
+def _claims(groups: claims.Groups, retuned: claims.Groups) -> list[str]:
     if not groups:
         return []
     if any(group[0].method != "ralgb5" for group in groups.values()):
         return [note("They are about ralgb5, and this table is another solver's.")]
-    gains = {
-        problem: [claims.gain_per_n(optimum, run.n, trace) for run, optimum, trace in starts]
-        for problem, starts in traces.items()
-    }
     rows = "".join(
         "<tr>"
         + "".join(f"<td>{escape(text)}</td>" for text in (c.statement, c.test, c.measured))
         + f'<td class="verdict {c.verdict.replace(" ", "-")}">{c.verdict}</td></tr>'
-        for c in claims.judge_claims(groups, retuned, gains)
+        for c in judged_claims(groups, retuned)
     )
     header = "".join(f"<th>{name}</th>" for name in ("claim", "test", "measured", "verdict"))
     method = (

@@ -87,8 +87,9 @@ class Problem(ABC):
 
     # The rest runs in the process that solves.
 
-    def prepare(self) -> None:  # noqa: B027
-        """Untimed, before the first solve."""
+    @abstractmethod
+    def prepare(self, solver: Solver) -> None:
+        """Untimed, before the first solve: make or compile whatever is ours."""
 
     @abstractmethod
     def warm_up(self, solver: FunctionSolver) -> None:

@@ -115,8 +115,18 @@ class Dispatch(Problem):
         system = self.system
         return f"Out of memory at {system.units} units x {system.periods} periods. {remedy}."
 
+    @property
+    def preparation(self) -> str:
+        return f"{self.kind} {self.system.has_curves} {self.system.has_moving_limits}"
+
+    def prepare(self, solver: Solver) -> None:
+        if not isinstance(solver, FunctionSolver):
+            solving.warm_up(solver, self.system)
+
     def warm_up(self, solver: FunctionSolver) -> None:
-        solver.run(solving.warm_up_system(), Controls(threads=1, time_limit=_WARM_UP_LIMIT))
+        solver.run(
+            solving.warm_up_system(self.system), Controls(threads=1, time_limit=_WARM_UP_LIMIT)
+        )
 
     def solve(self, solver: Solver, controls: Controls) -> Timed:
         if isinstance(solver, FunctionSolver):

@@ -158,7 +158,7 @@ class Function(Problem):
             else rows
         )
 
-    def prepare(self) -> None:
+    def prepare(self, solver: Solver) -> None:
         if self.sha256 not in _prepared:
             made = making.make(self.section)
             if not (isinstance(made, Checked) and made.sha256 == self.sha256_without_code):
@@ -174,7 +174,7 @@ class Function(Problem):
 
     def solve(self, solver: Solver, controls: Controls) -> Timed:
         assert isinstance(solver, FunctionSolver)
-        self.prepare()
+        self.prepare(solver)
         made, (function, wanted) = _prepared[self.sha256], solver.load()
         counter, limit = made.counter, controls.time_limit or math.inf
         x0, bounds, settings = copy.deepcopy(

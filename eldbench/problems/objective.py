@@ -1,6 +1,5 @@
 """A convex function to minimise."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +14,7 @@ class Objective:
     bounds: as SciPy's: a (lower, upper) pair for each variable with None for no limit, or a Bounds.
     """
 
-    fun: Callable[[Any], tuple[Any, Any]]
+    fun: Any
     x0: Any
     optimum: float | None = None
     bounds: Any = None

@@ -4,8 +4,7 @@ from eldbench.config.schema import Config
 from eldbench.output import paper_table, terminal
 from eldbench.output.summary import row_line
 from eldbench.output.tables import present
-from eldbench.store.files import dicts_to_csv, write_text
-from eldbench.store.record import Run
+from eldbench.store.files import write_text
 from eldbench.studies.table import measure_rows, other_starts, row_configs
 
 
@@ -21,15 +20,9 @@ def run(config: Config) -> int:
             terminal.note(row_line(other))
             groups[-1].append(other)
 
-    outputs = {"table": (paper_table.data_rows(records), paper_table.table(records))}
-    solved = [[record for record in group if isinstance(record, Run)] for group in groups]
-    if config.starts > 1 and (solved := [group for group in solved if group]):
-        outputs["spread"] = paper_table.spread_rows(solved), paper_table.spread_table(solved)
-
-    for name, (data, table) in outputs.items():
-        write_text(config.results / f"{name}.csv", dicts_to_csv(data))
-        write_text(config.results / f"{name}.md", table.markdown())
-        write_text(config.results / f"{name}.tex", table.latex())
+    outputs = paper_table.outputs(groups)
+    for name, text in paper_table.files(groups).items():
+        write_text(config.results / name, text)
     present(
         config.format,
         {name: data for name, (data, _) in outputs.items()},

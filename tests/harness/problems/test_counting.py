@@ -56,7 +56,7 @@ def solved(solver, budget=None, **settings):
     problem = Stopwatch().make(section).limited_to(budget, is_benchmark=False)
     if isinstance(solver, str):
         solver = compose(f"solver={solver}").solver
-    problem.prepare()
+    problem.prepare(solver)
     SEEN.clear()
     outcome = problem.solve(solver, Controls(threads=1)).outcome
     return outcome, problem.judge(compose().verify)(solver, outcome, {})
