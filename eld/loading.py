@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from eld.errors import DataError
-from eld.model import System
+from eld.model import System, with_unserved_price
 from eld.reading import Reading
 
 _DATA = Path(__file__).parent / "data"
@@ -53,14 +53,20 @@ def from_files(
     columns: Mapping[str, str | float] | None = None,
     period_minutes: float | None = None,
     sheets: Mapping[str, str] | None = None,
+    limits: str | PathLike[str] | None = None,
+    lower_limits: str | PathLike[str] | None = None,
+    limits_in: str | None = None,
+    unserved_price: float | None = None,
 ) -> System:
-    """Read CSV, TSV or xlsx tables. A workbook or a MATPOWER case may hold the demand too.
+    """Read CSV, TSV or xlsx tables. A workbook, a MATPOWER or a pglib-uc case may hold the demand.
 
     `columns` maps headings to fields, as {"Cap": "p_max (kW)", "Notes": "ignore"}, and fields to
-    constants, as {"c2": 0}. `sheets` maps a workbook's sheets to "units" or "demand".
+    constants, as {"c2": 0}. `sheets` maps a workbook's sheets to roles, as {"Winter": "demand"}.
     `period_minutes` converts ramps and energies where the demand's labels give no length.
+    `limits` and `lower_limits` are tables of p_max and p_min by period and unit, and `limits_in`
+    is "MW", "share" or "percent" where their headings do not say.
     """
-    return read_files(
+    reading = read_files(
         units,
         demand,
         cost_order=cost_order,
@@ -69,7 +75,11 @@ def from_files(
         columns=columns,
         period_minutes=period_minutes,
         sheets=sheets,
-    ).system
+        limits=limits,
+        lower_limits=lower_limits,
+        limits_in=limits_in,
+    )
+    return with_unserved_price(reading.system, unserved_price)
 
 
 def from_frames(
@@ -79,13 +89,19 @@ def from_frames(
     cost_order: str | None = None,
     columns: Mapping[str, str | float] | None = None,
     period_minutes: float | None = None,
+    limits: Any = None,
+    lower_limits: Any = None,
+    limits_in: str | None = None,
+    unserved_price: float | None = None,
 ) -> System:
     """Read a pandas frame of units, and demand as a frame, a series or any sequence.
 
     Columns are named as in files, and a missing value is an empty cell. Without a column of
     names, an index other than pandas' default gives them. An index of times labels the periods.
+    `limits` and `lower_limits` are frames too.
     """
     from eld.readers import assembly
 
-    options = assembly.Options(cost_order, columns, period_minutes)
-    return assembly.read_frames(units, demand, options).system
+    tables = {"limits": limits, "lower_limits": lower_limits, "limits_in": limits_in}
+    options = assembly.Options(cost_order, columns, period_minutes, **tables)
+    return with_unserved_price(assembly.read_frames(units, demand, options).system, unserved_price)

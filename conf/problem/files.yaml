@@ -4,6 +4,9 @@ name: files
 note: ""
 units: null           # CSV, TSV, xlsx, a MATPOWER case or pglib-uc's JSON
 demand: null          # optional if the units' file holds it
+limits: null          # a table of p_max by period and unit
+lower_limits: null    # and of p_min
+limits_in: null       # MW, share or percent, if their headings do not say
 columns: null         # headings and their fields: {"Net Load": demand, "Cap": p_max (kW)}
 sheets: null          # if several could serve: {Winter: demand, Costs: units, Limits: units}
 period_minutes: null  # if ramps are per hour or per minute, and the demand has no times

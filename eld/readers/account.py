@@ -1,5 +1,6 @@
 """What was understood of the input, in a few lines."""
 
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
@@ -25,8 +26,13 @@ def describe(
         found = fleet.quantities
         limits = [f"{f} = {_column(f, q)}" for f, q in found.items() if f not in LETTERS]
         costs = [f"{_TERMS[f]} = {_cost(f, found[f])}" for f in LETTERS if f in found]
+        if fleet.points:
+            pairs = (f"({mw.column.name!r}, {cost.column.name!r})" for mw, cost in fleet.points)
+            costs.append(f"points of MW and the cost per period = {', '.join(pairs)}")
         lines = [f"costs: {', '.join(costs)}", f"limits: {', '.join(limits)}"]
-        if zero := [name for field, name in _ZERO.items() if field not in found]:
+        if zero := [
+            name for field, name in _ZERO.items() if field not in found and not fleet.points
+        ]:
             lines.append(f"taken as 0, since no column gives it: {', '.join(zero)}")
     lines += fleet.notes
     origin = f", from {_column('demand', demand.quantity)}{demand.note}" if demand else ""
@@ -37,6 +43,16 @@ def describe(
             f"if the coefficients are hourly, multiply the cost by {length.minutes / 60:.6g}"
         )
     return (*lines, f"absent: {_absent(system)}")
+
+
+def describe_limits(moving: dict[tuple[str, int], Quantity]) -> tuple[str, ...]:
+    counts = Counter(
+        (field, unit_of(field, q.column), q.column.source) for (field, _), q in moving.items()
+    )
+    return tuple(
+        f"{field} by period: for {count} of the units, in {unit}, from {source}"
+        for (field, unit, source), count in counts.items()
+    )
 
 
 def extent(system: System) -> str:

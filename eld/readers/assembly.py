@@ -10,23 +10,26 @@ from typing import Any
 
 import numpy as np
 
-from eld.errors import DataError, FieldError, warn
-from eld.model import UNIT_FIELDS, System
+from eld.errors import DataError, warn
 from eld.pglib_uc import LEFT_OUT, from_pglib_uc
 from eld.readers import frames
-from eld.readers.account import describe, extent
-from eld.readers.conversion import Length, convert_all, warn_of_bare_columns
+from eld.readers.account import describe, describe_limits, extent
+from eld.readers.building import Series, build_system
+from eld.readers.conversion import Length, warn_of_bare_columns
 from eld.readers.demand import Demand, constant_demand, read_demand
 from eld.readers.dialects import files_left_out
 from eld.readers.formats import CommitmentCase, Content, MatpowerCase, open_file
 from eld.readers.grid import Grid
 from eld.readers.mapping import ColumnMap, listing
 from eld.readers.matpower import read_case
+from eld.readers.moving_limits import LIMITS_IN, read_limits
 from eld.readers.periods.timeline import Periods
 from eld.readers.sheets import SheetMap
 from eld.readers.units import Fleet, read_units
 from eld.readers.workbooks import Workbook
 from eld.reading import Reading
+
+_LIMITS = {"limits": "p_max", "lower_limits": "p_min"}  # the keys, and what their tables give
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,15 @@ class Options:
     encoding: str | None = None
     decimal: str | None = None
     sheets: Mapping[str, str] | None = None
+    limits: Any = None  # a path, or a frame
+    lower_limits: Any = None
+    limits_in: str | None = None
 
     def __post_init__(self) -> None:
+        if self.limits_in not in (None, *LIMITS_IN):
+            raise DataError(
+                f"limits_in must be one of {', '.join(LIMITS_IN)}, not {self.limits_in!r}"
+            )
         minutes = self.period_minutes
         if minutes is not None and (
             isinstance(minutes, bool)
@@ -74,8 +84,8 @@ def read_files(units: Path, demand_path: Path | None, options: Options) -> Readi
         if options.cost_order is not None:
             raise DataError(f"{units}: a case states the order of its costs; leave out cost_order")
     if isinstance(content, CommitmentCase):
-        if demand_path or demand:
-            raise DataError(f"{units}: a pglib-uc file holds its demand; leave out problem.demand")
+        if demand_path or demand or options.limits or options.lower_limits:
+            raise DataError(f"{units}: a pglib-uc file holds its demand and limits; name no others")
         mapping.check_all_found()
         sheets.check_all_found()
         return _commitment_case(units, options)
@@ -90,13 +100,16 @@ def read_files(units: Path, demand_path: Path | None, options: Options) -> Readi
         fleet = read_units(grids(units, "units"), mapping, options.decimal, options.cost_order)
     if demand_path:
         demand = read_demand(grids(demand_path, "demand")[0], mapping, options.decimal)
+    paths = {key: units for key in _LIMITS if sheets.names(key)}
+    paths |= {key: Path(path) for key in _LIMITS if (path := getattr(options, key))}
+    limits = [(_LIMITS[key], grid) for key, path in paths.items() for grid in grids(path, key)]
     sheets.check_all_found()
-    if left_out := files_left_out(units, [*filter(None, [demand_path])]):
+    if left_out := files_left_out(units, [demand_path or units, *paths.values()]):
         warn(
             str(units),
             f"{listing(left_out)} beside it would change PyPSA's problem, and is not read",
         )
-    reading = _assemble(fleet, demand, mapping, options)
+    reading = _assemble(fleet, demand, limits, mapping, options)
     unread = (*reading.unread, *sheets.unread(), *left_out)
     return replace(reading, lines=(*sheets.lines(), *reading.lines), unread=unread)
 
@@ -118,50 +131,45 @@ def read_frames(units: Any, demand: Any, options: Options) -> Reading:
     grid, index = frames.units_grid(units, mapping)
     fleet = read_units([grid], mapping, "point", options.cost_order)
     if not fleet.is_named and index is not None:
-        fleet = replace(fleet, names=[index[row - 2] for row in fleet.rows])
+        names = [index[row - 2] for row in fleet.rows]
+        fleet = replace(fleet, names=names, idle=frozenset(index) - set(names))
     if (demand_grid := frames.demand_grid(demand)) is not None:
         demand = read_demand(demand_grid, mapping, "point")
-    return _assemble(fleet, demand, mapping, options)
+    given = {key: frame for key in _LIMITS if (frame := getattr(options, key)) is not None}
+    limits = [(_LIMITS[key], frames.timed_grid(f"the frame of {key}", given[key])) for key in given]
+    return _assemble(fleet, demand, limits, mapping, replace(options, decimal="point"))
 
 
-def _assemble(fleet: Fleet, demand: Any, mapping: ColumnMap, options: Options) -> Reading:
+def _assemble(
+    fleet: Fleet, demand: Any, limits: list[tuple[str, Grid]], mapping: ColumnMap, options: Options
+) -> Reading:
     """`demand` is a Demand, or bare numbers in MW."""
-    mapping.check_all_found()
-    quantities, unread = dict(fleet.quantities), fleet.unread
-    if isinstance(demand, Demand):
-        quantities["demand"], periods = demand.quantity, demand.periods
-        length = Length.of(periods, options.period_minutes, demand.quantity.column.source)
-        if len(periods.order) == 1 and "initial" not in quantities:
+    read = demand if isinstance(demand, Demand) else None
+    if read:
+        demand, periods = read.quantity, read.periods
+        length = Length.of(periods, options.period_minutes, demand.column.source)
+        if len(periods.order) == 1 and "initial" not in fleet.quantities:
             length.may_be_an_hour = True  # no ramp binds
-        unread += demand.unread
     else:
-        periods, length = Periods([], is_numbered=True), Length(options.period_minutes, True)
+        periods = Periods(list(range(np.size(demand))), is_numbered=True)
+        length = Length(options.period_minutes, True)
 
-    values: dict[str, Any] = {"a": 0.0, "c": 0.0, "p_min": 0.0, "demand": demand}
-    values |= convert_all(quantities, length, mapping)
-    warn_of_bare_columns(quantities)
-    try:
-        system = System(**values, names=fleet.names, cost_order=fleet.cost_order)
-    except FieldError as error:
-        if error.field not in quantities and error.field != "p_min":
-            raise
-        column = quantities.get(error.field, quantities["p_max"]).column
-        raise column.error(error.index, error.cause) from None
-    if fleet.counts:
-        system = _with_like_units(system, fleet.counts)
-    periods.order = periods.order or list(range(system.periods))
-    lines = describe(system, fleet, demand if isinstance(demand, Demand) else None, periods, length)
+    moving: Series = {}
+    unread = fleet.unread + (read.unread if read else ())
+    for field, grid in limits:
+        table = read_limits(
+            grid, field, fleet, periods, mapping, options.decimal, options.limits_in
+        )
+        for key in table.series.keys() & moving.keys():
+            raise table.series[key].column.heading_error(
+                f"{moving[key].column.source} gives this unit's {key[0]} too"
+            )
+        moving, unread = moving | table.series, unread + table.unread
+    if options.limits_in and not limits:
+        raise DataError("limits_in is the unit of measure of a table of limits, and none is given")
+    mapping.check_all_found()
+
+    system = build_system(fleet, demand, moving, length, mapping)
+    warn_of_bare_columns(fleet.quantities | ({"demand": demand} if read else {}))
+    lines = describe(system, fleet, read, periods, length) + describe_limits(moving)
     return Reading(system, lines, tuple(periods.labels or ()) or None, length.minutes, unread)
-
-
-def _with_like_units(system: System, counts: list[int]) -> System:
-    """A row of three units named "ash" gives "ash 1", "ash 2" and "ash 3"."""
-    fields = system.to_dict()
-    for field in UNIT_FIELDS:
-        fields[field] = np.repeat(getattr(system, field), counts, axis=-1)
-    fields["names"] = [
-        name if count == 1 else f"{name} {k + 1}"
-        for name, count in zip(system.names, counts, strict=True)
-        for k in range(count)
-    ]
-    return System(**fields)

@@ -13,11 +13,13 @@ from eld.readers.costs import LETTERS
 from eld.readers.mapping import IGNORE, ColumnMap, choice, listing
 from eld.readers.measures import Measure
 from eld.readers.periods.timeline import Periods
+from eld.readers.points import COST, Points
 
 RAMPS = ("ramp_up", "ramp_down")
 POWERS = {Fraction(1, 10**6): "W", Fraction(1, 1000): "kW", 1: "MW", 1000: "GW", 10**6: "TW"}
 
 _MAY_BE_SHARES = ("p_min", "availability", "initial", *RAMPS)
+_COSTS = {"a": ("c2", "$/MW^2h"), "b": ("c1", "$/MWh"), "c": ("c0", "$/h")}
 _LARGE_UNIT = 50  # MW. Beside one, numbers that all lie within 1 are hardly in MW
 
 
@@ -54,8 +56,8 @@ class Length:
 
 def convert_all(
     quantities: dict[str, Quantity], length: Length, mapping: ColumnMap
-) -> dict[str, list[float]]:
-    """A share is one of p_max as its column gives it, before the availability lowers that."""
+) -> tuple[dict[str, list[float]], list[float]]:
+    """And the capacities, of which shares are taken: p_max before the availability lowers it."""
 
     def total(field: str, capacity: list[float]) -> list[float]:
         quantity = quantities[field]
@@ -67,7 +69,38 @@ def convert_all(
     capacity = total("p_max", [])
     values = {f: capacity if f == "p_max" else total(f, capacity) for f in quantities}
     available = zip(values.pop("availability", capacity), capacity, strict=True)
-    return values | {"p_max": [most if math.isnan(left) else left for left, most in available]}
+    values["p_max"] = [most if math.isnan(left) else left for left, most in available]
+    return values, capacity
+
+
+def convert_points(
+    points: Points, length: Length, capacity: list[float], mapping: ColumnMap
+) -> list[list[tuple[float, float]]]:
+    """Each unit's curve. A point is converted like an initial output and a constant cost."""
+    curves: list[list[tuple[float, float]]] = [[] for _ in capacity]
+    for mw, cost in points:
+        outputs = _convert("initial", mw, length, capacity, mapping)
+        for curve, *point in zip(
+            curves, outputs, _convert("c", cost, length, capacity, mapping), strict=True
+        ):
+            curve += [] if math.isnan(point[0]) else [(point[0], point[1])]
+    _check_size("initial", points[-1][0], capacity, mapping)
+    return curves
+
+
+def convert_limit(
+    quantity: Quantity, length: Length, capacity: float, mapping: ColumnMap
+) -> list[float]:
+    """One unit's limit in each period."""
+    column = quantity.column
+    largest = max(filter(math.isfinite, quantity.numbers), default=0)
+    if not (column.heading.measure or column.states_its_unit) and 0 < largest <= 1 < capacity:
+        raise column.heading_error(
+            f"{shown([column])} lies within 1 for a unit of {capacity:g} MW. Say what the limits "
+            "are in: problem.limits_in=share or problem.limits_in=MW"
+        )
+    _check_size("p_min", quantity, [capacity], mapping)
+    return _convert("p_min", quantity, length, [capacity] * len(quantity.numbers), mapping)
 
 
 def _convert(
@@ -104,20 +137,14 @@ def _unclear(field: str, column: Column, cause: str, mapping: ColumnMap) -> Data
     if column.source == CONSTANT:
         return column.error(0, f"it {cause}")
     name, measure = str(column.field or field), column.heading.measure
-    if field in LETTERS:
-        name, units = (
-            f"c{2 - LETTERS.index(field)}",
-            [("$/MW^2h", "$/MWh", "$/h")[LETTERS.index(field)]],
-        )
-    else:
-        per = _per(measure.per_minutes) if field in RAMPS and measure else ""
-        units = [
-            unit + per for unit in (["share", "%", "MW"] if field in _MAY_BE_SHARES else ["MW"])
-        ]
-    options = [f"{name} ({unit})" for unit in units] + [f"{name} ({units[-1]}) * FACTOR"]
-    entry = choice(
-        *("+" * column.adds + option for option in options), *[IGNORE] * (field in _MAY_BE_SHARES)
-    )
+    may_be_a_share = field in _MAY_BE_SHARES
+    per = _per(measure.per_minutes) if field in RAMPS and measure else ""
+    units = [unit + per for unit in (["share", "%", "MW"] if may_be_a_share else ["MW"])]
+    if field in _COSTS:
+        name, units = name if name == COST else _COSTS[field][0], [_COSTS[field][1]]
+    name = "+" * column.adds + name
+    options = [*(f"{name} ({unit})" for unit in units), f"{name} ({units[-1]}) * FACTOR"]
+    entry = choice(*options, IGNORE) if may_be_a_share else choice(*options)
     return column.heading_error(
         f"{shown([column])} {cause}. Say what it is in: {mapping.remedy({column.name: entry})}"
     )

@@ -1,6 +1,7 @@
 """Demand may run down the rows, along a row, or through a day on each row."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from eld.errors import DataError, warn
@@ -33,9 +34,8 @@ def demand_table(grid: Grid, mapping: ColumnMap) -> Table:
         raise DataError(f"{grid.source}: there are no numbers in the file")
     if by_day := _day_on_each_row(grid, mapping):
         return by_day.with_chosen_rows()
-    if (header := _header_of_places(grid, mapping)) is not None:
-        grid = grid.turn(list(range(header, len(grid.rows))))
-        grid.rows[0][0] = "period"
+    if turned := with_periods_down(grid, mapping, is_place):
+        grid = turned
     elif len(grid.rows) <= HEAD_ROWS and _runs_along_a_row(grid, mapping):
         kept = [i for i, row in enumerate(grid.rows) if len(filled(row)) > 1]
         first = next(k for k, i in enumerate(kept) if any(map(is_value, grid.rows[i])))
@@ -46,14 +46,20 @@ def demand_table(grid: Grid, mapping: ColumnMap) -> Table:
     return make_table(grid, DEMAND, mapping).with_chosen_rows()
 
 
-def _header_of_places(grid: Grid, mapping: ColumnMap) -> int | None:
-    """The row such as "Bus, h1, h2", over a row for each bus."""
+def with_periods_down(
+    grid: Grid, mapping: ColumnMap, is_corner: Callable[[Heading], bool]
+) -> Grid | None:
+    """The grid turned, if a header such as "Bus, h1, h2" stands over a row for each series."""
     for i, (corner, *cells) in enumerate(grid.rows[: min(HEAD_ROWS, len(grid.rows) - 1)]):
-        if len(cells) > 1 and isinstance(corner, str) and is_place(parse_heading(corner)):
+        if len(cells) > 1 and isinstance(corner, str) and is_corner(parse_heading(corner)):
             numbers = [NUMBERED_HOUR.sub("", text_of(cell)) for cell in cells]
             down = [row[0] for row in grid.rows[i + 1 : HEAD_ROWS]]
             is_across = counts_periods(numbers) or all(map(is_time, cells))
-            return i if is_across and not known_fields(down, DEMAND, mapping) else None
+            if not is_across or "demand" in known_fields(down, DEMAND, mapping):
+                return None
+            turned = grid.turn(list(range(i, len(grid.rows))))
+            turned.rows[0][0] = "period"
+            return turned
     return None
 
 

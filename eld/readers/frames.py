@@ -8,7 +8,7 @@ from eld.readers.header import known_fields
 from eld.readers.headings import parse_heading
 from eld.readers.mapping import ColumnMap
 from eld.readers.periods.stamps import is_time
-from eld.readers.vocabulary import DEMAND, UNITS
+from eld.readers.vocabulary import DEMAND, LIMITS, UNITS
 
 
 def units_grid(frame: Any, mapping: ColumnMap) -> tuple[Grid, list[str] | None]:
@@ -25,20 +25,29 @@ def demand_grid(demand: Any) -> Grid | None:
     """None for numbers that say nothing more. An index of times labels the periods."""
     if not hasattr(demand, "axes"):
         return None
-    index = demand.index
-    levels = [index.get_level_values(k) for k in range(index.nlevels)]
-    if not (len(index) and any(is_time(to_value(level[0])) for level in levels)):
-        levels = []
     if not hasattr(demand, "columns"):
         heading = parse_heading(demand.name if isinstance(demand.name, str) else "")
-        if not (levels or heading.measure):
+        if not (_timed_levels(demand) or heading.measure):
             return None
         unit = f" ({heading.measure.text})" if heading.measure else ""
         demand = demand.to_frame(
             heading.text if DEMAND.field(heading) == "demand" else "demand" + unit
         )
-    _check("the demand frame", demand)
-    return _grid("the demand frame", demand, levels)
+    return timed_grid("the demand frame", demand)
+
+
+def timed_grid(source: str, frame: Any) -> Grid:
+    _check(source, frame)
+    return _grid(source, frame, _timed_levels(frame))
+
+
+def _timed_levels(frame: Any) -> list[Any]:
+    """The levels of the index, if one holds times or the units' names."""
+    levels = [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
+    is_named = any(LIMITS.field(parse_heading(str(level.name))) == "name" for level in levels)
+    return (
+        levels if is_named or (len(frame) and any(is_time(to_value(x[0])) for x in levels)) else []
+    )
 
 
 def _check(source: str, frame: Any) -> None:

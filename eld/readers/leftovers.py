@@ -72,10 +72,13 @@ def _constraints_like(column: Column, found: Found) -> list[str]:
     return [field for field in fields if field not in found and field != "in_service"]
 
 
-def refuse_missing_fields(table: Table, read: list[Column], found: Found, may_hide: bool) -> None:
+def refuse_missing_fields(
+    table: Table, read: list[Column], found: Found, may_hide: bool, has_points: bool
+) -> None:
     """c1 and p_max are needed. The others are 0, unless `may_hide` and a column could be one."""
     fields = dict(zip((*LETTERS, "p_min", "p_max"), (*BY_DEGREE, "p_min", "p_max"), strict=True))
     missing = [name for field, name in fields.items() if field not in found]
+    missing = [field for field in missing if field == "p_min"] if has_points else missing
     needed = [field for field in missing if field in ("c1", "p_max")]
     if not (needed or (missing and may_hide)):
         return

@@ -44,6 +44,7 @@ def read_case(content: bytes, case: str, with_demand: bool) -> tuple[Fleet, Dema
     if not running:
         raise DataError(f"{case}: no generator is in service")
 
+    curves = [_points(case, costs[k], k + 1) for k in running]
     a, b, c = zip(*(_coefficients(case, costs[k], k + 1) for k in running), strict=True)
     p_min, p_max = ([gens[k][column] for k in running] for column in (_PMIN, _PMAX))
     quantities = {
@@ -55,8 +56,13 @@ def read_case(content: bytes, case: str, with_demand: bool) -> tuple[Fleet, Dema
         names=[f"gen{k + 1}" for k in running],
         cost_order=QUADRATIC_FIRST,
         rows=[cell.row for cell in p_max],
+        points=[
+            (_of_points(case, curves, 2 * n, p_max), _of_points(case, curves, 2 * n + 1, p_max))
+            for n in range(max(map(len, curves)) // 2)
+        ],
+        idle=frozenset(f"gen{k + 1}" for k in set(range(len(gens))) - set(running)),
         origin=f"{len(running)} in service of the {len(gens)} in mpc.gen, with Pmin and Pmax in MW "
-        "and the polynomials of mpc.gencost; no network",
+        "and the costs of mpc.gencost; no network, and no start-up or shut-down costs",
     )
     for name, what in _EXTENSIONS.items():
         if name in matrices:
@@ -109,13 +115,35 @@ def _number(case: str, cell: Cell) -> float:
     return value
 
 
+def _points(case: str, row: list[Cell], index: int) -> list[Cell]:
+    """A piecewise-linear row lists NCOST points, each as MW and then the cost."""
+    if _number(case, row[_MODEL]) != _PIECEWISE:
+        return []
+    count = int(_number(case, row[_NCOST]))
+    given = row[_COST : _COST + 2 * max(count, 0)]
+    if count < 1 or len(given) != 2 * count:
+        cause = f"announces {count} points, has {len(given) // 2}"
+        raise _error(case, row[_NCOST], f"row {index} of mpc.gencost {cause}")
+    return given
+
+
+def _of_points(case: str, curves: list[list[Cell]], k: int, others: list[Cell]) -> Quantity:
+    """The k-th number of each curve. `others` stand in for the places of those that end before."""
+    cells = [
+        curve[k] if k < len(curve) else other for curve, other in zip(curves, others, strict=True)
+    ]
+    numbers = [_number(case, curve[k]) if k < len(curve) else math.nan for curve in curves]
+    return Quantity(_column(case, "gencost", cells), numbers)
+
+
 def _coefficients(case: str, row: list[Cell], index: int) -> list[Cell]:
     """The cells of c2, c1 and c0. A row lists NCOST coefficients, highest degree first."""
     where = f"row {index} of mpc.gencost"
     model, count = _number(case, row[_MODEL]), int(_number(case, row[_NCOST]))
+    if model == _PIECEWISE:
+        return [row[_NCOST]._replace(text="0")] * 3
     if model != _POLYNOMIAL:
-        kind = "piecewise linear" if model == _PIECEWISE else f"of the unknown model {model:g}"
-        raise _error(case, row[_MODEL], f"{where} is {kind}; only polynomial costs are supported")
+        raise _error(case, row[_MODEL], f"{where} is of the unknown model {model:g}")
     given = row[_COST : _COST + max(count, 0)]
     if len(given) != count:
         raise _error(case, row[_NCOST], f"{where} announces {count} coefficients, has {len(given)}")

@@ -93,7 +93,7 @@ def aligned(
     with warnings.catch_warnings(action="ignore"):  # the first series has said it all
         found |= {name: periods_of(groups[name]) for name in others}
     for name in others:
-        if found[name].labels != found[first].labels:
+        if found[name].labels != found[first].labels or len(groups[name]) != len(groups[first]):
             raise values.error(groups[name][0], f"{name!r} has other periods than {first!r}")
     return found[first], [[rows[k] for k in found[name].order] for name, rows in groups.items()]
 

@@ -14,7 +14,7 @@ from eld.readers.numbers import is_number
 from eld.readers.unit_layout import known_unit_fields, name_column, unit_table
 from eld.readers.workbooks import Workbook
 
-ROLES = ("units", "demand", IGNORE)
+ROLES = ("units", "demand", "limits", "lower_limits", IGNORE)
 
 _COSTS = {"a", "b", "c", "c2", "c1", "c0"}
 _T = TypeVar("_T")
@@ -36,9 +36,12 @@ class SheetMap:
         self._columns = columns
         self._read: dict[Workbook, dict[str, str]] = {}
 
+    def names(self, role: str) -> list[str]:
+        return [name for name, roles in self._given.items() if role in roles.split()]
+
     def choose(self, book: Workbook, role: str) -> list[Grid]:
-        """Only units may be spread over several."""
-        names = [name for name, roles in self._given.items() if role in roles.split()]
+        """Units and limits may be spread over several."""
+        names = self.names(role)
         for name in names:
             if name not in book.names:
                 raise DataError(f"{book.path}: no sheet {name!r}; it has {listing(book.names)}")
@@ -50,9 +53,11 @@ class SheetMap:
             if not grids:
                 raise DataError(f"{book.path}: the workbook is empty, or all its sheets are hidden")
             grids = {name: grid for name, grid in grids.items() if _has_numbers(grid)} or grids
-            find = self._for_units if role == "units" else self._for_demand
-            names = list(grids) if len(grids) == 1 else find(book, grids)
-        elif len(names) > 1 and role != "units":
+            find = {"units": self._for_units, "demand": self._for_demand}.get(role)
+            if len(grids) > 1 and find is None:
+                raise self._several(book, list(grids), role)
+            names = find(book, grids) if find and len(grids) > 1 else list(grids)
+        elif len(names) > 1 and role == "demand":
             raise DataError(f"problem.sheets maps {listing(names)} to {role}; choose one")
         for name in names:
             self._read.setdefault(book, {}).setdefault(name, role)

@@ -82,7 +82,7 @@ class Table:
         if unread:
             subject = listing(unread) if len(unread) == 1 else f"each of {listing(unread)}"
             remedy = self.mapping.remedy(
-                dict.fromkeys(map(self._key, self.unread(read)[:30]), IGNORE)
+                dict.fromkeys(map(self.key_of, self.unread(read)[:30]), IGNORE)
             )
             warn(
                 self.source,
@@ -91,7 +91,8 @@ class Table:
             )
         return tuple(column.name for column in self.unread(read) if column.has_numbers)
 
-    def _key(self, column: Column) -> str:
+    def key_of(self, column: Column) -> str:
+        """What the mapping must call it, to touch no other column."""
         is_shared = column.heading.text and self.mapping.is_shared(column.heading, self.vocabulary)
         if is_shared and column.source == self.source:
             return _position(self.grid, self.vocabulary, column.place(-1))

@@ -4,6 +4,8 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
 
 from eld.errors import warn
 from eld.readers.column import Column, Quantity
@@ -14,11 +16,12 @@ from eld.readers.leftovers import refuse_missing_fields, refuse_unknown_constrai
 from eld.readers.limits import find_limits
 from eld.readers.mapping import IGNORE, ColumnMap, listing
 from eld.readers.numbers import NumberReader, readings
+from eld.readers.points import Points, beside_points, find_points
 from eld.readers.table import Table
 from eld.readers.unit_layout import name_column, unit_table
 from eld.readers.vocabulary import MAPPED
 
-_NO_LIMIT = ("", "-", "\u2013", "\u2014", "inf", "+inf", "infinity", "∞", "none", "n/a", "na")
+_BLANK = ("", "-", "\u2013", "\u2014", "inf", "+inf", "infinity", "∞", "none", "n/a", "na")
 _ABSENT = {
     "ramp_up": math.inf,
     "ramp_down": math.inf,
@@ -32,14 +35,30 @@ _OUT_OF_SERVICE = re.compile("false|no?|off(line)?|out(ofservice)?|inactive|unav
 @dataclass(frozen=True)
 class Fleet:
     quantities: dict[str, Quantity]  # by System's names, and the availability
-    names: list[str] | None
+    names: list[str]
     cost_order: str | None
     rows: list[int]  # where each unit stands in the file
     origin: str = ""  # said in place of the columns, if the format fixes them
+    points: Points = ()
+    kinds: list[str] | None = None
     counts: list[int] | None = None  # of like units on each row
+    idle: frozenset[str] = frozenset()  # the names of those that are out of service
     notes: tuple[str, ...] = ()  # for the summary
     unread: tuple[str, ...] = ()
     is_named: bool = True  # whether the names are more than the rows' numbers
+
+    @cached_property
+    def index(self) -> dict[str, int | None]:
+        """None for a name that several units have."""
+        uses = Counter(self.names)
+        return {name: k if uses[name] == 1 else None for k, name in enumerate(self.names)}
+
+    def unit_named(self, name: str, column: Column, row: int) -> int:
+        if (unit := self.index.get(name)) is None:
+            raise column.error(
+                row, f"{'several units are' if name in self.index else 'no unit is'} named {name!r}"
+            )
+        return unit
 
 
 def read_units(
@@ -49,31 +68,71 @@ def read_units(
     if dialect := dialect_of(table):
         table = translated(table, dialect)
     status, count = (_only_column(table, field) for field in ("in_service", "count"))
-    numbered = range(1, len(table.columns[0].values) + 1)
+    name, kind = name_column(table), _kind_column(table)
+    texts = name.texts if name else [""] * len(table.columns[0].values)
+    names = [text or str(k) for k, text in enumerate(texts, start=1)]
+    kept = [k for k in range(len(names)) if not status or _is_in_service(status, k)]
     if status:
-        kept = [k for k in range(len(numbered)) if _is_in_service(status, k)]
         if not kept:
             raise status.heading_error(f"no unit is in service by {status.name!r}")
-        notes.append(f"in service: {len(kept)} of {len(numbered)} rows, by {status.name!r}")
+        notes.append(f"in service: {len(kept)} of {len(names)} rows, by {status.name!r}")
         table = table.keep(kept)
-    else:
-        kept = list(range(len(numbered)))
 
-    names = name_column(table)
-    found, cost_order = _find_fields(table, cost_order)
-    costs = [column for field in LETTERS for column in found.get(field, ())]
+    points = find_points(table)
+    in_points = [column for point in points for column in point]
+    found, cost_order = _find_fields(table, {column.name for column in in_points}, cost_order)
+    costs = [column for field in LETTERS for column in found.get(field, ())] + in_points[1::2]
     fuel_price, burning = find_fuel_price(table, costs)
-    numeric = [
-        *(column for terms in found.values() for column in terms),
-        *filter(None, [fuel_price]),
-    ]
-    read = [*numeric, *filter(None, (names, status, count))]
+    numeric = [*chain(*found.values()), *in_points, *filter(None, [fuel_price])]
+    read = [*numeric, *filter(None, (name, kind, status, count))]
     refuse_unknown_constraints(table, read, found)
-    refuse_missing_fields(table, read, found, may_hide=not (dialect and dialect.is_closed))
-    absent = [field for field in ("ramp_up", "ramp_down", "initial") if field not in found]
-    unread = table.warn_of_unread(
-        read, f"its field ({', '.join(absent)}, ...)" if absent else "its field"
+    refuse_missing_fields(table, read, found, not (dialect and dialect.is_closed), bool(points))
+    unread = _warn_of_gaps(table, read, found)
+
+    reader = NumberReader([v for c in numeric for v in c.values], decimal, table.grid.delimiter)
+    scaled = in_one_currency(table, [column for column in costs if column not in burning])
+
+    def quantity(column: Column, absent: float | None) -> Quantity:
+        numbers = column.numbers(reader, None if absent is None else dict.fromkeys(_BLANK, absent))
+        if fuel_price and column in burning:
+            prices = fuel_price.numbers(reader)
+            numbers = [x * p * fuel_price.factor for x, p in zip(numbers, prices, strict=True)]
+        return Quantity(scaled.get(column, column), numbers)
+
+    quantities, blanks = {}, _ABSENT | dict.fromkeys(LETTERS if points else (), math.nan)
+    for field, columns in found.items():
+        first, *others = (quantity(column, blanks.get(field)) for column in columns)
+        quantities[field] = replace(first, others=tuple(others))
+    curves = [(quantity(mw, math.nan), quantity(cost, math.nan)) for mw, cost in points]
+    if fuel_price:
+        burnt = listing([column.name for column in burning])
+        notes.append(f"fuel: {burnt} times the price in {fuel_price.name!r}")
+    counts = _counts(count.reordered(kept)) if count else None
+    if count and counts:
+        notes.append(f"like units: {sum(counts)} on {len(counts)} rows, by {count.name!r}")
+    running = [names[k] for k in kept]
+    common, uses = Counter(running).most_common(1)[0]
+    if uses > 1:
+        warn(table.source, f"{uses} rows are named {common!r}; each is taken as a unit")
+    return Fleet(
+        beside_points(quantities, curves) if curves else quantities,
+        running,
+        cost_order,
+        rows=[table.columns[0].place(k)[0] for k in range(len(kept))],
+        points=curves,
+        kinds=[kind.texts[k] for k in kept] if kind else None,
+        counts=counts,
+        idle=frozenset(names) - set(running),
+        notes=tuple(notes),
+        unread=unread,
+        is_named=name is not None,
     )
+
+
+def _warn_of_gaps(
+    table: Table, read: list[Column], found: dict[str, list[Column]]
+) -> tuple[str, ...]:
+    """Gives the unread columns that have numbers."""
     if len(one_way := found.keys() & {"ramp_up", "ramp_down"}) == 1:
         field = one_way.pop()
         warn(
@@ -81,36 +140,12 @@ def read_units(
             f"only {field} is given; the other direction has no limit. If it limits both, map "
             f"{found[field][0].name!r} to ramp in problem.columns",
         )
-
-    values = [value for column in numeric for value in column.values]
-    reader = NumberReader(values, decimal, table.grid.delimiter)
-    scaled = in_one_currency(table, [column for column in costs if column not in burning])
-    quantities = {}
-    for field, columns in found.items():
-        no_limit = dict.fromkeys(_NO_LIMIT, _ABSENT[field]) if field in _ABSENT else None
-        terms = []
-        for column in columns:
-            numbers = column.numbers(reader, no_limit)
-            if fuel_price and column in burning:
-                prices = fuel_price.numbers(reader)
-                numbers = [x * p * fuel_price.factor for x, p in zip(numbers, prices, strict=True)]
-            terms.append(Quantity(scaled.get(column, column), numbers))
-        quantities[field] = replace(terms[0], others=tuple(terms[1:]))
-    if fuel_price:
-        burnt = listing([column.name for column in burning])
-        notes.append(f"fuel: {burnt} times the price in {fuel_price.name!r}")
-    counts = _counts(count.reordered(kept)) if count else None
-    if count and counts:
-        notes.append(f"like units: {sum(counts)} on {len(counts)} rows, by {count.name!r}")
-    rows = [table.columns[0].place(k)[0] for k in range(len(kept))]
-    labels = _names(table, names, [numbered[k] for k in kept])
-    return Fleet(
-        quantities, labels, cost_order, rows, "", counts, tuple(notes), unread, bool(names)
-    )
+    absent = ", ".join(field for field in ("ramp_up", "ramp_down", "initial") if field not in found)
+    return table.warn_of_unread(read, f"its field ({absent}, ...)" if absent else "its field")
 
 
 def _find_fields(
-    table: Table, cost_order: str | None
+    table: Table, taken: set[str], cost_order: str | None
 ) -> tuple[dict[str, list[Column]], str | None]:
     """The first column of a sum stands for it while the fields are found."""
     sums: dict[str | None, list[Column]] = {}
@@ -118,7 +153,9 @@ def _find_fields(
         if column.adds:
             sums.setdefault(column.field, []).append(column)
     later = [column for terms in sums.values() for column in terms[1:]]
-    leading = replace(table, columns=[column for column in table.columns if column not in later])
+    leading = replace(
+        table, columns=[c for c in table.columns if c not in later and c.name not in taken]
+    )
     costs, cost_order = find_costs(leading, cost_order)
     found = costs | find_limits(leading)
     return {f: [c, *(sums[c.field][1:] if c.adds else ())] for f, c in found.items()}, cost_order
@@ -159,12 +196,10 @@ def _counts(column: Column) -> list[int]:
     return list(map(int, numbers))
 
 
-def _names(table: Table, column: Column | None, numbers: list[int]) -> list[str] | None:
-    """A unit without a name keeps the number of its row when others are left out."""
-    if column is None:
-        return None if numbers[-1] == len(numbers) else list(map(str, numbers))
-    names = [text or str(k) for k, text in zip(numbers, column.texts, strict=True)]
-    name, count = Counter(names).most_common(1)[0]
-    if count > 1:
-        warn(table.source, f"{count} rows are named {name!r}; each is taken as a unit")
-    return names
+def _kind_column(table: Table) -> Column | None:
+    """Words under "Fuel" are kinds too."""
+    words = [c for c in table.columns if c.sample and (c.sureness == MAPPED or not c.has_numbers)]
+    kinds = [
+        c for c in words if c.field == "kind" or (c.field == "fuel_price" and not c.has_numbers)
+    ]
+    return min(kinds, key=lambda column: column.sureness, default=None)

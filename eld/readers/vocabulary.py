@@ -11,7 +11,7 @@ MAPPED, USUAL, LIKELY, UNKNOWN = range(4)
 class Vocabulary:
     def __init__(self, table: str, usual: dict[str, str], likely: dict[str, str]) -> None:
         """For each field, a list of `usual` names and a pattern of `likely` ones."""
-        self.table = table
+        self.table, self.spellings = table, (usual, likely)
         self.fields = tuple(usual | likely)
         self._usual = {key_of(w): field for field, words in usual.items() for w in words.split()}
         self._likely = {field: re.compile(pattern) for field, pattern in likely.items()}
@@ -62,6 +62,9 @@ UNITS = Vocabulary(
         "availability": "availability availabilityfactor",
         "in_service": "inservice status genstatus unitstatus active online available",
         "count": "count nunits",
+        "kind": "kind type technology carrier unittype",
+        "point_output": "pointoutput",
+        "point_cost": "pointcost",
     },
     likely={
         "name": "(unit|gen|generator|generatingunit|plant|station)(name|no|number|id|uid)?",
@@ -110,6 +113,20 @@ DEMAND = Vocabulary(
         "day": "dayof(month|year)|tag",
         "zone": "timezone|tz",
     },
+)
+
+_LABELS = [field for field in DEMAND.fields if field != "demand"]
+_OF_A_UNIT = ("name", "p_min", "p_max", "availability")
+LIMITS = Vocabulary(
+    "limits",
+    *(
+        {
+            field: words
+            for field, words in (units | demand).items()
+            if field in (*_OF_A_UNIT, *_LABELS)
+        }
+        for units, demand in zip(UNITS.spellings, DEMAND.spellings, strict=True)
+    ),
 )
 
 _DEMAND_WORDS = re.compile(

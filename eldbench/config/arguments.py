@@ -8,7 +8,10 @@ from eldbench.config.columns import without_braces
 
 SWEEP_FLAGS = {"-m", "--multirun"}
 
-_PATH_KEYS = ("problem.units", "problem.demand", "results_dir", "record", "peers.set")
+_PATH_KEYS = (
+    *("problem.units", "problem.demand", "problem.limits", "problem.lower_limits"),
+    *("results_dir", "record", "peers.set"),
+)
 _MAPPING_KEYS = ("problem.columns", "problem.sheets")
 _FOLDER_FLAGS = ("--config-dir", "-cd", "--config-path", "-cp")
 _VALUE_FLAGS = (

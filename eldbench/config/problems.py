@@ -62,6 +62,9 @@ class Files(ProblemConfig):
     columns: Any = None  # headings and their fields; from the command line, as text
     period_minutes: float | None = None
     sheets: Any = None  # a workbook's sheets and their roles, likewise
+    limits: str | None = None
+    lower_limits: str | None = None
+    limits_in: str | None = None
 
     def __post_init__(self) -> None:
         if not self.units:
@@ -73,7 +76,8 @@ class Files(ProblemConfig):
             check_real("period_minutes", self.period_minutes, "positive", lambda span: span > 0)
 
     def files(self) -> dict[str, Path]:
-        given = {"units": self.units, "demand": self.demand}
+        roles = ("units", "demand", "limits", "lower_limits")
+        given = {role: getattr(self, role) for role in roles}
         return {role: Path(path).expanduser() for role, path in given.items() if path}
 
     def read_for(self, solver: Solver) -> Reading:
@@ -93,6 +97,7 @@ class Files(ProblemConfig):
             columns=self.columns,
             period_minutes=self.period_minutes,
             sheets=self.sheets,
+            limits_in=self.limits_in,
         )
 
 

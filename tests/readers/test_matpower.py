@@ -43,6 +43,13 @@ def test_in_service_units_and_the_summed_load(read):
     ]  # fmt: skip
 
 
+def test_piecewise_costs_beside_polynomials(read):
+    system = read(CASE.replace("2 0 0 2 30 4 0 0", "1 0 0 3 0 10 40 410 80 1610 0 0"))
+    # gen3 costs 10 a MW up to 40 MW and then 30, and gen1 from 20 to 23: so gen3 gives 40.
+    cost = 410 + 0.01 * 110.5**2 + 20 * 110.5 + 7
+    assert eld.solve(system, "dual").cost == pytest.approx(cost, rel=1e-8)
+
+
 def test_a_demand_file_replaces_the_load(read, tmp_path):
     (tmp_path / "load.csv").write_text("load\n100\n120\n")
     assert read(CASE, tmp_path / "load.csv").demand.tolist() == [100, 120]
@@ -51,7 +58,13 @@ def test_a_demand_file_replaces_the_load(read, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("100 0 999", "100 1 999", "row 15, column 1: row 2 of mpc.gencost is piecewise"),
+        (
+            "2 0 0 2 30 4 0 0",
+            "3 0 0 2 30 4",
+            "row 16, column 1: row 3 of mpc.gencost is of the unk",
+        ),
+        ("2 0 0 2 30 4 0 0", "1 0 0 3 0 0 9 9", "row 16, column 4: .*announces 3 points, has 2"),
+        ("2 0 0 2 30 4 0 0", "1 0 0 3 0 0 9 90 80 99", "row 16.*'gen3'.*not convex at point 2"),
         ("4 0 0.01", "4 1 0.01", "row 1 of mpc.gencost is of a degree above two"),
         ("0.01", "-0.01", r"row 14, column 6 \(a\): a negative"),
         ("200 10", "Inf 10", "row 7, column 9: 'Inf' is not a finite"),

@@ -97,6 +97,16 @@ def test_sums_constants_and_sheets_reach_the_readers():
     assert (problem.columns, problem.sheets) == (columns, {"Зима 2031": "demand", "Costs": "units"})
 
 
+def test_tables_of_limits_reach_the_readers(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tables = {"u.csv": "unit,Pmax,c1\nwind,200,0", "d.csv": "60\n70", "вітер 1.csv": "wind\n40\n50"}
+    for name, text in (tables | {"low.csv": "wind\n10\n20"}).items():
+        (tmp_path / name).write_text(text)
+    keys = "problem.limits=вітер 1.csv", "problem.lower_limits=low.csv", "problem.limits_in=percent"
+    system = problem_of(*keys)._load()
+    assert (system.p_min.tolist(), system.p_max.tolist()) == ([[20], [40]], [[80], [100]])
+
+
 def test_a_sweep_over_mappings():
     words = for_hydra(["-m", *FILES, "problem.columns={A (MW): demand, x: ignore},{B: demand}"])
     assert [compose(*each).problem.columns for each in expand(words[:-1])] == [

@@ -1,0 +1,190 @@
+"""Limits by period and unit: a column for each unit, or a row for each period and unit."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from eld.errors import DataError
+from eld.readers.column import Column, Quantity, shown
+from eld.readers.demand import label_columns
+from eld.readers.demand_layout import with_periods_down
+from eld.readers.grid import Grid
+from eld.readers.header import NUMBERED_HOUR
+from eld.readers.headings import parse_heading
+from eld.readers.mapping import IGNORE, ONLY, ColumnMap
+from eld.readers.measures import Measure
+from eld.readers.numbers import NumberReader
+from eld.readers.periods.labels import read_periods
+from eld.readers.periods.stamps import day_readings, split_stamp
+from eld.readers.periods.timeline import Periods
+from eld.readers.series import aligned, rows_by_value
+from eld.readers.side_notes import without_side_notes
+from eld.readers.table import Table, make_table
+from eld.readers.units import Fleet
+from eld.readers.vocabulary import DEMAND, LIMITS, MAPPED
+
+LIMITS_IN = {"MW": Measure("mw", power=1), "share": Measure("share", share=Fraction(1))}
+LIMITS_IN["percent"] = Measure("%", share=Fraction(1, 100))
+
+_FIELDS = {"p_min": "p_min", "p_max": "p_max", "availability": "p_max"}
+_SHARES_BY_FILE = ("_pu.csv", "generators_variability.csv")  # PyPSA's and GenX's
+
+
+@dataclass(frozen=True)
+class MovingLimits:
+    series: dict[tuple[str, int], Quantity]  # by field and unit; NaN where a cell is empty
+    unread: tuple[str, ...]
+
+
+def read_limits(
+    grid: Grid,
+    field: str,
+    fleet: Fleet,
+    periods: Periods,
+    mapping: ColumnMap,
+    decimal: str | None,
+    unit: str | None,
+) -> MovingLimits:
+    """`field` is what the table gives, unless its headings say. `periods` are the demand's."""
+    grid = without_side_notes(grid)
+    grid = with_periods_down(grid, mapping, lambda corner: LIMITS.field(corner) == "name") or grid
+    table = make_table(grid, LIMITS, mapping).with_chosen_rows()
+    names = next((column for column in table.columns if column.field == "name"), None)
+    labels, own, series = (
+        _by_row(table, names, field, fleet) if names else _by_column(table, field, fleet)
+    )
+    if not series:
+        raise DataError(f"{table.source}: it has no limits for any unit that is in service")
+    read = [*labels, *series.values(), *filter(None, [names])]
+    read += [column for column in table.columns if column.heading.text in fleet.idle]
+    unread = table.warn_of_unread(read, "p_min, p_max or a label of the periods")
+
+    order = _matched(table, own, periods)
+    reader = NumberReader([v for c in series.values() for v in c.values], decimal, grid.delimiter)
+    quantities = {}
+    for key, column in series.items():
+        column = column.reordered(order)
+        numbers = column.numbers(reader, {"": math.nan})
+        quantities[key] = Quantity(_with_unit(column, unit), numbers)
+    return MovingLimits(quantities, unread)
+
+
+_Found = tuple[list[Column], Periods, dict[tuple[str, int], Column]]
+
+
+def _by_column(table: Table, field: str, fleet: Fleet) -> _Found:
+    series: dict[tuple[str, int], Column] = {}
+    others = []
+    for column in table.columns:
+        name, heading = column.heading.text, column.heading
+        if name not in fleet.index and heading.measure:
+            name = re.sub(r" ?[(\[][^(\[]*$", "", name)  # "wind (%)"
+        elif heading.measure == parse_heading(name).measure and not column.states_its_unit:
+            heading = replace(heading, measure=None)  # "solar_pu" is only a name
+        own = column.field if column.sureness == MAPPED else field
+        if own not in _FIELDS or name not in fleet.index:
+            others += [] if name in fleet.idle else [column]
+            continue
+        key = _FIELDS[own], fleet.unit_named(name, column, -1)
+        if key in series:
+            raise table.twins(series[key], column, f"the {key[0]} of {name!r}")
+        series[key] = replace(column, heading=heading, field=own)
+    limit = next(iter(series.values()), table.columns[-1])
+    labels = _labels(table, others, limit)
+    for column in others:
+        is_known = column.field in (IGNORE, ONLY) or DEMAND.field(column.heading) == "demand"
+        if column.has_numbers and column not in labels and not is_known:
+            raise column.heading_error(
+                f"{shown([column])} is no unit's name. Correct it, or map "
+                f"{table.key_of(column)!r} to {IGNORE} in problem.columns"
+            )
+    periods = read_periods(labels, limit, table.mapping)
+    return labels, periods, {key: c.reordered(periods.order) for key, c in series.items()}
+
+
+def _labels(table: Table, columns: list[Column], limit: Column) -> list[Column]:
+    """They are found as beside a demand."""
+    return label_columns(replace(table, columns=[*columns, replace(limit, field="demand")]))
+
+
+def _by_row(table: Table, names: Column, field: str, fleet: Fleet) -> _Found:
+    limits = [column for column in table.columns if column.field in _FIELDS]
+    labels = _labels(
+        table, [c for c in table.columns if c not in (*limits, names)], table.columns[-1]
+    )
+    spare = [c for c in table.unread([*labels, names]) if c.has_numbers]
+    if not limits and len(spare) != 1:
+        remedy = table.mapping.remedy({"<heading>": "<p_min | p_max>"})
+        raise DataError(
+            f"{table.source}: no column for p_min or p_max among {shown(table.columns)}. "
+            f"Say which: {remedy}"
+        )
+    limits = limits or [replace(spare[0], field=field)]
+    groups = {name: rows for name, rows in rows_by_value(names).items() if name not in fleet.idle}
+    if not groups:
+        return labels, Periods([]), {}
+    units = [fleet.unit_named(name, names, rows[0]) for name, rows in groups.items()]
+    times = [label for label in labels if label.field or not label.has_numbers]
+    periods, orders = aligned(table, times, limits[0], groups)
+    series: dict[tuple[str, int], Column] = {}
+    for column in limits:
+        for unit, rows in zip(units, orders, strict=True):
+            if (key := (_FIELDS[str(column.field)], unit)) in series:
+                raise table.twins(series[key], column, key[0])
+            series[key] = column.reordered(rows)
+    return labels, periods, series
+
+
+def _matched(table: Table, own: Periods, demand: Periods) -> list[int]:
+    """The table's period for each of the demand's: by label, or else one for one."""
+    count = len(demand.order)
+    if own.is_measured and demand.is_measured and own.minutes != demand.minutes:
+        raise DataError(
+            f"{table.source}: its periods last {own.minutes:g} min, and the demand's "
+            f"{demand.minutes:g}"
+        )
+    if own.labels is None or demand.labels is None or own.labels == demand.labels:
+        if len(own.order) != count:
+            raise DataError(
+                f"{table.source}: it has {len(own.order)} periods, and the demand {count}"
+            )
+        return list(range(count))
+    places: dict[object, list[int]] = {}
+    for k, label in enumerate(own.labels):
+        places.setdefault(_moment(label), []).append(k)
+    order = []
+    for label in demand.labels:
+        if not places.get(_moment(label)):
+            raise DataError(
+                f"{table.source}: the demand's period {label!r} is not among its periods, "
+                f"{own.labels[0]!r} to {own.labels[-1]!r}. To take its rows in their order, map "
+                + " and ".join(repr(table.key_of(c)) for c in table.columns if c.name in own.names)
+                + f" to {IGNORE} in problem.columns"
+            )
+        order.append(places[_moment(label)].pop(0))
+    return order
+
+
+def _moment(label: str) -> object:
+    """The same for "h3" and "03", and for a time with or without its seconds."""
+    stamp = split_stamp(NUMBERED_HOUR.sub("", label))
+    return (
+        tuple(day_readings(stamp.day).items()) or stamp.day.lstrip("0"),
+        stamp.clock,
+        stamp.offset,
+    )
+
+
+def _with_unit(column: Column, unit: str | None) -> Column:
+    if column.heading.measure or column.states_its_unit:
+        return column
+    if unit is None and (
+        column.field == "availability" or column.source.lower().endswith(_SHARES_BY_FILE)
+    ):
+        return replace(column, heading=replace(column.heading, measure=LIMITS_IN["share"]))
+    if unit is None:
+        return column
+    return replace(
+        column, heading=replace(column.heading, measure=LIMITS_IN[unit]), states_its_unit=True
+    )
