@@ -5,13 +5,21 @@ from pathlib import Path
 
 import numpy as np
 
+from eld import System
+from eld.model import Array
 from eldbench.analysis.claims import relative_errors
-from eldbench.output import run_figures, summary
+from eldbench.output import run_bands, run_figures, summary
 from eldbench.output.page import figure, note
 from eldbench.output.tables import Table
 from eldbench.store.reading import DamagedRecord, skip
 from eldbench.store.record import Run
 from eldbench.store.run_folder import stored_system, stored_table
+
+NOTICED_MW = 1e-3
+_MEANINGS = {
+    "shortfall": "The shortfall is demand that is left unmet, at the unserved price.",
+    "curtailment": "Curtailment is wind, sun or other free output that is left unused.",
+}
 
 
 def run_section(run: Run) -> list[str]:
@@ -28,6 +36,20 @@ def run_section(run: Run) -> list[str]:
     return parts
 
 
+def _dispatch_figures(system: System, outputs: Array) -> Iterator[str]:
+    both = {
+        "shortfall": system.shortfall(outputs),
+        "curtailment": run_bands.curtailment(system, outputs),
+    }
+    missed = {name: mw for name, mw in both.items() if mw is not None and mw.max() > NOTICED_MW}
+    svg = run_figures.stacked_dispatch(run_bands.bands(system, outputs), system.demand, missed)
+    grouping = "kind of unit" if run_bands.has_kinds(system) else "unit"
+    yield figure(svg, f"The dispatch, stacked by {grouping}.")
+    if missed:
+        caption = " ".join(_MEANINGS[name] for name in missed)
+        yield figure(run_figures.missed_power(missed), caption)
+
+
 def _figures(run: Run) -> Iterator[str]:
     if run.units:
         yield from _dispatch(run)
@@ -39,8 +61,7 @@ def _dispatch(run: Run) -> Iterator[str]:
     if outputs.shape != (system.periods, system.units):
         raise DamagedRecord(f"{run.run_dir}: dispatch.csv does not fit the system")
     if run.cost is not None and np.isfinite(run.cost):
-        svg = run_figures.stacked_dispatch(system.names, outputs, system.demand)
-        yield figure(svg, "The dispatch, stacked by unit.")
+        yield from _dispatch_figures(system, outputs)
 
     if Path(run.run_dir, "prices.csv").exists():
         yield figure(run_figures.prices(stored_table(run, "prices.csv")[:, -1]), "The prices.")
