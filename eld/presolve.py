@@ -7,7 +7,7 @@ import numpy as np
 
 from eld.costs import costs_of
 from eld.kernels import presolve as loops
-from eld.kernels.barrier.scaling import Fleet
+from eld.kernels.barrier.scaling import Extras, Fleet
 from eld.model import Array, System
 
 # Ramps move a price along the merit order. A band allows for a share of the pieces on each side.
@@ -71,8 +71,8 @@ class Reduction:
         settled = loops.gather(units, ranges, pieces, order, kept, out)
         out.columns[loops.C, :1] = merit.constant
         settled += system.periods * merit.intercepts
-        arrays = (*_read_only(out.columns), _read_only(out.demand), *out[2:], merit.prices)
-        self.fleet = Fleet._make((*arrays, settled))
+        self.fleet = Fleet._make((*_read_only(out.columns), _read_only(out.demand), out.ranges))
+        self.extras = Extras(kinks, rises, merit.prices, settled)
         self._scattering = ranges, pieces, order[:kept], out.ranges
 
     def dispatch(self, outputs: Array) -> Array:

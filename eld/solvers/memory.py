@@ -42,7 +42,7 @@ def bytes_for(shape: "Shape", units: int) -> int:
     """However long the ramps bind, the prices' matrix takes no more than the units do."""
     from eld.kernels.barrier.state import cell_counts
 
-    copies = _OTHER_COPIES + _RANGE_COPIES * (shape.limit_stride > 0)
+    copies = _OTHER_COPIES + _RANGE_COPIES * shape.limits_move
     return 8 * (sum(cell_counts(shape, shape.chunks)) + copies * units * shape.periods)
 
 

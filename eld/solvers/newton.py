@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import operator
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eld.kernels.barrier import state
-from eld.kernels.barrier.scaling import Fleet, start
+from eld.kernels.barrier.scaling import Extras, Fleet, start
 from eld.kernels.barrier.steps import advance
 from eld.model import UNIT_FIELDS, Array, System
 from eld.solvers.base import Outcome
@@ -21,6 +22,8 @@ from ralg.threads import usable_threads
 
 _VARIABLES_PER_THREAD = 150_000  # below this, waking a thread costs more than it saves
 _BATCH = 1_000_000  # variables times steps between looks at the clock: some 10 ms
+
+_arrays_of = operator.attrgetter(*UNIT_FIELDS, "demand")
 
 ENDINGS = {
     state.CONVERGED: ("converged", "The dual bound meets the cost."),
@@ -40,7 +43,7 @@ def solve_by_newton(system: System, gap: float, session: Session) -> Outcome:
     if system.has_curves or system.has_moving_limits:
         dispatch, status, prices = _solve_reduced(system, gap, session)
     else:
-        fleet = Fleet(*[getattr(system, field) for field in (*UNIT_FIELDS, "demand")])
+        fleet = Fleet(*_arrays_of(system))
         order = (system.b + system.a * (system.p_min + system.p_max)).argsort(kind="stable")
         dispatch, status, prices = _iterate(fleet, order, gap, session)
     return session.outcome(dispatch, *ENDINGS.get(status, ENDINGS[state.STALLED]), prices)
@@ -53,29 +56,35 @@ def _solve_reduced(system: System, gap: float, session: Session) -> _Answer:
     merit = MeritOrder(system)
     for cheapest, dearest in merit.bands():
         reduction = Reduction(merit, cheapest, dearest)
-        fleet = reduction.fleet
-        outputs, status, prices = _iterate(fleet, np.arange(len(fleet.a)), gap, session)
+        fleet, order = reduction.fleet, np.arange(len(reduction.fleet.a))
+        outputs, status, prices = _iterate(fleet, order, gap, session, reduction.extras)
         if session.cut_short or cheapest <= prices.min() <= prices.max() <= dearest:
             break
     return _Answer(reduction.dispatch(outputs), status, prices)
 
 
-def _iterate(fleet: Fleet, order: NDArray[np.intp], gap: float, session: Session) -> _Answer:
+def _iterate(
+    fleet: Fleet,
+    order: NDArray[np.intp],
+    gap: float,
+    session: Session,
+    extras: Extras | None = None,
+) -> _Answer:
     controls, units, periods = session.controls, len(fleet.a), len(fleet.demand)
     moving = int(np.count_nonzero(fleet.p_max > fleet.p_min))
     if moving == 0:  # nothing to choose, and any price will do
         return _Answer(np.tile(fleet.p_min, (periods, 1)), state.CONVERGED, np.zeros(periods))
 
-    is_reduced = len(fleet.ranges) > 0
-    kink_count = int(np.count_nonzero(fleet.rises[::LANES])) if is_reduced else 0
-    shape = state.shape_of(moving, periods, is_reduced, kink_count)
-    if is_reduced:  # its kinks were not known when its size was checked
-        check_fits(units, periods, bytes_for(shape, units))
+    if extras is None:
+        shape = state.shape_of(moving, periods)
+    else:
+        shape = state.shape_of(moving, periods, True, int(np.count_nonzero(extras.rises[::LANES])))
+        check_fits(units, periods, bytes_for(shape, units))  # only now are the kinks known
     paying = min(shape.chunks, moving * periods // _VARIABLES_PER_THREAD)
     threads = min(controls.threads or usable_threads(), paying) if paying > 1 else 1
     session.threads = max(session.threads, threads)
     work = state.new_workspace(shape, units, threads)
-    start(work, fleet, order, float(gap))
+    start(work, fleet, order, float(gap), extras)
     if controls.start:
         prices = work.memory[work.starts[0] :][:periods]
         prices[:] = controls.perturb(prices)
@@ -96,15 +105,19 @@ def _iterate(fleet: Fleet, order: NDArray[np.intp], gap: float, session: Session
     return _Answer(work.dispatch, status, work.prices)
 
 
-@contextlib.contextmanager
 def _stepper(
     work: state.Workspace, fleet: Fleet, threads: int
-) -> Iterator[Callable[[int], object]]:
+) -> contextlib.AbstractContextManager[Callable[[int], object]]:
     """A function that iterates up to a given step. On one thread the whole loop is compiled."""
     if threads == 1:
-        yield lambda last_step: advance(work, fleet, last_step, 0, 1)
-        return
+        return contextlib.nullcontext(lambda last_step: advance(work, fleet, last_step, 0, 1))
+    return _shared_stepper(work, fleet, threads)
 
+
+@contextlib.contextmanager
+def _shared_stepper(
+    work: state.Workspace, fleet: Fleet, threads: int
+) -> Iterator[Callable[[int], object]]:
     def step_to(last_step: int) -> None:
         share, going = functools.partial(advance, work, fleet, last_step), True
         while going:

@@ -35,7 +35,7 @@ def test_the_price_step_solves_the_dense_system(units, periods, ramps, filtered)
     system = changed(system, ramp_up=ramps * system.ramp_up, demand=demand)
     work = state.new_workspace(state.shape_of(units, periods), units, threads=2)
     fleet = Fleet(*(getattr(system, field) for field in (*UNIT_FIELDS, "demand")))
-    start(work, fleet, np.arange(units), 1e-10)
+    start(work, fleet, np.arange(units), 1e-10, None)
     advance(work, fleet, 3, 0, 1)
     names = state.State._fields[-len(work.starts) :]
     cells = {name: work.memory[at:] for name, at in zip(names, work.starts, strict=True)}

@@ -6,24 +6,46 @@ to d, and below's is what the kink adds to the marginal cost. These four are a k
 that is known of it. Eliminating them leaves a stiffness and a force on the level alone, so a
 unit's matrix stays tridiagonal.
 
-Each function takes the `span` of cells that a row's kinks fill, which is empty if there are none.
+`factor` and `correct` run before the sweeps of those names, and the others after theirs.
 """
 
 from typing import Any
 
 from eld.kernels.barrier.lanes import (
     QUAD,
-    Cells,
+    filled,
     inlined,
     larger,
+    load,
     load_quad,
     parts,
     quad,
+    routine,
     smaller,
     store,
+    total,
 )
+from eld.kernels.barrier.state import (
+    COST,
+    EMPHASIS,
+    FIRST_ORDER,
+    GAP,
+    PRODUCTS,
+    SECOND_ORDER,
+    UNIT_SIZE,
+    WEIGHT,
+    State,
+)
+from eld.kernels.barrier.sweeps import tally_falls
+from ralg.kernels.vectors import LANES
 
-Span = tuple[int, int]
+
+@inlined
+def runs(state: State, block: int) -> Any:
+    """Where each of a block's kinks starts. It has a quad for each period."""
+    first, end = int(state.kinks_before[block]), int(state.kinks_before[block + 1])
+    length = state.periods * QUAD
+    return range(first * length, end * length, length)
 
 
 @inlined
@@ -35,22 +57,32 @@ def centred(excess: Any, rise: Any, product: Any) -> Any:
     return quad(above, below, share * below, share * above)
 
 
-@inlined
-def tally(cells: Cells, span: Span, sums: Any) -> Any:
-    """Add to the sums of `sweeps.factor`."""
-    products, cost, gap, net, stiffness, pull = sums
-    for at in range(span[0], span[1], QUAD):
-        above, below, z_above, z_below = parts(load_quad(cells, at))
-        excess = above - below
-        paid = (z_above + z_below) * larger(excess, 0.0)
-        products += above * z_above + below * z_below
-        cost += paid
-        gap += paid - z_below * excess
-        net += z_below
-        spring = z_above * z_below / (z_above * below + z_below * above)
-        stiffness += spring
-        pull += z_below + spring * excess
-    return products, cost, gap, net, stiffness, pull
+@routine
+def factor(state: State, block: int, chunk: int) -> None:
+    """Tally, and leave three sums in rows that `sweeps.factor` reads and then overwrites.
+
+    `coupling` gets the marginal cost, `compliance` the stiffness and `step` the predictor's pull.
+    """
+    first = (block * (state.periods + 1) + 1) * LANES
+    products = cost = gap = filled(0.0)
+    earlier = 0.0  # the share of those rows that is kept: none for the first kink
+    for run in runs(state, block):
+        for t in range(state.periods):
+            above, below, z_above, z_below = parts(load_quad(state.kinks, run + t * QUAD))
+            at, excess = first + t * LANES, above - below
+            paid = (z_above + z_below) * larger(excess, 0.0)
+            products += above * z_above + below * z_below
+            cost += paid
+            gap += paid - z_below * excess
+            spring = z_above * z_below / (z_above * below + z_below * above)
+            store(state.coupling, at, earlier * load(state.coupling, at) + z_below)
+            store(state.compliance, at, earlier * load(state.compliance, at) + spring)
+            store(state.step, at, earlier * load(state.step, at) + (z_below + spring * excess))
+        earlier = 1.0
+    weight = load(state.units, block * UNIT_SIZE + WEIGHT)
+    state.tallies[chunk * LANES + PRODUCTS] += total(weight * products)
+    state.tallies[chunk * LANES + COST] += total(weight * cost)
+    state.tallies[chunk * LANES + GAP] += total(weight * gap)
 
 
 @inlined
@@ -62,75 +94,81 @@ def _guesses(kink: Any, predicted: Any) -> Any:
     return z_below * shift - 1.0, -1.0 - z_above * shift, inverse
 
 
-@inlined
-def predict(cells: Cells, span: Span, predicted: Any, sums: Any) -> Any:
-    """Add to the tallies of `sweeps.predict`."""
-    least, most, first_order, second_order = sums
-    for at in range(span[0], span[1], QUAD):
-        kink = load_quad(cells, at)
-        above, below, z_above, z_below = parts(kink)
-        first, second, _ = _guesses(kink, predicted)
-        least, most = smaller(least, smaller(first, second)), larger(most, larger(first, second))
-        first_gain, second_gain = above * z_above * first, below * z_below * second
-        first_order += first_gain + second_gain
-        second_order += first_gain * first + second_gain * second
-    return least, most, first_order, second_order
+@routine
+def predict(state: State, block: int, chunk: int) -> None:
+    first = (block * (state.periods + 1) + 1) * LANES
+    least = first_order = second_order = filled(0.0)
+    most = filled(-1.0)
+    for run in runs(state, block):
+        for t in range(state.periods):
+            kink = load_quad(state.kinks, run + t * QUAD)
+            above, below, z_above, z_below = parts(kink)
+            one, other, _ = _guesses(kink, load(state.predicted, first + t * LANES))
+            least, most = smaller(least, smaller(one, other)), larger(most, larger(one, other))
+            one_gain, other_gain = above * z_above * one, below * z_below * other
+            first_order += one_gain + other_gain
+            second_order += one_gain * one + other_gain * other
+    weight = load(state.units, block * UNIT_SIZE + WEIGHT)
+    state.tallies[chunk * LANES + FIRST_ORDER] += total(weight * first_order)
+    state.tallies[chunk * LANES + SECOND_ORDER] += total(weight * second_order)
+    tally_falls(state.tallies, chunk * LANES, least, most)
 
 
 @inlined
 def _aims(kink: Any, predicted: Any, target: Any, trust: float) -> Any:
     """The corrector's steps of `above` and `below` if their multipliers stayed as they are."""
     above, below, z_above, z_below = parts(kink)
-    first, second, inverse = _guesses(kink, predicted)
+    one, other, inverse = _guesses(kink, predicted)
     shared = target / (z_above * z_below)
     return (
-        shared * z_below + above * (trust * first * (1.0 + first) - 1.0),
-        shared * z_above + below * (trust * second * (1.0 + second) - 1.0),
+        shared * z_below + above * (trust * one * (1.0 + one) - 1.0),
+        shared * z_above + below * (trust * other * (1.0 + other) - 1.0),
         inverse,
     )
 
 
-@inlined
-def correct(cells: Cells, span: Span, predicted: Any, target: Any, trust: float, pull: Any) -> Any:
-    """Add to the marginal cost what the corrector makes of the kinks if the level stays."""
-    for at in range(span[0], span[1], QUAD):
-        kink = load_quad(cells, at)
-        _, _, z_above, z_below = parts(kink)
-        first, second, inverse = _aims(kink, predicted, target, trust)
-        pull += z_below + z_above * z_below * inverse * (second - first)
-    return pull
+@routine
+def correct(state: State, block: int) -> None:
+    """Leave the corrector's pull in `step`."""
+    first, trust, earlier = (block * (state.periods + 1) + 1) * LANES, state.now.trust, 0.0
+    target = state.now.target * load(state.units, block * UNIT_SIZE + EMPHASIS)
+    for run in runs(state, block):
+        for t in range(state.periods):
+            at, kink = first + t * LANES, load_quad(state.kinks, run + t * QUAD)
+            _, _, z_above, z_below = parts(kink)
+            one, other, inverse = _aims(kink, load(state.predicted, at), target, trust)
+            pull = z_below + z_above * z_below * inverse * (other - one)
+            store(state.step, at, earlier * load(state.step, at) + pull)
+        earlier = 1.0
 
 
-@inlined
-def _steps(kink: Any, predicted: Any, step: Any, target: Any, trust: float) -> Any:
-    """The steps of `above` and `below`, and the shares that their multipliers lose and gain."""
-    above, below, z_above, z_below = parts(kink)
-    first, second, inverse = _aims(kink, predicted, target, trust)
-    shift = ((second - first) + step) * inverse
-    loss, gain = z_below * shift, z_above * shift
-    return first + above * loss, second - below * gain, loss, gain
+@routine
+def measure(state: State, block: int, chunk: int) -> None:
+    """Also keep each quad's step."""
+    first, trust = (block * (state.periods + 1) + 1) * LANES, state.now.trust
+    target = state.now.target * load(state.units, block * UNIT_SIZE + EMPHASIS)
+    least = most = filled(0.0)
+    for run in runs(state, block):
+        for t in range(state.periods):
+            at, cell = first + t * LANES, run + t * QUAD
+            kink = load_quad(state.kinks, cell)
+            above, below, z_above, z_below = parts(kink)
+            one, other, inverse = _aims(kink, load(state.predicted, at), target, trust)
+            shift = ((other - one) + load(state.step, at)) * inverse
+            loss, gain = z_below * shift, z_above * shift  # shares of the two multipliers
+            one, other = one + above * loss, other - below * gain
+            least = smaller(least, smaller(one * below, other * above) / (above * below))
+            most = larger(most, larger(loss, 0.0 - gain))
+            moved = loss * z_above
+            store(state.kink_steps, cell, quad(one, other, 0.0 - moved, moved))
+    tally_falls(state.tallies, chunk * LANES, least, most - 1.0)
 
 
-@inlined
-def measure(cells: Cells, span: Span, moves: Any, target: Any, trust: float, falls: Any) -> Any:
-    """Add to the tallies of `sweeps.measure`. `moves` are the level's predicted and final steps."""
-    least, most = falls
-    for at in range(span[0], span[1], QUAD):
-        kink = load_quad(cells, at)
-        above, below, _, _ = parts(kink)
-        first, second, loss, gain = _steps(kink, moves[0], moves[1], target, trust)
-        least = smaller(least, smaller(first * below, second * above) / (above * below))
-        most = larger(most, larger(loss, 0.0 - gain) - 1.0)
-    return least, most
-
-
-@inlined
-def take_step(cells: Cells, span: Span, moves: Any, target: Any, trust: float, sizes: Any) -> None:
-    primal_step, dual_step = sizes
-    for at in range(span[0], span[1], QUAD):
-        kink = load_quad(cells, at)
-        above, below, z_above, z_below = parts(kink)
-        first, second, loss, _ = _steps(kink, moves[0], moves[1], target, trust)
-        above, below = above + primal_step * first, below + primal_step * second
-        moved = dual_step * loss * z_above
-        store(cells, at, quad(above, below, z_above - moved, z_below + moved))
+@routine
+def take_step(state: State, block: int) -> None:
+    now = state.now
+    sizes = quad(now.primal_step, now.primal_step, now.dual_step, now.dual_step)
+    for run in runs(state, block):
+        for cell in range(run, run + state.periods * QUAD, QUAD):
+            step = sizes * load_quad(state.kink_steps, cell)
+            store(state.kinks, cell, load_quad(state.kinks, cell) + step)

@@ -8,7 +8,6 @@ import numpy as np
 from eld.kernels.barrier.kinks import centred
 from eld.kernels.barrier.lanes import (
     QUAD,
-    filled,
     larger,
     load,
     load_quad,
@@ -18,6 +17,7 @@ from eld.kernels.barrier.lanes import (
     routine,
     smallest,
     store,
+    total,
 )
 from eld.kernels.barrier.state import (
     BOUNDS,
@@ -29,7 +29,6 @@ from eld.kernels.barrier.state import (
     WEIGHT,
     State,
     Workspace,
-    kinks_of,
     opened,
 )
 from eld.kernels.barrier.sweeps import limits_at, reciprocal, slacks
@@ -45,7 +44,7 @@ _LAST_ROOM = 2e-14  # even a frozen unit needs slacks above rounding
 
 
 class Fleet(NamedTuple):
-    """A system's arrays, or those that eld/presolve.py makes. Only these have the last five."""
+    """A system's arrays, or those that eld/presolve.py makes."""
 
     a: Array
     b: Array
@@ -56,25 +55,40 @@ class Fleet(NamedTuple):
     ramp_down: Array
     initial: Array
     demand: Array
-    kinks: Array = np.empty((0, 0))  # (units, most kinks), MW; units with more come first
-    rises: Array = np.empty((0, 0))  # of the slope at each kink; 0 after a unit's last
-    ranges: Array = np.empty((0, 2, 0))  # (units, 2, periods): the limits in each period
-    prices: Array = np.empty(0)  # to start from
-    settled_cost: float = 0.0  # of the outputs that are not the fleet's
+    ranges: Array = np.empty((0, 2, 0))  # (units, 2, periods): if limits move, each period's
+
+
+class Extras(NamedTuple):
+    """What else eld/presolve.py gives."""
+
+    kinks: Array  # (units, most kinks), MW; units with more come first
+    rises: Array  # of the slope at each kink; 0 after a unit's last
+    prices: Array  # to start from
+    settled_cost: float  # of the outputs that are not the fleet's
 
 
 @kernel
-def start(work: Workspace, fleet: Fleet, order: Any, gap: float) -> None:
-    """Without `fleet.prices`, `order` must sort the units by their marginal cost at mid-range."""
+def start(work: Workspace, fleet: Fleet, order: Any, gap: float, extras: Extras | None) -> None:
+    """Without `extras`, `order` must sort the units by their marginal cost at mid-range.
+
+    Numba compiles this with them and without, and leaves out the other's branches.
+    """
     state = opened(work)
     state.now.wanted_gap, state.now.best_bound = gap, -math.inf
     state.now.best_error = state.now.best_mu = state.now.kept_error = math.inf
-    state.now.base_cost = fleet.settled_cost
     _find_ranges(state, fleet, order, work.dispatch)
-    _start_prices(state, fleet)
-    _scale_limits(state, fleet)
+    if extras is None:
+        _start_prices(state, fleet)
+        for t in range(state.periods):
+            state.roof[t] = 1.0
+    else:
+        state.now.base_cost += extras.settled_cost
+        _take_prices(state, fleet, extras)
+        _scale_limits(state, fleet)
     _scale_units(state, fleet)
-    _start_blocks(state, fleet)
+    _start_blocks(state)
+    if extras is not None:
+        _start_kinks(state, extras)
 
 
 @routine
@@ -120,15 +134,9 @@ def _start_prices(state: State, fleet: Fleet) -> None:
         i, weight = int(state.members[k]), (state.high[k] - state.low[k]) / now.capacity
         used[k] = cheaper + 0.5 * weight
         costs[k] = fleet.b[i] + fleet.a[i] * (state.low[k] + state.high[k])
-        for j in range(fleet.rises.shape[1]):
-            costs[k] += fleet.rises[i, j] * (2 * fleet.kinks[i, j] < state.low[k] + state.high[k])
         if cheaper <= 0.5:
             now.price_origin = costs[k]
         cheaper += weight
-    if len(fleet.prices):
-        now.price_origin = 0.0
-        for price in fleet.prices:
-            now.price_origin += price / state.periods
     origin, spread = now.price_origin, 0.0
     for k in range(state.moving):
         a, span = fleet.a[int(state.members[k])], state.high[k] - state.low[k]
@@ -144,32 +152,47 @@ def _start_prices(state: State, fleet: Fleet) -> None:
             below, above = (k, above) if used[k] <= state.demand[t] else (below, k)
         share = (state.demand[t] - used[below]) / (used[above] - used[below])
         share = min(share, 1.0) if share > 0 else 0.0
-        price = costs[below] + share * (costs[above] - costs[below])
-        state.prices[t] = ((fleet.prices[t] if len(fleet.prices) else price) - origin) / spread
+        state.prices[t] = (costs[below] + share * (costs[above] - costs[below]) - origin) / spread
+        now.base_cost += origin * now.capacity * state.demand[t]
+
+
+@routine
+def _take_prices(state: State, fleet: Fleet, extras: Extras) -> None:
+    """As `_start_prices`, from prices that are given."""
+    now, origin, spread = state.now, 0.0, 0.0
+    for price in extras.prices:
+        origin += price / state.periods
+    for k in range(state.moving):
+        low, high, cost = state.low[k], state.high[k], fleet.b[k]
+        for j in range(extras.rises.shape[1]):
+            cost += extras.rises[k, j] * (2 * extras.kinks[k, j] < low + high)
+        distance = abs(cost + fleet.a[k] * (low + high) - origin) + 0.5 * fleet.a[k] * (high - low)
+        spread += (high - low) / now.capacity * distance
+    if spread <= 1e-9 * abs(origin):
+        spread = abs(origin) if origin != 0 else 1.0
+    now.price_origin, now.price_unit = origin, spread
+    for t in range(state.periods):
+        state.prices[t] = (extras.prices[t] - origin) / spread
         now.base_cost += origin * now.capacity * state.demand[t]
 
 
 @routine
 def _scale_limits(state: State, fleet: Fleet) -> None:
     """Set each row's limits, and the fleet's sums of them."""
-    periods, limits = state.periods, state.limits
-    if not state.limit_stride:
-        store(limits, LANES, filled(1.0))
-        for t in range(periods):
-            state.roof[t] = 1.0
-        return
     for k in range(state.blocks * LANES):
-        own, at = min(k, state.moving - 1), 2 * (k // LANES * (periods + 1) + 1) * LANES + k % LANES
-        i, low, span = int(state.members[own]), state.low[own], state.high[own] - state.low[own]
+        own, at = min(k, state.moving - 1), (k // LANES * state.periods + 1) * LANES + k
+        low, span = state.low[own], state.high[own] - state.low[own]
         weight, scale = span / state.now.capacity * (k == own), 1 / span
-        for t in range(periods):
-            lowest = min(max((fleet.ranges[i, 0, t] - low) * scale, 0.0), 1.0)
-            highest = min(max((fleet.ranges[i, 1, t] - low) * scale, 0.0), 1.0)
+        for t in range(state.periods):
+            lowest = min(max((fleet.ranges[own, 0, t] - low) * scale, 0.0), 1.0)
+            highest = min(max((fleet.ranges[own, 1, t] - low) * scale, 0.0), 1.0)
             state.floor[t] += weight * lowest
             state.roof[t] += weight * highest
             room = max(_LAST_ROOM - 0.5 * (highest - lowest), 0.0)
-            cell = at + 2 * t * LANES
-            limits[cell], limits[cell + LANES] = lowest - room, highest + room
+            state.lowest[at + t * LANES], state.highest[at + t * LANES] = (
+                lowest - room,
+                highest + room,
+            )
 
 
 @routine
@@ -188,14 +211,7 @@ def _scale_units(state: State, fleet: Fleet) -> None:
         units[at + EMPHASIS] = 1 / math.sqrt(weight * count)
         # No dispatch costs more, so a bound above it proves that there is none.
         now.ceiling += state.periods * units[at + WEIGHT] * (abs(slope) + curvature)
-        kink_count = 0  # the block's first unit has the most
-        for j in range(fleet.rises.shape[1]):
-            kink_count += fleet.rises[k // LANES * LANES, j] > 0
-            excess = max(state.high[own] - fleet.kinks[i, j], 0.0) / span
-            now.ceiling += state.periods * weight * excess * fleet.rises[i, j] / now.price_unit
-        state.kinks_before[k // LANES + 1] = state.kinks_before[k // LANES] + kink_count
-        products = (4 + 2 * kink_count) * state.periods
-        now.emphasis += products * units[at + WEIGHT] * units[at + EMPHASIS]
+        now.emphasis += 4 * state.periods * units[at + WEIGHT] * units[at + EMPHASIS]
 
         # The first period's ramps start from the row of zeros, so they are limits on its level.
         first_up = first_down = _NEVER_BINDING
@@ -203,19 +219,16 @@ def _scale_units(state: State, fleet: Fleet) -> None:
             first_up = max((fleet.initial[i] + fleet.ramp_up[i] - low) / span, 0.0)
             first_down = max((fleet.ramp_down[i] - fleet.initial[i] + low) / span, -1.0)
         most_rise = most_fall = 0.0  # of the levels at the start
-        for t in range(1, state.periods if state.limit_stride else 0):
-            cell = 2 * (k // LANES * (state.periods + 1) + t) * LANES + k % LANES
-            earlier = state.limits[cell] + state.limits[cell + LANES]
-            rise = 0.5 * (state.limits[cell + 2 * LANES] + state.limits[cell + 3 * LANES] - earlier)
+        for t in range(1, state.periods if state.limits_move else 0):
+            cell = (k // LANES * state.periods + t) * LANES + k
+            earlier = state.lowest[cell] + state.highest[cell]
+            rise = 0.5 * (state.lowest[cell + LANES] + state.highest[cell + LANES] - earlier)
             most_rise, most_fall = max(most_rise, rise), max(most_fall, -rise)
         for row in range(2):
             up = min(fleet.ramp_up[i] / span if row else first_up, _NEVER_BINDING)
             down = min(fleet.ramp_down[i] / span if row else first_down, _NEVER_BINDING)
-            rise, fall, cell = (
-                most_rise if row else 0.5,
-                most_fall if row else -0.5,
-                at + row * QUAD,
-            )
+            rise, fall = (most_rise, most_fall) if row else (0.5, -0.5)
+            cell = at + row * QUAD
             up_widening = max(_FIRST_ROOM - (up - rise), 0.0)
             down_widening = max(_FIRST_ROOM - (down - fall), 0.0)
             units[cell + BOUNDS + 2 * LANES] = up + up_widening + _LAST_ROOM
@@ -226,41 +239,49 @@ def _scale_units(state: State, fleet: Fleet) -> None:
 
 
 @routine
-def _start_blocks(state: State, fleet: Fleet) -> None:
+def _start_blocks(state: State) -> None:
     """At mid-range, with the limits' multipliers taking up the merit order's margins."""
     for block in range(state.blocks):
-        unit, (first_kink, kink_cells) = block * UNIT_SIZE, kinks_of(state, block)
+        unit = block * UNIT_SIZE
         _, slope, curvature, emphasis = parts(load_quad(state.units, unit))
-        _place_kinks(state, fleet, block)
-        for t in range(state.periods - 1, -1, -1):
+        for t in range(state.periods):
             at = (block * (state.periods + 1) + t + 1) * LANES
             low, high = limits_at(state, at)
-            store(state.level, at, 0.5 * (low + high))
-        for t in range(state.periods - 1, -1, -1):
-            at = (block * (state.periods + 1) + t + 1) * LANES
-            level, inverse = load(state.level, at), reciprocal(slacks(state, unit, t, at))
+            level = 0.5 * (low + high)
+            store(state.level, at, level)
+            inverse = reciprocal(slacks(state, unit, t, at))
             margin = level * curvature + slope - state.prices[t]
-            for cell in range(first_kink, first_kink + kink_cells, QUAD):
-                place, rise, _, _ = parts(load_quad(state.kinks, cell))
-                kink = centred(level - place, rise, _FIRST_MU * emphasis)
-                store(state.kinks, cell + t * kink_cells, kink)
-                margin += parts(kink)[3]
             pressure = larger(quad(margin, 0.0 - margin, 0.0, 0.0), 0.0)
             store(state.multipliers, 4 * at, _FIRST_MU * emphasis * inverse + pressure)
 
 
 @routine
-def _place_kinks(state: State, fleet: Fleet, block: int) -> None:
-    """Put each kink's level and rise in the block's first row. Spare ones lie out of reach."""
-    first_kink, kink_cells = kinks_of(state, block)
-    for j in range(kink_cells // QUAD):
-        for lane in range(LANES):
-            own, at = min(block * LANES + lane, state.moving - 1), first_kink + j * QUAD + lane
-            i, low = int(state.members[own]), state.low[own]
-            state.kinks[at], state.kinks[at + LANES] = _NEVER_BINDING, 1.0
-            if fleet.rises[i, j] > 0:
-                state.kinks[at] = (fleet.kinks[i, j] - low) / (state.high[own] - low)
-                state.kinks[at + LANES] = fleet.rises[i, j] / state.now.price_unit
+def _start_kinks(state: State, extras: Extras) -> None:
+    """A block has as many as its first unit. Those that another unit lacks lie out of reach."""
+    now, (places, rises) = state.now, pointers(state.carried, (0, LANES))
+    for block in range(state.blocks):
+        weight, _, _, emphasis = parts(load_quad(state.units, block * UNIT_SIZE))
+        count = int(state.kinks_before[block])
+        for j in range(extras.rises.shape[1]):
+            if extras.rises[block * LANES, j] == 0:
+                break
+            for lane in range(LANES):
+                k = min(block * LANES + lane, state.moving - 1)
+                places[lane], rises[lane] = _NEVER_BINDING, 1.0
+                if extras.rises[k, j] > 0:
+                    span = state.high[k] - state.low[k]
+                    places[lane] = (extras.kinks[k, j] - state.low[k]) / span
+                    rises[lane] = extras.rises[k, j] / now.price_unit
+            place, rise = load(places, 0), load(rises, 0)
+            now.emphasis += 2 * state.periods * total(weight * emphasis)
+            now.ceiling += state.periods * total(weight * rise * larger(1.0 - place, 0.0))
+            for t in range(state.periods):
+                at = (block * (state.periods + 1) + t + 1) * LANES
+                kink = centred(load(state.level, at) - place, rise, _FIRST_MU * emphasis)
+                store(state.kinks, (count * state.periods + t) * QUAD, kink)
+                store(state.multipliers, 4 * at, load(state.multipliers, 4 * at) + parts(kink)[3])
+            count += 1
+        state.kinks_before[block + 1] = count
 
 
 @routine
@@ -273,10 +294,9 @@ def keep_levels(state: State, block: int, fleet: Fleet, dispatch: Array) -> None
         low, high, lowest, highest = origin, top, 0.0, 1.0
         for t in range(state.periods):
             at = (block * state.periods + t + 1) * LANES + k
-            if state.limit_stride:
-                cell = 2 * at - k % LANES
+            if state.limits_move:
                 low, high = max(fleet.ranges[i, 0, t], origin), min(fleet.ranges[i, 1, t], top)
-                lowest, highest = state.limits[cell], state.limits[cell + LANES]
+                lowest, highest = state.lowest[at], state.highest[at]
             level = state.level[at]
             wanted = high if level > highest - near else origin + level * (top - origin)
             wanted = low if level < lowest + near else wanted

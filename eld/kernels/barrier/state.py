@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from eld.kernels.barrier.lanes import QUAD, Cells, inlined, pointers, spliced
+from eld.kernels.barrier.lanes import QUAD, Cells, pointers, spliced
 from ralg.kernels.vectors import LANES, Array
 
 # A block's entry in `units`: vectors, then pairs of quads, for the first period and for the rest.
@@ -62,7 +62,7 @@ class Shape(NamedTuple):
     width: int  # the most that the band may hold; 0 if there is only the filter
     ahead: int  # how far off a forward sweep prefetches, if at all
     behind: int  # and a backward one
-    limit_stride: int  # cells of `limits` for each one of `level`; 0 if all rows share theirs
+    limits_move: int  # 1 or 0; Numba takes a tuple of one type sooner
     kink_count: int  # in one row of each block, added up
 
 
@@ -86,7 +86,7 @@ class State(NamedTuple):
     width: int
     ahead: int
     behind: int
-    limit_stride: int
+    limits_move: int
     kink_count: int
     now: Any  # the record of scalars
     prices: Cells
@@ -102,8 +102,10 @@ class State(NamedTuple):
     compliance: Cells  # one over the pivot
     predicted: Cells  # the predictor's step; before that, the diagonal of the weighted inverse
     step: Cells
-    limits: Cells  # pairs of vectors: the lowest level and the highest
+    lowest: Cells  # level
+    highest: Cells
     kinks: Cells  # quads: see kinks.py
+    kink_steps: Cells
     kinks_before: Cells  # for each block, and one more: the part of `kink_count` before it
     # For each chunk.
     supply: Cells  # in each period
@@ -131,13 +133,6 @@ def opened(work: Workspace) -> State:
     return State(*(work.shape[:] + (work.scalars[0],) + cells))  # noqa: RUF005 (Numba cannot)
 
 
-@inlined
-def kinks_of(state: State, block: int) -> tuple[int, int]:
-    """Where a block's kinks start, and how many cells they fill in each row."""
-    before, after = int(state.kinks_before[block]), int(state.kinks_before[block + 1])
-    return before * state.periods * QUAD, (after - before) * QUAD
-
-
 def shape_of(moving: int, periods: int, limits_move: bool = False, kink_count: int = 0) -> Shape:
     chunks = max(1, min(moving * periods // _CHUNK_VARIABLES, moving // LANES, _MAX_CHUNKS))
     # A band as wide as the fleet costs as much as the filter.
@@ -148,22 +143,25 @@ def shape_of(moving: int, periods: int, limits_move: bool = False, kink_count: i
         ahead = behind = (periods + 1) * LANES  # the same row of the next block
     else:
         ahead, behind = _PREFETCHED_ROWS * LANES, -_PREFETCHED_ROWS * LANES
-    blocks, limit_stride = -(-moving // LANES), 2 * limits_move
-    return Shape(periods, moving, blocks, chunks, width, ahead, behind, limit_stride, kink_count)
+    blocks = -(-moving // LANES)
+    return Shape(
+        periods, moving, blocks, chunks, width, ahead, behind, int(limits_move), kink_count
+    )
 
 
 def cell_counts(shape: Shape, threads: int) -> tuple[int, ...]:
     """The lengths of State's cells, in whole cache lines."""
-    periods, _, blocks, chunks, width, _, _, limit_stride, kink_count = shape
+    periods, _, blocks, chunks, width, _, _, limits_move, kink_count = shape
     lanes, series = blocks * LANES, (periods // LANES + 2) * LANES
     rows, sums = lanes * (periods + 1), chunks * series
     fours = -(-blocks // 4) * QUAD * (periods + 1) if width else rows  # as the band reads them
+    limits, kinks = limits_move * rows, kink_count * periods * QUAD
     filtered = width < periods
     return (
         *(series, blocks * UNIT_SIZE),
         *(lanes, lanes, lanes),
         *(rows, 4 * rows, fours, rows, fours, rows),
-        *(limit_stride * rows or 2 * LANES, kink_count * periods * QUAD, lanes + LANES),
+        *(limits, limits, kinks, kinks, lanes + LANES),
         *(sums, sums, chunks * LANES),
         *(series, series, series, series, series, series, series),
         series * (width + QUAD) if width else 0,

@@ -2,7 +2,7 @@
 
 import math
 
-from eld.kernels.barrier import sweeps
+from eld.kernels.barrier import kinks, sweeps
 from eld.kernels.barrier.band import assemble, factor_band, solve_band
 from eld.kernels.barrier.kalman import factor_filter, solve_filter
 from eld.kernels.barrier.lanes import Cells, filled, inlined, spliced, store
@@ -75,16 +75,26 @@ def _sweep(state: State, chunk: int, fleet: Fleet, dispatch: Array) -> None:
     for block in range(
         chunk * state.blocks // state.chunks, (chunk + 1) * state.blocks // state.chunks
     ):
+        kinked = state.kinks_before[block + 1] > state.kinks_before[block]
         if stage == FACTOR:
             if state.now.steps:
                 sweeps.take_step(state, block)
-            sweeps.factor(state, block, chunk)
+            if kinked:
+                kinks.take_step(state, block)
+                kinks.factor(state, block, chunk)
+            sweeps.factor(state, block, chunk, kinked)
         elif stage == PREDICT:
             sweeps.predict(state, block, chunk)
+            if kinked:
+                kinks.predict(state, block, chunk)
         elif stage == CORRECT:
-            sweeps.correct(state, block, chunk)
+            if kinked:
+                kinks.correct(state, block)
+            sweeps.correct(state, block, chunk, kinked)
         elif stage == MEASURE:
             sweeps.measure(state, block, chunk)
+            if kinked:
+                kinks.measure(state, block, chunk)
         else:
             keep_levels(state, block, fleet, dispatch)
 

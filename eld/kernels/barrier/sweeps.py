@@ -8,7 +8,6 @@ A `change` is the step of a slack over that slack, and a `guess` is the predicto
 
 from typing import Any
 
-from eld.kernels.barrier import kinks
 from eld.kernels.barrier.lanes import (
     QUAD,
     Cells,
@@ -41,7 +40,6 @@ from eld.kernels.barrier.state import (
     UNIT_SIZE,
     WEIGHT,
     State,
-    kinks_of,
 )
 from ralg.kernels.vectors import LANES
 
@@ -60,22 +58,19 @@ def _slack_steps(units: Cells, unit: int, t: int, steps: Cells, at: int) -> Any:
 
 @inlined
 def limits_at(state: State, at: int) -> Any:
-    cell = at * state.limit_stride
-    return load(state.limits, cell), load(state.limits, cell + LANES)
+    if state.limits_move:
+        return load(state.lowest, at), load(state.highest, at)
+    return filled(0.0), filled(1.0)
 
 
 @inlined
 def slacks(state: State, unit: int, t: int, at: int) -> Any:
-    level, (low, high) = load(state.level, at), limits_at(state, at)
-    rise = level - load(state.level, at - LANES)
+    level = load(state.level, at)
+    low, high, rise = level, 1.0 - level, level - load(state.level, at - LANES)
+    if state.limits_move:
+        low, high = level - load(state.lowest, at), load(state.highest, at) - level
     _, _, up, down = parts(load_quad(state.units, unit + BOUNDS + (QUAD if t else 0)))
-    return larger(quad(level - low, high - level, up - rise, down + rise), _LEAST_SLACK)
-
-
-@inlined
-def _span(own_kinks: tuple[int, int], t: int) -> kinks.Span:
-    first, size = own_kinks
-    return first + t * size, first + (t + 1) * size
+    return larger(quad(low, high, up - rise, down + rise), _LEAST_SLACK)
 
 
 @inlined
@@ -102,7 +97,7 @@ def take_step(state: State, block: int) -> None:
     """The multipliers' step is worked out again: that is quicker than keeping it in memory."""
     now, units, unit = state.now, state.units, block * UNIT_SIZE
     primal_step, dual_step, trust = now.primal_step, now.dual_step, now.trust
-    target, own_kinks = now.target * load(units, unit + EMPHASIS), kinks_of(state, block)
+    target = now.target * load(units, unit + EMPHASIS)
     for t in range(state.periods - 1, -1, -1):
         at = (block * (state.periods + 1) + t + 1) * LANES
         _fetch_ahead(state, at, min(state.behind, 0))  # `factor` fetches the next block
@@ -113,8 +108,6 @@ def take_step(state: State, block: int) -> None:
         z_step = target * inverse + z * (trust * guess * (1.0 + guess) - (1.0 + change))
         store(state.multipliers, 4 * at, z + dual_step * z_step)
         store(state.level, at, load(state.level, at) + primal_step * load(state.step, at))
-        moves, sizes = (load(state.predicted, at), load(state.step, at)), (primal_step, dual_step)
-        kinks.take_step(state.kinks, _span(own_kinks, t), moves, target, trust, sizes)
     for row in range(unit, unit + 2 * QUAD, QUAD):
         shift = load_quad(units, row + SHIFT)
         store(units, row + BOUNDS, load_quad(units, row + BOUNDS) + primal_step * shift)
@@ -122,11 +115,11 @@ def take_step(state: State, block: int) -> None:
 
 
 @routine
-def factor(state: State, block: int, chunk: int) -> None:
+def factor(state: State, block: int, chunk: int, kinked: bool) -> None:
     """Factor, tally the cost and the gap, and find the predictor's step at today's prices."""
     units, unit, first = state.units, block * UNIT_SIZE, (block * (state.periods + 1) + 1) * LANES
     weight, slope, curvature, _ = parts(load_quad(units, unit))
-    firmness, own_kinks = curvature + _LEAST_FIRMNESS, kinks_of(state, block)
+    firmness = curvature + _LEAST_FIRMNESS
     half, reach = 0.5 * curvature, -1.0 / larger(curvature, _LEAST_CURVATURE)
     products = cost = gap = later_stiffness = later_force = later_tension = filled(0.0)
     for t in range(state.periods - 1, -1, -1):
@@ -141,11 +134,10 @@ def factor(state: State, block: int, chunk: int) -> None:
         cost += (half * level + slope) * level
         tension = parts(z)[2] - parts(z)[3]
         net = margin + (tension - later_tension)
-        sums = products, cost, gap, net, firmness, margin
-        products, cost, gap, net, stiffness, margin = kinks.tally(
-            state.kinks, _span(own_kinks, t), sums
-        )
-        lowest, highest = limits_at(state, at)
+        stiffness, (lowest, highest) = firmness, limits_at(state, at)
+        if kinked:  # see kinks.factor
+            net, margin = net + load(state.coupling, at), margin + load(state.step, at)
+            stiffness += load(state.compliance, at)
         best = smaller(larger(net * reach, lowest), highest)
         gap += (half * (level + best) + net) * (level - best) + (up + down)
         later_tension = tension
@@ -193,7 +185,7 @@ def predict(state: State, block: int, chunk: int) -> None:
     units, unit, first = state.units, block * UNIT_SIZE, (block * (state.periods + 1) + 1) * LANES
     _add_price_step(state, first, state.predicted)
     step = least = first_order = second_order = filled(0.0)
-    most, own_kinks = filled(-1.0), kinks_of(state, block)
+    most = filled(-1.0)
     for t in range(state.periods):
         at = first + t * LANES
         _fetch_ahead(state, at, state.ahead)
@@ -205,22 +197,18 @@ def predict(state: State, block: int, chunk: int) -> None:
         gain = s_step * load_quad(state.multipliers, 4 * at)
         first_order += total(gain)
         second_order += total(gain * change)
-        least, most, first_order, second_order = kinks.predict(
-            state.kinks, _span(own_kinks, t), step, (least, most, first_order, second_order)
-        )
     weight = load(units, unit + WEIGHT)
     state.tallies[chunk * LANES + FIRST_ORDER] += total(weight * first_order)
     state.tallies[chunk * LANES + SECOND_ORDER] += total(weight * second_order)
-    _tally_falls(state.tallies, chunk * LANES, least, most)
+    tally_falls(state.tallies, chunk * LANES, least, most)
 
 
 @routine
-def correct(state: State, block: int, chunk: int) -> None:
+def correct(state: State, block: int, chunk: int, kinked: bool) -> None:
     """Find the step to s z = target at today's prices, allowing for the predictor's product."""
     units, unit, first = state.units, block * UNIT_SIZE, (block * (state.periods + 1) + 1) * LANES
     weight, slope, curvature, emphasis = parts(load_quad(units, unit))
     target, trust, later_force = state.now.target * emphasis, state.now.trust, filled(0.0)
-    own_kinks = kinks_of(state, block)
     for t in range(state.periods - 1, -1, -1):
         at = first + t * LANES
         _fetch_ahead(state, at, state.behind)
@@ -230,8 +218,8 @@ def correct(state: State, block: int, chunk: int) -> None:
         aim -= load_quad(units, unit + SHIFT + (QUAD if t else 0))
         low, high, up, down = parts((target + load_quad(state.multipliers, 4 * at) * aim) * inverse)
         margin = curvature * load(state.level, at) + (slope - state.prices[t])
-        predicted = load(state.predicted, at)
-        margin = kinks.correct(state.kinks, _span(own_kinks, t), predicted, target, trust, margin)
+        if kinked:
+            margin += load(state.step, at)
         link = down - up
         force = ((low - high) - margin + link) + later_force
         later_force = force * load(state.coupling, at) - link
@@ -251,7 +239,6 @@ def measure(state: State, block: int, chunk: int) -> None:
     _add_price_step(state, first, state.step)
     target, trust = state.now.target * load(units, unit + EMPHASIS), state.now.trust
     step, least, most = filled(0.0), filled(0.0), filled(-1.0)
-    own_kinks = kinks_of(state, block)
     for t in range(state.periods):
         at = first + t * LANES
         step = load(state.step, at) + load(state.coupling, at) * step
@@ -266,12 +253,10 @@ def measure(state: State, block: int, chunk: int) -> None:
         most = larger(
             most, largest(change - (target * over_product + trust * guess * (1.0 + guess)))
         )
-        moves, span = (load(state.predicted, at), step), _span(own_kinks, t)
-        least, most = kinks.measure(state.kinks, span, moves, target, trust, (least, most))
-    _tally_falls(state.tallies, chunk * LANES, least, most)
+    tally_falls(state.tallies, chunk * LANES, least, most)
 
 
 @inlined
-def _tally_falls(tallies: Cells, at: int, least: Any, most: Any) -> None:
+def tally_falls(tallies: Cells, at: int, least: Any, most: Any) -> None:
     tallies[at + SLACK_FALL] = max(tallies[at + SLACK_FALL], -smallest(least))
     tallies[at + MULTIPLIER_FALL] = max(tallies[at + MULTIPLIER_FALL], 1.0 + largest(most))
