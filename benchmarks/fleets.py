@@ -59,3 +59,27 @@ class Year(Pglib):
 
     def peakmem_dual(self, problem: str) -> None:
         self.outcome = self.case.solve()
+
+
+class PglibUc(Timed):
+    """Of conf/sets/pglib_uc.yaml: each fleet, and ferc with a narrow and a wide range of prices."""
+
+    version = "1"
+    params = (
+        [
+            *("rts_gmlc/2020-01-27", "ca/2014-09-01_reserves_0"),
+            *("ferc/2015-07-01_hw", "ferc/2015-08-01_lw"),
+        ],
+    )
+    param_names = ("instance",)
+
+    def setup(self, instance: str) -> None:
+        if find_spec("eld.presolve") is None:
+            raise NotImplementedError("this commit solves no piecewise-linear costs")
+        self.case = Case(compose("problem=pglib_uc", f"problem.instance={instance}", "solver=dual"))
+
+    def time_dual(self, instance: str) -> None:
+        self.outcome = self.case.solve()
+
+    def teardown(self, instance: str) -> None:
+        self.case.verified_figures(self.outcome)

@@ -28,7 +28,7 @@ def check_sums(system: System) -> None:
             (system.ramp_down, p_max[:-1] - p_min[1:]),
         )
     )
-    since = "the earlier limits" if system.has_moving_limits else "the initial outputs"
+    since = "the initial outputs" + " and the limits so far" * system.has_moving_limits
     tests: list[tuple[Array, str]] = [
         (stuck.max(axis=1), ""),
         (demand - p_max.sum(axis=1), "demand exceeds the summed p_max"),

@@ -39,6 +39,7 @@ class Solution:
     status: str
     iterations: int
     calls: int
+    shortfall: Array | None = None  # (periods,), MW of demand left unmet at the unserved price
 
 
 class Judge:
@@ -111,6 +112,7 @@ class Judge:
             status=outcome.status,
             iterations=outcome.iterations,
             calls=outcome.calls,
+            shortfall=self.system.shortfall(outcome.dispatch),
         )
 
     def _explain(self, solver: Solver, outcome: Outcome, verdict: Verdict) -> str:

@@ -13,3 +13,4 @@ period_minutes: null  # if ramps are per hour or per minute, and the demand has 
 cost_order: null      # quadratic_first or constant_first
 encoding: null        # utf-8, cp1251, cp1252, ...
 decimal: null         # point or comma
+unserved_price: null  # with a price a MW, demand may be left unmet

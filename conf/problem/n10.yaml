@@ -1,3 +1,4 @@
 kind: bundled
 name: n10
 note: Public stand-in data; the cost is not comparable with the paper's.
+unserved_price: null

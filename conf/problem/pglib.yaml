@@ -5,3 +5,4 @@ note: Generators from PGLib-OPF, with made-up ramps and made-up days.
 case: 118_ieee
 periods: 24
 seed: 0
+unserved_price: null

@@ -2,3 +2,4 @@ kind: random
 name: random
 note: A synthetic system, drawn at random to test solvers.
 seed: 0
+unserved_price: null

@@ -5,3 +5,4 @@ n_units: 400
 seed: 0
 periods: 24
 linear_share: 0.0
+unserved_price: null

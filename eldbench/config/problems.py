@@ -20,6 +20,7 @@ class ProblemConfig(ABC):
     kind: str
     name: str
     note: str  # shown beside every result
+    unserved_price: float | None = field(default=None, kw_only=True)
 
     def load_for(self, solver: Solver) -> eld.System:
         system = self._load()
@@ -161,6 +162,17 @@ class Pglib(ProblemConfig):
 
 
 @dataclass(frozen=True)
+class PglibUc(ProblemConfig):
+    instance: str
+
+    def label(self) -> str:
+        return self.instance
+
+    def _load(self) -> eld.System:
+        return eld.from_pglib_uc(self.instance)
+
+
+@dataclass(frozen=True)
 class Made(ProblemConfig):
     """What a function returns when it is called with the section's other keys."""
 
@@ -200,4 +212,5 @@ KINDS: dict[str, type[ProblemConfig]] = {
     "scaled": Scaled,
     "random": Random,
     "pglib": Pglib,
+    "pglib_uc": PglibUc,
 }

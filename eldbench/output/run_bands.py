@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eld import System
 from eld.costs import costs_of
@@ -29,9 +30,10 @@ def bands(system: System, outputs: Array) -> list[Band]:
         names = system.names[: own_units(system)]
         return _largest([(f"unit {name}", outputs[:, k]) for k, name in enumerate(names)], "units")
     kinds = np.array([kind or "other" for kind in system.kinds[: own_units(system)]])
-    marginal, weather = _marginal_costs(system, outputs.mean(axis=0)), _is_curtailable(system)
+    # Wind and sun go on top, and below them the dearest.
+    place = np.where(_is_curtailable(system), np.inf, _marginal_costs(system, outputs.mean(axis=0)))
     members = {kind: np.flatnonzero(kinds == kind) for kind in dict.fromkeys(kinds.tolist())}
-    order = sorted(members, key=lambda k: (weather[members[k]].all(), marginal[members[k]].mean()))
+    order = sorted(members, key=lambda kind: np.median(place[members[kind]]))
     return _largest([(kind, outputs[:, members[kind]].sum(axis=1)) for kind in order], "kinds")
 
 
@@ -41,7 +43,7 @@ def curtailment(system: System, outputs: Array) -> Array:
     return np.asarray(np.maximum(unused, 0).sum(axis=1))
 
 
-def _is_curtailable(system: System) -> Array:
+def _is_curtailable(system: System) -> NDArray[np.bool_]:
     """A unit whose p_max moves, and which is free of cost or named for the weather."""
     moves = np.ptp(system.limits()[1], axis=0) > 0
     is_free = _marginal_costs(system, system.outer_limits()[1]) <= 0

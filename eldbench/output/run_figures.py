@@ -17,7 +17,7 @@ _SPIKE = 20  # times a usual price: from there on the axis is logarithmic above 
 
 _USUAL_COLOURS = {
     "nuclear": "#8e6bb8",
-    "coal|lignite|steam": "#6f6259",
+    "coal|lignite|steam|thermal": "#6f6259",
     "combined|gas": "#e8963f",
     "turbine|oil": "#a8501f",
     "hydro": "#3d7fc1",
@@ -90,10 +90,13 @@ def missed_power(missed: dict[str, Array]) -> str:
 def prices(values: Array) -> str:
     axes, edges = _by_period("cost of one more MW", len(values), 2.6)
     dense = len(values) > _MAX_DRAWN_PERIODS
+    values = np.array([float(f"{price:.7g}") for price in values])  # or a flat price shows noise
     axes.stairs(values, edges, baseline=None, linewidth=0.5 if dense else 1.5, rasterized=dense)
     sizes = np.abs(values[np.abs(values) > 1e-6 * np.abs(values).max()])
     if len(sizes) and sizes.max() > _SPIKE * (usual := np.quantile(sizes, 0.25)):
-        axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(usual)), linscale=2)
+        linear = 10 ** np.ceil(np.log10(usual))
+        axes.set_yscale("symlog", linthresh=linear, linscale=3)
+        axes.set_yticks([linear / 4, linear / 2, *axes.get_yticks()])
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.set_ylim(bottom=min(0, 1.2 * values.min()))
     return svg(axes)

@@ -15,7 +15,6 @@ from eldbench.store.reading import DamagedRecord, skip
 from eldbench.store.record import Run
 from eldbench.store.run_folder import stored_system, stored_table
 
-NOTICED_MW = 1e-3
 _MEANINGS = {
     "shortfall": "The shortfall is demand that is left unmet, at the unserved price.",
     "curtailment": "Curtailment is wind, sun or other free output that is left unused.",
@@ -36,12 +35,12 @@ def run_section(run: Run) -> list[str]:
     return parts
 
 
-def _dispatch_figures(system: System, outputs: Array) -> Iterator[str]:
+def _dispatch_figures(system: System, outputs: Array, least_mw: float) -> Iterator[str]:
     both = {
         "shortfall": system.shortfall(outputs),
         "curtailment": run_bands.curtailment(system, outputs),
     }
-    missed = {name: mw for name, mw in both.items() if mw is not None and mw.max() > NOTICED_MW}
+    missed = {name: mw for name, mw in both.items() if mw is not None and mw.max() > least_mw}
     svg = run_figures.stacked_dispatch(run_bands.bands(system, outputs), system.demand, missed)
     grouping = "kind of unit" if run_bands.has_kinds(system) else "unit"
     yield figure(svg, f"The dispatch, stacked by {grouping}.")
@@ -61,7 +60,7 @@ def _dispatch(run: Run) -> Iterator[str]:
     if outputs.shape != (system.periods, system.units):
         raise DamagedRecord(f"{run.run_dir}: dispatch.csv does not fit the system")
     if run.cost is not None and np.isfinite(run.cost):
-        yield from _dispatch_figures(system, outputs)
+        yield from _dispatch_figures(system, outputs, run.config["verify"]["max_violation"])
 
     if Path(run.run_dir, "prices.csv").exists():
         yield figure(run_figures.prices(stored_table(run, "prices.csv")[:, -1]), "The prices.")

@@ -9,6 +9,8 @@ from eldbench.store import published
 from eldbench.store.files import to_json
 from eldbench.store.record import Record, Run
 
+_SHORT_PERIODS = 5  # that are listed
+
 
 def present_record(style: str, data: dict[str, Any], text: str) -> None:
     """As JSON, the record has standard output to itself."""
@@ -75,6 +77,7 @@ def facts(record: Record) -> dict[str, str]:
         "cost": number(run.cost, ".4f" if run.units else ".10g"),
         "gap": standard and f"{number(run.gap, '.1e')} to {standard}",
         "violation": f"{number(run.max_violation, '.1e')} MW at most" if run.units else None,
+        "shortfall": _shortfall(run.short_periods),
         "work": _work(run),
         "time": _time(run),
         "at best": _undisturbed(run),
@@ -84,6 +87,16 @@ def facts(record: Record) -> dict[str, str]:
         "noisy": run.noise,
     }
     return {name: text for name, text in lines.items() if text}
+
+
+def _shortfall(short: dict[str, float] | None) -> str | None:
+    if not short:
+        return None if short is None else "none: all demand is met"
+    lines = [f"{mw:.6g} MW in period {period}" for period, mw in short.items()]
+    if len(rest := list(short.values())[_SHORT_PERIODS:]) > 1:
+        more = f"and up to {max(rest):.6g} MW in {len(rest)} more periods: see shortfall.csv"
+        lines[_SHORT_PERIODS:] = [more]
+    return "\n".join(lines)
 
 
 def _work(run: Run) -> str:

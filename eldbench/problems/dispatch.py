@@ -93,6 +93,8 @@ class Dispatch(Problem):
         }
         if outcome.prices is not None:
             files["prices.csv"] = _by_period(("price",), outcome.prices[:, None])
+        if (shortfall := self.system.shortfall(outcome.dispatch)) is not None:
+            files["shortfall.csv"] = _by_period(("shortfall",), shortfall[:, None])
         if self.labels is not None:
             files[LABELS_FILE] = to_csv([("period", "label"), *enumerate(self.labels, start=1)])
         for role, path in self.inputs.items():

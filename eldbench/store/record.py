@@ -132,6 +132,7 @@ class Run(Record):
     gap: float | None
     max_violation: float | None
     violations: dict[str, float | None]
+    short_periods: dict[str, float] | None = None  # with an unserved price: period -> MW unmet
     x_sha256: str
     iterations: int
     calls: int
@@ -160,7 +161,8 @@ class Run(Record):
     def size(self) -> str:
         if self.units is None:
             return f"{self.n} variables"
-        return f"{self.units} units x {self.periods} periods"
+        units = self.units - (self.short_periods is not None)  # one stands for the shortfall
+        return f"{units} units x {self.periods} periods"
 
     @property
     def start(self) -> int:
