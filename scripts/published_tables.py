@@ -59,15 +59,15 @@ def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
     table, functions = studies["table"], studies["functions"]
     kernel, dual = studies["kernel"], studies["dual"]
     machines = all_machines(studies["machine"].folder)
-    (held_karp,) = (each for each in functions.instances if each.title.startswith("held_karp"))
+    (example,) = (each for each in functions.instances if each.title.startswith("unit_commitment"))
     files = {
         f"results/{name}": text
-        for name, text in paper_table.files([*map(list, table.starts("ralgb5").values())]).items()
+        for name, text in paper_table.files([*table.starts("ralgb5").values()]).items()
     } | {
         "results/peers.md": benchmark_tables.markdown(kernel.instances + dual.instances),
         "results/functions.md": benchmark_tables.markdown(functions.instances),
         "docs/pictures/roofline.svg": [*roofline_figures.limit_charts(machines).values()][-1],
-        "docs/pictures/held_karp.svg": benchmark_figures.convergence(held_karp) or "",
+        "docs/pictures/errors.svg": benchmark_figures.convergence(example) or "",
         "docs/pictures/profiles.svg": benchmark_figures.call_profiles(_untuned(functions)),
     }
     tables = {

@@ -87,13 +87,16 @@ class Explanation(NamedTuple):
 
 def balances(machine: MachineFile) -> list[Balance]:
     def timings(point: Point, probe: str, paces: list[float]) -> Timings:
-        best = Undisturbed.of(point.timings.get(probe, []), machine.environment)
+        in_loop = [
+            replace(s, setup_seconds=None, loop_share=None) for s in point.timings.get(probe, [])
+        ]
+        best = Undisturbed.of(in_loop, machine.environment)
         if best and crowded:  # a probe is too short to see other work, but the rows saw it
-            best = replace(best, crowded_threads=point.threads)
+            best = replace(best, is_crowded=True)
         return Timings(paces, len(paces), machine.sampled_over, best)
 
     rows = filter(None, map(Undisturbed.of_run, machine.rows))
-    crowded = any(row.crowded_threads > 1 for row in rows)
+    crowded = any(row.is_crowded for row in rows)
     return [
         Balance(
             point.n,

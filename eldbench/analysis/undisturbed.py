@@ -26,39 +26,41 @@ class Undisturbed:
     bests: list[float]  # the best of each process, in ticks, the least first
     clocks: list[float]  # every rate that was seen, the least first
     model: str  # of the CPU
-    crowded_threads: int = 1  # how many threads there were, if they never had their cores
+    threads: int = 1
+    is_crowded: bool = False  # its threads never had their cores to themselves
 
     @staticmethod
-    def of(samples: list[Sample], here: Environment, work: float = 1.0) -> "Undisturbed | None":
-        """For `work` iterations. None if there are no slices."""
+    def of(samples: list[Sample], here: Environment, iterations: int = 1) -> "Undisturbed | None":
+        """For a solve of so many iterations. None if there are no slices."""
         slices = [sample for sample in samples if sample.status == SLICE]
         if not slices:
             return None
         clocks = sorted(sample.clock or 1.0 for sample in slices)
+        slices = [s for s in slices if (s.clock or 1.0) >= _DIP * clocks[len(clocks) // 2]]
+        slices.sort(key=_ticks)
+        # A neighbour slows Python more than it does the loop, so only quiet bursts tell its cost.
+        quiet = slices[: 1 + len(slices) // 10]
+        setup, between = map(statistics.median, zip(*map(_outside_the_loop, quiet), strict=True))
         by_process = defaultdict(list)
         for sample in slices:
-            if (clock := sample.clock or 1.0) >= _DIP * clocks[len(clocks) // 2]:
-                by_process[sample.process].append(work * sample.pace * clock)
+            by_process[sample.process].append(
+                setup + max(1, iterations) * (_ticks(sample) + between)
+            )
         # We see only one thread's clock, so with several the very best are often misjudged.
-        rank = _PASSED_OVER if any(sample.threads > 1 for sample in slices) else 0
-        bests = sorted(sorted(ticks)[min(rank, len(ticks) // 2)] for ticks in by_process.values())
+        threads = max(sample.threads for sample in slices)
+        rank = _PASSED_OVER if threads > 1 else 0
+        bests = sorted(ticks[min(rank, len(ticks) // 2)] for ticks in by_process.values())
         model = f"{here.cpu} {here.compiled_for}"
-        return Undisturbed(bests, clocks, model, _crowded_threads(samples, here))
-
-    @staticmethod
-    def of_solve(samples: list[Sample], here: Environment, iterations: int) -> "Undisturbed | None":
-        """The whole solves tell what share of the time lies outside the slices' loop."""
-        shares = [sample.loop_share for sample in samples if sample.loop_share]
-        return Undisturbed.of(samples, here, max(1, iterations) / statistics.median(shares or [1]))
+        return Undisturbed(bests, clocks, model, threads, _is_crowded(samples, threads, here))
 
     @staticmethod
     def of_run(run: Run) -> "Undisturbed | None":
-        return Undisturbed.of_solve(run.timings, run.environment, run.iterations)
+        return Undisturbed.of(run.timings, run.environment, run.iterations)
 
     @staticmethod
     def pooled(parts: list["Undisturbed"]) -> "Undisturbed":
         return replace(
-            min(parts, key=lambda part: part.crowded_threads),
+            min(parts, key=lambda part: part.is_crowded),
             bests=sorted(best for part in parts for best in part.bests),
             clocks=sorted(clock for part in parts for clock in part.clocks),
         )
@@ -77,7 +79,8 @@ class Undisturbed:
         n = len(self.bests)
         for k in range(2, n + 1):
             if 2 * math.comb(n, k) <= (1 - CONFIDENCE) * math.comb(2 * n, k):
-                return self.crowded_threads * self.bests[k - 1] / self.bests[0] - 1
+                lead = self.bests[k - 1] / self.bests[0] * (self.threads if self.is_crowded else 1)
+                return lead - 1
         return math.inf
 
     @property
@@ -86,8 +89,17 @@ class Undisturbed:
         return self.clocks[-1] / self.clocks[len(self.clocks) // 10] - 1
 
 
-def _crowded_threads(samples: list[Sample], here: Environment) -> int:
-    threads = max(sample.threads for sample in samples)
+def _ticks(sample: Sample) -> float:
+    return sample.pace * (sample.clock or 1.0)
+
+
+def _outside_the_loop(sample: Sample) -> tuple[float, float]:
+    """A burst's ticks before its loop, and those between the loop's batches, for an iteration."""
+    setup = (sample.setup_seconds or 0.0) * (sample.clock or 1.0)
+    return setup, _ticks(sample) * (1 / (sample.loop_share or 1.0) - 1)
+
+
+def _is_crowded(samples: list[Sample], threads: int, here: Environment) -> bool:
     taken = [sample.other_cores for sample in samples if sample.other_cores is not None]
     spare = (here.cores or threads) - threads + _SPARE_CORES
-    return threads if taken and statistics.median(taken) > spare else 1
+    return threads > 1 and bool(taken) and statistics.median(taken) > spare

@@ -20,7 +20,7 @@ from eldbench.measure.noise import others_cpu_seconds
 from eldbench.measure.worker import Progress
 from eldbench.problems.base import Problem
 from eldbench.problems.dispatch import Dispatch
-from eldbench.store.sample import Sample
+from eldbench.store.sample import SLICE, Sample
 from ralg.kernels import clock
 from ralg.kernels.jit import target
 
@@ -112,7 +112,9 @@ class Stopwatch:
                 if steps:
                     ends = range(_SLICE, len(steps) + 1, _SLICE)
                     seconds = statistics.median(sum(steps[k - _SLICE : k]) for k in ends)
-                    return Sample(seconds=seconds, iterations=_SLICE, threads=sample.threads)
+                    return replace(
+                        sample, seconds=seconds, iterations=_SLICE, calls=0, status=SLICE
+                    )
                 whole.append(sample.seconds)
             seconds = statistics.median(whole)
             return Sample(seconds=seconds, iterations=outcome.iterations, threads=outcome.threads)
@@ -151,10 +153,14 @@ def _timed(
         recording = clock.Recording(_LONGEST_BURST)
         with _setup_watch(controls) as (watched, setup), recording:
             timed = problem.solve(solver, watched)
-        loop_share, steps = recording.loop_share, recording.iteration_seconds
+        steps = recording.iteration_seconds
         timed = timed._replace(setup_seconds=setup[0] if setup else recording.setup_seconds)
         if len(steps) < 2 * _SLICE:
             loop_share, steps = None, []
+        else:
+            loop_share = round(
+                recording.loop_share / (1 - (timed.setup_seconds or 0) / timed.seconds), 4
+            )
     outcome = timed.outcome
     sample = Sample(
         seconds=timed.seconds,

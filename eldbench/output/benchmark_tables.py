@@ -61,9 +61,13 @@ def _calls(result: Result) -> dict[str, str]:
 
 def _conditions(instance: Instance) -> str:
     here, settings = instance.environment, instance.config["peers"]
+    threads = f"up to {instance.threads} threads" if instance.threads > 1 else "one thread"
+    rounds = (
+        f"medians of {instance.rounds} interleaved rounds" if instance.rounds > 1 else "one round"
+    )
     text = (
-        f"{here.cpu} ({here.isa}), up to {instance.threads} threads; medians of {instance.rounds} "
-        f"interleaved rounds, set-up included, with a limit of {settings['time_limit']:g} s. "
+        f"{here.cpu} ({here.isa}), {threads}; {rounds}, "
+        f"set-up included, with a limit of {settings['time_limit']:g} s. "
         f"Verified means a gap of {settings['max_gap']:g} or less."
     )
     if any(result.kind == "qp" for result in instance.results):

@@ -1,6 +1,7 @@
 """The paper's table from our records, and the spread of its counts over starts."""
 
 import statistics
+from collections.abc import Sequence
 from math import inf
 from typing import Any
 
@@ -14,7 +15,7 @@ from eldbench.store.record import Record, Run
 _WIDE = 0.05
 
 
-def outputs(groups: list[list[Record]]) -> dict[str, tuple[list[dict[str, Any]], Table]]:
+def outputs(groups: Sequence[Sequence[Record]]) -> dict[str, tuple[list[dict[str, Any]], Table]]:
     """The table and, with several starts, the spread. A group has a row's usual start first."""
     records = [group[0] for group in groups]
     found = {"table": (data_rows(records), table(records))}
@@ -24,7 +25,7 @@ def outputs(groups: list[list[Record]]) -> dict[str, tuple[list[dict[str, Any]],
     return found
 
 
-def files(groups: list[list[Record]]) -> dict[str, str]:
+def files(groups: Sequence[Sequence[Record]]) -> dict[str, str]:
     return {
         f"{name}.{suffix}": text
         for name, (data, shown) in outputs(groups).items()

@@ -17,7 +17,7 @@ class Sample:
     threads: int = 1
     status: str = SLICE  # of a whole solve, why it stopped
     setup_seconds: float | None = None  # the part of a solve before it iterates
-    loop_share: float | None = None  # the part of a solve that is spent in its compiled loop
+    loop_share: float | None = None  # of the rest of that solve, spent in its compiled loop
     other_cores: float | None = None  # how many of our cores other work kept busy
     clock: float | None = None  # the core's speed at the time: see host.probes.clock_rate
 

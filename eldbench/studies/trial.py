@@ -84,7 +84,7 @@ class Trial:
         if self.has_ended or not self._slices:
             return None
         samples, here = self.solves + self._slices, provenance.environment(self._loaded)
-        return Undisturbed.of_solve(samples, here, self.solves[0].iterations)
+        return Undisturbed.of(samples, here, self.solves[0].iterations)
 
     def solve(
         self, runner: Runner, round_number: int, least_seconds: float = 0.0, stamped: bool = True

@@ -15,7 +15,7 @@ from eldbench.store.sample import Sample
 HERE = Environment(host="h", cpu="A CPU", cores=2, isa="avx2", commit=None, source_id="0")
 
 
-def run(noise, cycles=1.0, top=1.0, swing=0.05, cpu="A CPU", processes=14, extra=()):
+def run(noise, cycles=1.0, top=1.0, swing=0.05, cpu="A CPU", processes=14, threads=1, extra=()):
     """A neighbour slows four slices of five by 15 to 40%, and the clock wanders below `top`."""
     samples = list(extra)
     for process in range(processes):
@@ -24,18 +24,24 @@ def run(noise, cycles=1.0, top=1.0, swing=0.05, cpu="A CPU", processes=14, extra
             clock = top * (1 - swing * noise.random())
             slowdown = noise.uniform(1.15, 1.4) if noise.random() < 0.8 else 1
             seconds = 8 * cycles * luck * slowdown / clock
-            samples.append(Sample(process=process, seconds=seconds, iterations=8, clock=clock))
+            samples.append(
+                Sample(process=process, seconds=seconds, iterations=8, clock=clock, threads=threads)
+            )
     found = Undisturbed.of(samples, replace(HERE, cpu=cpu))
     return Timings([noise.uniform(1.2, 1.5) * cycles] * 5, 5, 100.0, found)
 
 
 def test_a_solves_time_by_hand():
-    whole = Sample(seconds=9.0, iterations=100, status="small_step", loop_share=0.8)
-    slices = [(0.16, 2.0), (0.16, 2.5), (0.24, 2.0)]  # 0.04, 0.05 and 0.06 ticks an iteration
-    samples = [whole, *(Sample(seconds=s, iterations=8, clock=c) for s, c in slices)]
-    found = Undisturbed.of_solve(samples, HERE, 100)
-    assert found.seconds == pytest.approx(100 * 0.04 / 2.5 / 0.8)
-    assert Undisturbed.of_solve([whole], HERE, 100) is None
+    whole = Sample(seconds=9.0, iterations=100, status="small_step", loop_share=0.5)
+    # 0.04, 0.05 and 0.06 ticks an iteration. The quietest burst tells the rest: 2 ticks of set-up.
+    slices = [(0.16, 2.0, 0.8), (0.16, 2.5, 0.7), (0.24, 2.0, 0.6)]
+    samples = [
+        Sample(seconds=seconds, iterations=8, clock=clock, loop_share=share, setup_seconds=1.0)
+        for seconds, clock, share in slices
+    ]
+    found = Undisturbed.of([whole, *samples], HERE, 100)
+    assert found.seconds == pytest.approx((2 + 100 * 0.04 / 0.8) / 2.5)
+    assert Undisturbed.of([whole], HERE, 100) is None
 
 
 @pytest.mark.parametrize(("processes", "error"), [(3, math.inf), (4, 3), (5, 3), (14, 4)])
@@ -75,5 +81,5 @@ def test_a_ratio_has_one_statistic_on_both_sides():
 def test_threads_that_never_had_their_cores_give_no_verdict():
     noise = random.Random(0)
     busy = [Sample(seconds=2.0, threads=2, status="small_step", other_cores=0.9)]
-    assert verdict(unpaired(run(noise), run(noise, 1.7, extra=busy))) == "cannot tell"
+    assert verdict(unpaired(run(noise), run(noise, 1.7, threads=2, extra=busy))) == "cannot tell"
     assert verdict(unpaired(run(noise), run(noise, 1.7))) == "slower"
