@@ -12,6 +12,9 @@ _INT32 = ir.IntType(32)
 _WINDOWS = sys.platform == "win32"
 _ARCHITECTURE = binding.get_process_triple().split("-")[0]
 _ISB_WHOLE_SYSTEM = 15
+_HIGH_RESOLUTION, _TIMER_ALL_ACCESS = 0x2, 0x1F0003
+_IN_A_MILLISECOND = -10_000  # Windows counts in 100 ns, and a negative time is from now
+_CLOCK_TICK_MS = 16
 
 
 def _cell(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -19,9 +22,9 @@ def _cell(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.gep(data, [args[1]])
 
 
-def _call(builder: Any, name: str, result: Any, *args: Any) -> None:
+def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
     signature = ir.FunctionType(result, [arg.type for arg in args])
-    builder.call(cgutils.get_or_insert_function(builder.module, signature, name), args)
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), args)
 
 
 @intrinsic
@@ -86,8 +89,24 @@ def nap(typing: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         if _WINDOWS:
-            _call(builder, "Sleep", ir.VoidType(), _INT32(1))
+            _nap_on_windows(builder)
         else:
             _call(builder, "usleep", _INT32, _INT32(1000))
 
     return types.void(), emit
+
+
+def _nap_on_windows(builder: Any) -> None:
+    """Sleep(1) lasts until the system clock's next tick. A high-resolution timer does not."""
+    handle = cgutils.voidptr_t
+    null, zero = handle(None), _INT32(0)
+    flags = _INT32(_HIGH_RESOLUTION), _INT32(_TIMER_ALL_ACCESS)
+    timer = _call(builder, "CreateWaitableTimerExW", handle, null, null, *flags)
+    with builder.if_else(cgutils.is_null(builder, timer)) as (refused, granted):
+        with refused:  # before Windows 10, version 1803
+            _call(builder, "Sleep", ir.VoidType(), _INT32(1))
+        with granted:
+            due = cgutils.alloca_once_value(builder, ir.IntType(64)(_IN_A_MILLISECOND))
+            _call(builder, "SetWaitableTimer", _INT32, timer, due, zero, null, null, zero)
+            _call(builder, "WaitForSingleObject", _INT32, timer, _INT32(_CLOCK_TICK_MS))
+            _call(builder, "CloseHandle", _INT32, timer)

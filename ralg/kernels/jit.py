@@ -11,7 +11,7 @@ import inspect
 import os
 import re
 import sys
-import tempfile
+import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -101,9 +101,12 @@ def _cache_folder(sources: Path) -> Path | None:
 
 
 def _is_writable(folder: Path) -> bool:
+    # Not tempfile: where a Windows ACL refuses, it tries two billion other names.
+    probe = folder / f"{uuid.uuid4().hex}.partial"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        probe.touch()
+        probe.unlink()
     except OSError:
         return False
     return True
