@@ -6,10 +6,10 @@ import functools
 import math
 import os
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from eld.errors import DataError
+from ralg.quota import memory_limit
 
 if TYPE_CHECKING:
     from eld.kernels.barrier.state import Shape
@@ -17,17 +17,13 @@ if TYPE_CHECKING:
 _SHARE = 0.8  # of the memory; the rest is left to the system and the interpreter
 _OTHER_COPIES = 3  # of the dispatch: the answer, and those of a repeat or a check
 _RANGE_COPIES = 6  # more for a reduced fleet: its ranges, and the system's before and after
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 @functools.cache
 def usable_bytes() -> float:
-    limits = [math.inf]
+    limits = [memory_limit() or math.inf]
     with contextlib.suppress(AttributeError, ValueError, OSError):  # Windows has no sysconf
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    for path in _CONTAINER_LIMITS:
-        with contextlib.suppress(ValueError, OSError):  # no such file, or "max"
-            limits.append(int(Path(path).read_text()))
     return _SHARE * min(limits)
 
 

@@ -1,11 +1,12 @@
-"""A container's CPU quota, read from the files that Linux would show."""
+"""A container's or a job's CPU quota and memory, read from the files that Linux would show."""
 
 import numpy as np
 import pytest
 
 import ralg
+from eld.solvers import memory
 from ralg import threads
-from ralg.quota import cpu_quota
+from ralg.quota import cpu_quota, memory_limit
 
 V2 = "30 23 0:26 {} /sys/fs/cgroup rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate\n"
 V1 = (
@@ -48,17 +49,50 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize(("groups", "mounts", "files", "cores"), CASES.values(), ids=CASES)
-def test_the_quota(tmp_path, groups, mounts, files, cores):
+JOB = "system.slice/slurmstepd.scope/job_7"
+MEMORY_CASES = {
+    "docker --memory": ("0::/", V2.format("/"), {"memory.max": "2000000\n"}, 2e6),
+    "a SLURM job, above its task": (
+        f"0::/{JOB}/step_0/user/task_0",
+        V2.format("/"),
+        {f"{JOB}/memory.max": "4000000", f"{JOB}/step_0/user/task_0/memory.max": "max"}
+        | {f"{JOB}/step_0/user/memory.max": "5000000", f"{JOB}0/memory.max": "1"},
+        4e6,
+    ),
+    "a SLURM job, version 1": (
+        "4:memory:/slurm/uid_5/job_7/step_0\n2:cpu,cpuacct:/other",
+        V1.format("/") + "36 32 0:33 / /sys/fs/cgroup/memory rw - cgroup cgroup rw,memory\n",
+        {"memory/memory.limit_in_bytes": "9223372036854771712"}
+        | {"memory/slurm/uid_5/job_7/memory.limit_in_bytes": "3000000"},
+        3e6,
+    ),
+}
+
+
+def lay_out(root, groups, mounts, files):
     tree = {"proc/self/cgroup": groups, "proc/self/mountinfo": mounts}
     for name, text in (tree | {f"sys/fs/cgroup/{k}": v for k, v in files.items()}).items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text)
+
+
+@pytest.mark.parametrize(("groups", "mounts", "files", "cores"), CASES.values(), ids=CASES)
+def test_the_quota(tmp_path, groups, mounts, files, cores):
+    lay_out(tmp_path, groups, mounts, files)
     assert cpu_quota(tmp_path) == cores
+
+
+@pytest.mark.parametrize("case", MEMORY_CASES)
+def test_the_memory_guard_keeps_to_the_limit(tmp_path, monkeypatch, case):
+    *tree, limit = MEMORY_CASES[case]
+    lay_out(tmp_path, *tree)
+    monkeypatch.setattr(memory, "memory_limit", lambda: memory_limit(tmp_path))
+    assert memory.usable_bytes.__wrapped__() == 0.8 * limit
 
 
 def test_a_system_without_control_groups(tmp_path):
     assert cpu_quota(tmp_path) is None
+    assert memory_limit(tmp_path) is None
 
 
 @pytest.mark.parametrize(
