@@ -36,6 +36,7 @@ def _run() -> int:
     import hydra
 
     from eldbench.config.composing import HYDRA_ERRORS, explain, plain_run
+    from eldbench.config.hydra_versions import VERSION_BASE, allow_lazy_help
     from eldbench.config.paths import CONF
     from eldbench.studies import sweeps
     from eldbench.tasks import run_job
@@ -47,7 +48,8 @@ def _run() -> int:
         if (composed := plain_run(sys.argv[1:])) is not None:
             run_job(composed)
         else:
-            hydra.main(str(CONF), "config", version_base="1.3")(run_job)()
+            allow_lazy_help()
+            hydra.main(str(CONF), "config", **VERSION_BASE)(run_job)()
     except SystemExit as done:
         return int(done.code or exits.OK)
     except HYDRA_ERRORS as error:

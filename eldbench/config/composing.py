@@ -15,6 +15,7 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
 from eldbench.config.exits import UsageError
+from eldbench.config.hydra_versions import VERSION_BASE, register_resolver
 from eldbench.config.paths import CONF
 from eldbench.config.schema import Config, parse
 from eldbench.config.sections import did_you_mean
@@ -23,7 +24,7 @@ HYDRA_ERRORS = (HydraException, OmegaConfBaseException)
 _GROUPS = ("problem", "solver", "machine")
 
 # For the sweep's folder, which Hydra makes itself.
-OmegaConf.register_new_resolver("eldbench.path", lambda path: os.path.expanduser(str(path)))
+register_resolver("eldbench.path", lambda path: os.path.expanduser(str(path)))
 
 
 def resolve(composed: DictConfig) -> dict[str, Any]:
@@ -64,7 +65,7 @@ def _hydra() -> Iterator[None]:
         if GlobalHydra.instance().is_initialized():
             yield
         else:
-            with hydra.initialize_config_dir(str(CONF), version_base="1.3"):
+            with hydra.initialize_config_dir(str(CONF), **VERSION_BASE):
                 yield
     except HYDRA_ERRORS as error:
         raise UsageError(explain(error)) from None
