@@ -1,14 +1,16 @@
 # Each target creates the environment that it needs, in .venv.
-PYTHON ?= python3
+PYTHON ?= $(if $(shell command -v python3 2>/dev/null),python3,$(error Install Python 3 first))
 ARGS ?= problem=n40 eps_x=1e-4
 BASE ?= main
 
 BIN := .venv/bin
 # Two makes at once, from cron say, must not install over each other.
 LOCK := $(shell command -v flock >/dev/null && echo flock .venv.lock)
-PIP := $(LOCK) $(BIN)/python -m pip install --quiet
+BOOTSTRAP = $(LOCK) $(PYTHON) scripts/bootstrap.py --quiet
+# An upgrade of the system can take an environment's Python away, and leave its stamps.
+BROKEN := $(shell $(BIN)/python -c 'import pip' 2>/dev/null || echo broken)
 
-.PHONY: run test lint peers published nightly check test-arm clean
+.PHONY: run test lint peers published nightly check test-arm clean broken
 
 run: .venv/has-core
 	$(BIN)/python run.py $(ARGS)
@@ -41,11 +43,10 @@ clean:
 	rm -rf .venv .venv.lock .asv .arm dist
 	rm -rf ralg/kernels/__pycache__ eld/kernels/__pycache__ eldbench/host/kernels/__pycache__
 
-.venv/has-core: pyproject.toml
-	$(LOCK) $(PYTHON) -m venv .venv
-	$(PIP) --editable .
+.venv/has-core: pyproject.toml $(BROKEN)
+	$(BOOTSTRAP)
 	touch $@
 
 .venv/has-%: .venv/has-core
-	$(PIP) --editable '.[$*]'
+	$(BOOTSTRAP) $*
 	touch $@
