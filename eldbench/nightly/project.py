@@ -7,6 +7,7 @@ import contextlib
 import functools
 import json
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -37,6 +38,9 @@ class Project:
         if not _CONFIG.exists():
             raise UsageError(f"There is no {_CONFIG} here: run this from the top of a checkout.")
         self._config = json.loads(_CONFIG.read_text())
+        # They have no wheels of later Numbas, and asv's own rules cannot tell them from other Macs.
+        if (platform.system(), platform.machine()) == ("Darwin", "x86_64"):
+            self._config["matrix"]["req"] |= self._config.get("req_on_intel_macs", {})
         self.branch: str = self._config["branches"][0]
         self.benchmarks = Path(self._config["benchmark_dir"]).resolve()
         self.results = Path(self._config["results_dir"])
@@ -49,25 +53,23 @@ class Project:
         from asv.config import Config
         from asv.environment import get_environments
 
-        return next(iter(get_environments(Config.load(str(_CONFIG)), None)))
+        return next(iter(get_environments(Config.from_json(self._config), None)))
 
     def python(self) -> Path:
         """The environment's. Making it is the only step that needs the package index."""
         if not self.environment.check_presence():
             terminal.note("Creating asv's environment.")
             # Even on success, `asv setup` exits with 1 and prints a list of objects as its error.
-            done = subprocess.run(
-                [*_ASV, "setup"],
-                stdin=subprocess.DEVNULL,
-                stderr=subprocess.PIPE,
-                env=without_repository(os.environ),
-            )
-            if not self.environment.check_presence():
-                terminal.note(done.stderr.decode(errors="replace").strip())
-                raise CannotMeasure(
-                    "asv could not create its environment, for the cause shown above. "
-                    "Is the package index within reach?"
+            with self._copy("*/machine.json") as (config, _):
+                done = subprocess.run(
+                    [*_ASV, "setup", f"--config={config}"],
+                    stdin=subprocess.DEVNULL,
+                    stderr=subprocess.PIPE,
+                    env=without_repository(os.environ) | {"PATH": _path_with_this_python()},
                 )
+            if not self.environment.check_presence():
+                terminal.note(errors := done.stderr.decode(errors="replace").strip())
+                raise CannotMeasure(_why_no_environment(errors))
         return Path(self.environment.find_executable("python"))
 
     def register_machine(self) -> None:
@@ -143,6 +145,23 @@ class Project:
             config = Path(folder, _CONFIG.name)
             config.write_text(json.dumps(self._config | paths | {"results_dir": str(results)}))
             yield config, results
+
+
+def _path_with_this_python() -> str:
+    """asv takes the first python3.N on PATH, which may be a stub of pyenv's."""
+    return os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()])
+
+
+def _why_no_environment(errors: str) -> str:
+    """asv first installs wheel, which suits every computer, and then each library by itself."""
+    if pin := re.search(r"pip install .*?(\S+==\S+)' returned", errors):
+        here = f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
+        return (
+            f"asv could not install {pin[1]}, for the cause shown above. "
+            f"If that release has no wheel for {here}, pin another in {_CONFIG}."
+        )
+    hint = " Is the package index within reach?" if "pip install" in errors else ""
+    return f"asv could not create its environment, for the cause shown above.{hint}"
 
 
 def _asv(*arguments: str, **environment: str) -> int:

@@ -50,17 +50,39 @@ def test_an_unreachable_index_is_our_failure(tmp_path, monkeypatch, capfd):
         index.shutdown()
     said = capfd.readouterr().out
     assert "NOT MEASURED" in said and "REGRESSION" not in said and "No regression" not in said
+    assert "Is the package index within reach?" in said
     assert git("status", "--porcelain") == ""  # nothing marks the commit as done
 
 
-def test_the_first_run_goes_on_with_the_environment_that_it_made(tmp_path, monkeypatch, capfd):
+@pytest.fixture
+def without_new_numba(tmp_path, monkeypatch):
+    """A pip that needs no index, and finds what an Intel Mac would. PATH starts with a stub."""
     shutil.copy(ROOT / "asv.conf.json", tmp_path)
-    (tmp_path / "pip.py").touch()  # so `python -m pip` succeeds, with no index
+    (tmp_path / "pip.py").write_text(
+        "import sys\nsys.exit(sys.argv[-1].startswith('numba==') and sys.argv[-1] >= 'numba==0.63')"
+    )
+    (stub := tmp_path / f"python3.{sys.version_info.minor}").write_text("#!/bin/sh\nexit 127")
+    stub.chmod(0o755)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setenv("ASV_PYTHONPATH", str(tmp_path))
     monkeypatch.setenv("VIRTUALENV_NO_PERIODIC_UPDATE", "1")
+
+
+def test_an_intel_macs_first_run_goes_on_with_pins_of_its_own(
+    without_new_numba, tmp_path, monkeypatch, capfd
+):
+    monkeypatch.setattr("platform.system", lambda: "Darwin")
+    monkeypatch.setattr("platform.machine", lambda: "x86_64")
     python = Project().python()
     assert python.is_relative_to(tmp_path / ".asv" / "env") and python.exists()
     assert "object at" not in capfd.readouterr().err
+
+
+def test_a_pin_that_does_not_install_is_named(without_new_numba, monkeypatch):
+    monkeypatch.setattr("platform.machine", lambda: "riscv64")
+    with pytest.raises(CannotMeasure, match=r"install numba==.* riscv64, pin another in asv"):
+        Project().python()
 
 
 def test_asv_installs_the_runner_that_the_results_name(monkeypatch):
