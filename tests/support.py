@@ -85,6 +85,6 @@ def wait_until(condition, seconds=120):
 
 
 def need(available, what):
-    """Skip where an optional tool is missing; in CI, which installs them all, fail."""
+    """Skip where an optional tool is missing; in .ci/run, which installs them all, fail."""
     if not available:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+        (pytest.fail if os.environ.get("ELDBENCH_ALL_TOOLS") else pytest.skip)(f"needs {what}")

@@ -43,7 +43,8 @@ jobs:
             git worktree add -B asv-history "$RUNNER_TEMP/history" origin/asv-history
             cp -r "$RUNNER_TEMP"/history/github-* results/asv/
           else
-            git worktree add --orphan -b asv-history "$RUNNER_TEMP/history"
+            git worktree add --detach "$RUNNER_TEMP/history"
+            git -C "$RUNNER_TEMP/history" switch --orphan asv-history
           fi
 
       - name: Measure and publish

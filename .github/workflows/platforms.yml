@@ -27,6 +27,7 @@ jobs:
       matrix:
         include:
           - {name: linux, runner: ubuntu-24.04, python: "3.13"}
+          - {name: linux-newest, runner: ubuntu-24.04, python: "3.14"}
           - {name: linux-oldest, runner: ubuntu-24.04, python: "3.11", flags: --oldest}
           - {name: linux-arm, runner: ubuntu-24.04-arm, python: "3.12"}
           - {name: macos-arm, runner: macos-15, python: "3.12"}
@@ -66,7 +67,7 @@ jobs:
 
       - name: The libraries' tests
         if: ${{ !cancelled() }}
-        run: python -m pytest tests/algorithm tests/dispatch
+        run: python -m pytest tests/algorithm tests/dispatch tests/readers
 
   compare:
     needs: platform
