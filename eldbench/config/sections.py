@@ -45,7 +45,7 @@ def typed(schema: type[_T], values: dict[str, Any], prefix: str) -> _T:
         node = OmegaConf.structured(schema)
         OmegaConf.set_readonly(node, False)
         for key, value in values.items():
-            node[key] = "" if key in texts else value
+            OmegaConf.update(node, key, "" if key in texts else value, merge=False)
         converted: Any = OmegaConf.to_container(node, throw_on_missing=True)
         return schema(**converted | texts)
     except OmegaConfBaseException as error:
