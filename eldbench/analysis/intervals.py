@@ -14,9 +14,7 @@ Turns = Iterable[tuple[float, float]]  # seconds, old and new, for the same work
 _LEAST_DRIFT = 0.08  # between runs, however steady one run looked
 _UNSEEN_DRIFT = 0.3  # where the samples were too few or too close together to show it
 ENOUGH_PROCESSES, ENOUGH_SECONDS = 5, 20.0
-# Of a ratio of undisturbed times, what no one run can show. On one thread it is the error of the
-# clock's probe. Several threads share a cache, which neighbours can crowd for minutes on end.
-_LEAST_ERROR, _LEAST_ERROR_OF_THREADS = 0.015, 0.04
+_LEAST_ERROR = 0.015  # of a ratio of undisturbed times: the clock's probe is no better
 
 # What a ratio between machines is a ratio of.
 MEDIANS, UNDISTURBED, SAME_CLOCK = "median", "undisturbed", "undisturbed, same clock"
@@ -141,12 +139,13 @@ def unpaired(old: Timings, new: Timings) -> Interval:
     if not (old.bounded and new.bounded):
         return _around(new.median / old.median, math.hypot(old.uncertainty(), new.uncertainty()))
     a, b = old.bounded, new.bounded
-    least = _LEAST_ERROR_OF_THREADS if max(a.threads, b.threads) > 1 else _LEAST_ERROR
-    error = math.hypot(max(a.error, b.error), least)
-    if statistic(old, new) == SAME_CLOCK:
-        ratio = b.bests[0] / a.bests[0]
-    else:
-        ratio, error = b.seconds / a.seconds, math.hypot(error, max(a.clock_swing, b.clock_swing))
+    is_same_clock = statistic(old, new) == SAME_CLOCK
+    ratio = b.bests[0] / a.bests[0] if is_same_clock else b.seconds / a.seconds
+    error = math.hypot(max(a.error, b.error), _LEAST_ERROR)
+    # Several threads need all their cores quiet at once, which a whole run may never see on a
+    # busy host. How far the clock wanders is our measure of how busy that is.
+    if not is_same_clock or max(a.threads, b.threads) > 1:
+        error = math.hypot(error, max(a.clock_swing, b.clock_swing))
     return _around(ratio, error / (1 + error))
 
 

@@ -2,7 +2,6 @@
 
 import math
 import statistics
-from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from eldbench.store.record import Environment, Run
@@ -15,7 +14,6 @@ MEANINGS = (
 )
 
 _DIP = 0.9  # of the usual clock; a slice in a deeper dip has too few cycles for its waits
-_PASSED_OVER = 2  # of the best slices of a process that has several threads
 _SPARE_CORES = 0.3  # other work that takes more than this from our threads slows every slice
 
 
@@ -41,17 +39,16 @@ class Undisturbed:
         # A neighbour slows Python more than it does the loop, so only quiet bursts tell its cost.
         quiet = slices[: 1 + len(slices) // 10]
         setup, between = map(statistics.median, zip(*map(_outside_the_loop, quiet), strict=True))
-        by_process = defaultdict(list)
+        bests: dict[int, float] = {}
         for sample in slices:
-            by_process[sample.process].append(
-                setup + max(1, iterations) * (_ticks(sample) + between)
+            bests.setdefault(
+                sample.process, setup + max(1, iterations) * (_ticks(sample) + between)
             )
-        # We see only one thread's clock, so with several the very best are often misjudged.
         threads = max(sample.threads for sample in slices)
-        rank = _PASSED_OVER if threads > 1 else 0
-        bests = sorted(ticks[min(rank, len(ticks) // 2)] for ticks in by_process.values())
         model = f"{here.cpu} {here.compiled_for}"
-        return Undisturbed(bests, clocks, model, threads, _is_crowded(samples, threads, here))
+        return Undisturbed(
+            [*bests.values()], clocks, model, threads, _is_crowded(samples, threads, here)
+        )
 
     @staticmethod
     def of_run(run: Run) -> "Undisturbed | None":

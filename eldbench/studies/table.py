@@ -16,12 +16,13 @@ from eldbench.measure.rounds import OnTurn, Plan, Turn, take_rounds
 from eldbench.measure.runner import Runner
 from eldbench.store.files import ensure_folder
 from eldbench.store.record import INTERRUPTED, Record
+from eldbench.store.sample import Sample
 from eldbench.studies import inputs, single
 from eldbench.studies.resuming import finished_run, resume_key
 from eldbench.studies.trial import SHORTEST_SAMPLE, Trial
 
 _BUDGET = 100.0  # seconds
-_PASSES = 18  # of slices over the rows, in each round
+_PASSES = 36  # of slices over the rows, in each round
 
 # Gets the round's runner, the share of the round that is over, and the round's number.
 Interlude = Callable[[Runner, float, int], object]
@@ -96,8 +97,17 @@ class _Rows:
                 raise KeyboardInterrupt
 
     def slice_all(self, runner: Runner, number: int) -> None:
+        """The rows of one problem start with the same iterations, so one burst serves them all."""
+        shared: dict[str, Sample] = {}
+
+        def take(trial: Trial) -> None:
+            if sample := shared.get(trial.problem.sha256):
+                trial.add_slice(sample)
+            elif (sample := trial.slice(runner, number)) and sample.loop_share:
+                shared[trial.problem.sha256] = sample
+
         for k, trial in list(self.trials.items()):
-            self._attempt(k, functools.partial(trial.slice, runner, number))
+            self._attempt(k, functools.partial(take, trial))
 
     def is_settled(self, seconds: float) -> bool:
         """One slow spell can cover a short run, however well its samples agree."""

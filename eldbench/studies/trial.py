@@ -41,7 +41,7 @@ class Trial:
         self, config: Config, problem: Problem, judge: Judge | None = None, concurrent: bool = False
     ) -> None:
         """Raises InfeasibleError before anything is solved."""
-        self.config, self._problem, self._concurrent = config, problem, concurrent
+        self.config, self.problem, self._concurrent = config, problem, concurrent
         began = time.perf_counter()
         try:
             self._judge = judge or problem.judge(config.verify)
@@ -81,7 +81,7 @@ class Trial:
         return self._answers[median_by_pace([sample.pace for sample in self.solves])]
 
     def undisturbed(self) -> Undisturbed | None:
-        if self.has_ended or not self._slices:
+        if self.has_ended or not (self.solves and self._slices):
             return None
         samples, here = self.solves + self._slices, provenance.environment(self._loaded)
         return Undisturbed.of(samples, here, self.solves[0].iterations)
@@ -98,21 +98,26 @@ class Trial:
                 return interrupt.is_set()
 
             controls = replace(self.controls, progress=report)
-            solved = runner.solve(config.solver, self._problem, controls, least_seconds, stamped)
+            solved = runner.solve(config.solver, self.problem, controls, least_seconds, stamped)
         if not self.failure:
             self.interrupted |= interrupt.is_set()
             self._keep(solved, round_number)
 
-    def slice(self, runner: Runner, round_number: int) -> None:
+    def slice(self, runner: Runner, round_number: int) -> Sample | None:
         """One short burst, for the undisturbed time."""
         last = self._slices[-1] if self._slices else None
         if last and last.round == round_number and last.seconds > _LONG_SLICE:
-            return
-        if self.solves and not self.has_ended and self._problem.can_be_sliced(self.config.solver):
+            return None
+        if self.solves and not self.has_ended and self.problem.can_be_sliced(self.config.solver):
             with self._failing(runner):
-                sample = runner.burst(self.config.solver, self._problem, self.controls)
-                self._slices.append(replace(sample, round=round_number))
-                self._times.append(time.perf_counter())
+                sample = runner.burst(self.config.solver, self.problem, self.controls)
+                self.add_slice(replace(sample, round=round_number))
+                return self._slices[-1]
+        return None
+
+    def add_slice(self, sample: Sample) -> None:
+        self._slices.append(sample)
+        self._times.append(time.perf_counter())
 
     @contextlib.contextmanager
     def _failing(self, runner: Runner) -> Iterator[None]:
@@ -121,7 +126,7 @@ class Trial:
         except SolverFailed as failure:
             self.failure, self._loaded = failure, self._loaded or runner.loaded
         except MemoryError:
-            raise UsageError(self._problem.out_of_memory(self.config.solver)) from None
+            raise UsageError(self.problem.out_of_memory(self.config.solver)) from None
 
     def _keep(self, solved: Solved, round_number: int) -> None:
         began, outcome = time.perf_counter(), solved.outcome
@@ -153,11 +158,11 @@ class Trial:
                 run_folder.store(record)
             else:
                 record = self._run(common, *self.answer)
-                run_folder.store(record, self._problem.files(self.answer[0]))
+                run_folder.store(record, self.problem.files(self.answer[0]))
         return record
 
     def _run(self, common: Record, outcome: Outcome, solution: Solution) -> Run:
-        config, problem = self.config, self._problem
+        config, problem = self.config, self.problem
         status, status_message = solution.status, outcome.message
         if self.interrupted and status != INTERRUPTED:
             status, status_message = INTERRUPTED, "Interrupted after a whole solve."
