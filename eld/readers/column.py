@@ -9,7 +9,7 @@ from eld.errors import DataError
 from eld.readers.grid import Place, Value, error_at, filled, text_of
 from eld.readers.headings import Heading
 from eld.readers.mapping import Entry
-from eld.readers.numbers import NumberReader, is_number, readings
+from eld.readers.numbers import NumberReader, is_number, plain_numbers, readings
 from eld.readers.vocabulary import UNKNOWN
 
 CONSTANT = "problem.columns"  # the source of a column that the mapping fills with one value
@@ -76,6 +76,8 @@ class Column:
 
     def numbers(self, reader: NumberReader, absent: dict[str, float] | None = None) -> list[float]:
         """`absent` gives the numbers that words such as "n/a" stand for."""
+        if (plain := plain_numbers(self.values)) is not None:
+            return plain
         measure = self.heading.measure
         numbers: list[float] = []
         try:

@@ -5,6 +5,7 @@ import re
 from eld.errors import DataError
 from eld.readers.column import CONSTANT, Column, shown
 from eld.readers.costs import BY_DEGREE, LETTERS, degree_of, may_be_a_running_cost
+from eld.readers.grid import text_of
 from eld.readers.mapping import IGNORE, ONLY, choice, listing
 from eld.readers.numbers import are_consecutive
 from eld.readers.table import Table
@@ -19,7 +20,8 @@ _LOOKS_LIKE = {
         r"|^(current|present|last|start) (mw|p|power|output|gen.*|dispatch)\b"
     ),
     "count": re.compile(
-        r"\b(units|machines|engines|turbines|count|quantity|qty|multiplicity)\b|^(n|num|number)$|(nb|num|of)units"
+        r"\b(units|machines|engines|turbines|count|quantity|qty|multiplicity)\b"
+        r"|^(n|num|number)$|(nb|num|of)units"
     ),
     "availability": re.compile(r"avail|derat|capacity ?factor|\bcf\b"),
     "in_service": re.compile(
@@ -28,16 +30,15 @@ _LOOKS_LIKE = {
     ),
 }
 # Every unit is always on, so these bind nothing.
-_COMMITMENT_WORDS = re.compile(r"start ?up|shut|status|state|hours|time|cost|price|year")
+_COMMITMENT_WORDS = re.compile(r"status|state|hours|time|cost|price|year")
 _FLAGS = {"true", "false", "yes", "no", "y", "n", "on", "off", "x"}
 
 
 def refuse_unknown_constraints(table: Table, read: list[Column], found: Found) -> None:
     for column in table.unread(read):
-        is_flags = {text.casefold() for text in column.texts} - {""} <= _FLAGS
-        if column.field in (None, "name", "in_service", "availability") and (
-            column.has_numbers or is_flags
-        ):
+        is_flags = all(text_of(value).casefold() in _FLAGS for value in column.sample)
+        is_free = column.field in (None, "name", "in_service", "availability")
+        if is_free and (column.has_numbers or is_flags):
             fields = _constraints_like(column, found)
             if fields and (column.has_numbers or "in_service" in fields):
                 raise column.heading_error(
@@ -62,14 +63,17 @@ def _constraints_like(column: Column, found: Found) -> list[str]:
     if is_rate or _RAMP_WORDS.search(text):
         free = [field for field in ("ramp_up", "ramp_down") if field not in found]
         return [*free, "ramp"] if len(free) == 2 else free
-    is_an_id = "unit" not in text and (
-        are_consecutive(column.values) or max(column.sizes, default=0) > 50
-    )
-    if "count" in fields and (measure or is_an_id or set(column.sizes) == {1}):
+    if "count" in fields and (measure or _counts_nothing(column, text)):
         fields.remove("count")
     if "availability" in fields and measure and measure.power == 1:
         return ["p_max"]
     return [field for field in fields if field not in found and field != "in_service"]
+
+
+def _counts_nothing(column: Column, heading: str) -> bool:
+    """All ones change nothing, and a "Number" that runs on or is large tells the units apart."""
+    is_an_id = are_consecutive(column.values) or max(column.sizes, default=0) > 50
+    return set(column.sizes) == {1} or (is_an_id and "unit" not in heading)
 
 
 def refuse_missing_fields(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from eld.errors import DataError
@@ -38,9 +38,17 @@ def readings(value: Value) -> dict[str, float]:
     }
 
 
+@lru_cache(maxsize=4096)  # the first rows are asked about many times
 def is_number(value: Value) -> bool:
     """Or meant as one: a percentage, or a formula that was never computed."""
     return bool(readings(value) or _STANDS_FOR_ONE.fullmatch(str(value)))
+
+
+def plain_numbers(values: Sequence[Value]) -> list[float] | None:
+    """The usual column, all at once. None if any value needs more care."""
+    if all(not isinstance(value, str) or _PLAIN.fullmatch(value) for value in values):
+        return list(map(float, values))
+    return None
 
 
 def counts_periods(values: Sequence[Value]) -> bool:

@@ -19,7 +19,7 @@ from eld.readers.header import is_value
 from eld.readers.text import MAX_FILE_BYTES
 
 # openpyxl's fast mode keeps these from us, so they are looked for in the XML.
-_FORMULA = re.compile(rb"[<:]f[ >/]")
+_FORMULA = re.compile(rb"f(?<=[<:]f)[ >/]")
 _MERGED = re.compile(rb"mergeCell ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
 _HIDDEN = re.compile(rb"hidden=[\"'](1|true)")
 _STALE = re.compile(rb"fullCalcOnLoad=[\"'](1|true)")
@@ -110,7 +110,9 @@ def _shown(cell: Any) -> Value:
     if type(stored) in (int, float):
         scale = _percent_scale(cell.number_format) if cell.has_style else None
         return float(stored) if scale is None else f"{Decimal(repr(stored)).scaleb(scale):f}%"
-    if type(stored) is datetime.datetime and stored < _FIRST_REAL_DATE:
+    if type(stored) is datetime.datetime:
+        if stored > _FIRST_REAL_DATE:
+            return str(stored)
         from openpyxl.utils.datetime import to_excel
 
         if not re.search("[dy]", _LITERAL.sub("", cell.number_format).lower()):  # 24:00 in h:mm

@@ -68,7 +68,7 @@ class Stamp(NamedTuple):
 
 def split_stamp(text: str) -> Stamp:
     text = text.lower()
-    found = _CLOCK.search(text)
+    found = _CLOCK.search(text, max(text.find(":") - 4, 0))  # sooner than from the date on
     if found is None:
         for pattern, spelling in _RESPELT:
             text = pattern.sub(spelling, text)
