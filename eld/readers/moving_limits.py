@@ -57,7 +57,7 @@ def read_limits(
     if not series:
         raise DataError(f"{table.source}: it has no limits for any unit that is in service")
     read = [*labels, *series.values(), *filter(None, [names])]
-    read += [column for column in table.columns if column.heading.text in fleet.idle]
+    read += [column for column in table.columns if fleet.spelt(column.heading.text) in fleet.idle]
     unread = table.warn_of_unread(read, "p_min, p_max or a label of the periods")
 
     order = _matched(table, own, periods)
@@ -77,9 +77,9 @@ def _by_column(table: Table, field: str, fleet: Fleet) -> _Found:
     series: dict[tuple[str, int], Column] = {}
     others = []
     for column in table.columns:
-        name, heading = column.heading.text, column.heading
+        name, heading = fleet.spelt(column.heading.text), column.heading
         if name not in fleet.index and heading.measure:
-            name = re.sub(r" ?[(\[][^(\[]*$", "", name)  # "wind (%)"
+            name = fleet.spelt(re.sub(r" ?[(\[][^(\[]*$", "", name))  # "wind (%)"
         elif heading.measure == parse_heading(name).measure and not column.states_its_unit:
             heading = replace(heading, measure=None)  # "solar_pu" is only a name
         own = column.field if column.sureness == MAPPED else field
@@ -121,7 +121,8 @@ def _by_row(table: Table, names: Column, field: str, fleet: Fleet) -> _Found:
             f"Say which: {remedy}"
         )
     limits = limits or [replace(spare[0], field=field)]
-    groups = {name: rows for name, rows in rows_by_value(names).items() if name not in fleet.idle}
+    groups = rows_by_value(replace(names, values=list(map(fleet.spelt, names.texts))))
+    groups = {name: rows for name, rows in groups.items() if name not in fleet.idle}
     if not groups:
         return labels, Periods([]), {}
     units = [fleet.unit_named(name, names, rows[0]) for name, rows in groups.items()]
@@ -167,13 +168,10 @@ def _matched(table: Table, own: Periods, demand: Periods) -> list[int]:
 
 
 def _moment(label: str) -> object:
-    """The same for "h3" and "03", and for a time with or without its seconds."""
+    """The same for "h3" and "03", and for all spellings of a time whose date has one reading."""
     stamp = split_stamp(NUMBERED_HOUR.sub("", label))
-    return (
-        tuple(day_readings(stamp.day).items()) or stamp.day.lstrip("0"),
-        stamp.clock,
-        stamp.offset,
-    )
+    days = tuple(dict.fromkeys(day_readings(stamp.day).values()))
+    return days or stamp.day.lstrip("0"), stamp.clock, stamp.offset
 
 
 def _with_unit(column: Column, unit: str | None) -> Column:

@@ -53,6 +53,15 @@ class Fleet:
         uses = Counter(self.names)
         return {name: k if uses[name] == 1 else None for k, name in enumerate(self.names)}
 
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        return {name.casefold(): name for name in (*self.idle, *self.names)}
+
+    def spelt(self, name: str) -> str:
+        """As the table of units has it, where only the letter case differs."""
+        is_known = name in self.index or name in self.idle
+        return name if is_known else self._spellings.get(name.casefold(), name)
+
     def unit_named(self, name: str, column: Column, row: int) -> int:
         if (unit := self.index.get(name)) is None:
             raise column.error(

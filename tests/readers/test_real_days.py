@@ -100,6 +100,10 @@ def test_faults_in_points(read, units, cause):
         ("snapshot,wind,coal|1,0.4,1|2,0.75,0", {"name": "generators-p_max_pu.csv"}),
         (",wind,coal|1,80,400|2,150,0|3,0,0", {}),
         (",hour,unit,Pmax|0,1,wind,80|1,1,coal,400|2,2,wind,150|3,2,coal,0", {}),
+        (
+            "TIME,WIND,COAL|14.05.2031 6:00,80,400|14.05.2031 7:00,150,0",
+            {"demand": "time,load|2031-05-14T06:00:00,310|2031-05-14T07:00:00,150"},
+        ),
         ("unit,h1,h2|wind,80,150|coal,400,0", {}),
         ("hour,unit,MW|1,wind,80|1,coal,400|2,coal,0|2,wind,150|1,oil,5", {}),
         ("unit,hour,availability|wind,1,0.4|wind,2,0.75|coal,1,1|coal,2,0", {}),
