@@ -2,8 +2,13 @@
 
 from importlib.util import find_spec
 
+from eld import Dual
+from eld.solvers.base import Controls
+from eld.solving import Judge, warm_up
+from eld.verification import Tolerances
 from eldbench.cases import Case, compose, fleet
 
+from .days import rts_year
 from .support import Timed
 
 
@@ -83,3 +88,25 @@ class PglibUc(Timed):
 
     def teardown(self, instance: str) -> None:
         self.case.verified_figures(self.outcome)
+
+
+class MovingYear(Timed):
+    """A year of hours with piecewise-linear costs and moving limits, and a tenth of it."""
+
+    version = "1"
+    params = ([876, 8760],)
+    param_names = ("periods",)
+
+    def setup(self, periods: int) -> None:
+        if find_spec("eld.presolve") is None:
+            raise NotImplementedError("this commit solves no piecewise-linear costs")
+        self.system = rts_year(periods)
+        warm_up(Dual(), self.system)
+
+    def time_dual(self, periods: int) -> None:
+        self.outcome = Dual().run(self.system, Controls())
+
+    def teardown(self, periods: int) -> None:
+        solution = Judge(self.system, Tolerances()).judge(Dual(), self.outcome)
+        if not solution.verified:
+            raise RuntimeError(f"Not verified. {solution.message}")

@@ -1,4 +1,4 @@
-"""A smaller fleet with the same answer, for Newton's method. docs/dual.md has the reasons."""
+"""A smaller fleet with the same answer, for `dual` and `tuned`. docs/dual.md has the reasons."""
 
 import math
 from collections.abc import Iterator
@@ -10,9 +10,11 @@ from eld.kernels import presolve as loops
 from eld.kernels.barrier.scaling import Extras, Fleet
 from eld.model import Array, System
 
-# Ramps move a price along the merit order. A band allows for a share of the pieces on each side.
-_MARGIN, _LEAST_MARGIN, _WIDENING = 0.05, 40, 4
-_WORTH_A_RISK = 0.8  # the largest share of the pieces that a band may hold
+# Ramps move prices along the merit order. A band allows for that with a margin of pieces on each
+# side, but with none that costs over twice the highest price, such as a shortfall's.
+_MARGIN, _LEAST_MARGIN = 0.05, 40  # a share of the pieces, and a count
+_WIDENINGS = 1, 4
+_WORTH_A_RISK = 0.9  # the largest share of the pieces that a band may hold
 
 
 class MeritOrder:
@@ -36,22 +38,26 @@ class MeritOrder:
 
     def bands(self) -> Iterator[tuple[float, float]]:
         """The ranges of prices to try in turn. The last is unlimited."""
-        prices, count = self.pieces[loops.PRICE], self.pieces.shape[1]
-        first = int(prices.searchsorted(self.prices.min()))
-        end = int(prices.searchsorted(self.prices.max(), side="right"))
-        margin = max(int(_MARGIN * count), _LEAST_MARGIN)
-        while min(end + margin, count) - max(first - margin, 0) < _WORTH_A_RISK * count:
-            below = prices[first - margin - 1] if first > margin else -math.inf
-            above = prices[end + margin] if end + margin < count else math.inf
-            yield math.nextafter(below, math.inf), above
-            margin *= _WIDENING
+        prices, lowest, highest = self.pieces[loops.PRICE], self.prices.min(), self.prices.max()
+        first, end = prices.searchsorted((lowest, math.nextafter(highest, math.inf))).tolist()
+        margin, rise = max(int(_MARGIN * len(prices)), _LEAST_MARGIN), abs(highest) or math.inf
+        tried = 0
+        for factor in _WIDENINGS:
+            start = max(first - factor * margin, 0)
+            stop = min(end + factor * margin, prices.searchsorted(highest + factor * rise, "right"))
+            if tried < stop - start < _WORTH_A_RISK * len(prices):
+                tried = stop - start
+                cheapest = math.nextafter(prices[start - 1], math.inf) if start else -math.inf
+                yield cheapest, prices[stop] if stop < len(prices) else math.inf
         yield -math.inf, math.inf
 
 
 class Reduction:
     """The fleet that is left to dispatch if every price lies between two."""
 
-    def __init__(self, merit: MeritOrder, cheapest: float, dearest: float) -> None:
+    def __init__(
+        self, merit: MeritOrder, cheapest: float = -math.inf, dearest: float = math.inf
+    ) -> None:
         system, units, pieces, ranges = merit.system, merit.units, merit.pieces, merit.ranges.copy()
         loops.narrow(units, ranges, cheapest, dearest)
         counts = np.empty(system.units, dtype=np.intp)
@@ -74,6 +80,26 @@ class Reduction:
         self.fleet = Fleet._make((*_read_only(out.columns), _read_only(out.demand), out.ranges))
         self.extras = Extras(kinks, rises, merit.prices, settled)
         self._scattering = ranges, pieces, order[:kept], out.ranges
+
+    def as_system(self) -> System:
+        """With the whole system's cost at each dispatch."""
+        fleet, (kinks, rises, _, settled) = self.fleet, self.extras
+        top = fleet.p_max[:, None] + 1
+        mw = np.hstack([fleet.p_min[:, None] - 1, np.where(rises > 0, kinks, top), top])
+        steps = np.diff(mw[:, 1:], axis=1) * rises.cumsum(axis=1)
+        costs = np.hstack([np.zeros((len(mw), 2)), steps.cumsum(axis=1)])
+        return System(
+            a=fleet.a,
+            b=fleet.b,
+            c=fleet.c + (np.arange(len(mw)) == 0) * settled / len(fleet.demand),
+            cost_points=np.stack([mw, costs], axis=2),
+            p_min=fleet.ranges[:, 0].T,
+            p_max=fleet.ranges[:, 1].T,
+            ramp_up=fleet.ramp_up,
+            ramp_down=fleet.ramp_down,
+            demand=fleet.demand,
+            cost_order="quadratic_first",
+        )
 
     def dispatch(self, outputs: Array) -> Array:
         """The system's, from the reduced fleet's."""

@@ -17,6 +17,11 @@ _ROUNDING = 1e-14  # of a unit's output: a ramp that can be passed by no more ne
 A, B, C, P_MIN, P_MAX, RAMP_UP, RAMP_DOWN, INITIAL = range(8)
 COLUMNS = 8
 
+# A piece is a stretch of a unit's cost between kinks, and a column of `pieces`. Its price is the
+# marginal cost half way, and its seat the place in the reduced fleet of its pool; -1 for none.
+UNIT, START, END, PRICE, SEAT = range(5)
+FIELDS = 5
+
 LOOSE = -1  # in place of a count of kinks, for a linear unit whose ramps cannot bind
 
 
@@ -31,10 +36,14 @@ class Units(NamedTuple):
     ramp_down: Array
 
 
-# A piece is a stretch of a unit's cost between kinks, and a column of `pieces`. Its price is the
-# marginal cost half way, and its seat the pool that it joins in the reduced fleet, if any.
-UNIT, START, END, PRICE, SEAT = range(5)
-FIELDS = 5
+class Reduced(NamedTuple):
+    """The smaller fleet, as it is filled in."""
+
+    columns: Array
+    demand: Array
+    kinks: Array
+    rises: Array
+    ranges: Array
 
 
 @kernel
@@ -64,6 +73,7 @@ def _outer(own: Array) -> tuple[float, float]:
 
 @kernel
 def list_pieces(units: Units, ranges: Array, pieces: Array) -> int:
+    """Those within each unit's outer range. Return their number."""
     count = 0
     for i in range(len(ranges)):
         (start, high), slope = _outer(ranges[i]), units.b[i]
@@ -126,7 +136,8 @@ def count_kinks(units: Units, ranges: Array, counts: Any) -> None:
             binds |= (high[t] - low[t - 1] > up) | (high[t - 1] - low[t] > down)
             moves |= high[t] > low[t]
         counts[i] = LOOSE
-        if moves and (binds or units.a[i] > 0):
+        # A pool counts from its units' lowest outputs, which for an export may be -1e9.
+        if moves and (binds or units.a[i] > 0 or least < 0):
             counts[i] = 0
             for kink in units.kinks[i]:
                 counts[i] += least < kink < most
@@ -146,16 +157,6 @@ def seat_pieces(pieces: Array, ranges: Array, counts: Any, seats: int) -> int:
             seats, last_price = seats + 1, pieces[PRICE, j]
         pieces[SEAT, j] = seats - 1 if is_open else -1
     return seats
-
-
-class Reduced(NamedTuple):
-    """The smaller fleet, as it is filled in."""
-
-    columns: Array
-    demand: Array
-    kinks: Array
-    rises: Array
-    ranges: Array
 
 
 @kernel
@@ -219,6 +220,4 @@ def scatter(
             low, high, output = ranges[i, 0, t], ranges[i, 1, t], outputs[t, seat]
             width = _width(pieces, j, low, high)
             if output > 0 and width > 0:
-                end, share = min(pieces[END, j], high), output / pools[seat, 1, t]
-                is_full = share == 1 and dispatch[t, i] == max(pieces[START, j], low)
-                dispatch[t, i] = end if is_full else min(dispatch[t, i] + share * width, high)
+                dispatch[t, i] = min(dispatch[t, i] + output / pools[seat, 1, t] * width, high)

@@ -22,6 +22,7 @@ from ralg.threads import usable_threads
 
 _VARIABLES_PER_THREAD = 150_000  # below this, waking a thread costs more than it saves
 _BATCH = 1_000_000  # variables times steps between looks at the clock: some 10 ms
+_NEAR_ENOUGH = 1e3  # an error at which a stall is due to rounding, and not to a band of prices
 
 _arrays_of = operator.attrgetter(*UNIT_FIELDS, "demand")
 
@@ -36,17 +37,19 @@ class _Answer(NamedTuple):
     dispatch: Array
     status: int
     prices: Array
+    error: float = 0.0  # the gap or the imbalance, over what was wanted
 
 
 def solve_by_newton(system: System, gap: float, session: Session) -> Outcome:
     session.calls = 1  # the starting point's
     if system.has_curves or system.has_moving_limits:
-        dispatch, status, prices = _solve_reduced(system, gap, session)
+        answer = _solve_reduced(system, gap, session)
     else:
         fleet = Fleet(*_arrays_of(system))
         order = (system.b + system.a * (system.p_min + system.p_max)).argsort(kind="stable")
-        dispatch, status, prices = _iterate(fleet, order, gap, session)
-    return session.outcome(dispatch, *ENDINGS.get(status, ENDINGS[state.STALLED]), prices)
+        answer = _iterate(fleet, order, gap, session)
+    ending = ENDINGS.get(answer.status, ENDINGS[state.STALLED])
+    return session.outcome(answer.dispatch, *ending, answer.prices)
 
 
 def _solve_reduced(system: System, gap: float, session: Session) -> _Answer:
@@ -57,10 +60,11 @@ def _solve_reduced(system: System, gap: float, session: Session) -> _Answer:
     for cheapest, dearest in merit.bands():
         reduction = Reduction(merit, cheapest, dearest)
         fleet, order = reduction.fleet, np.arange(len(reduction.fleet.a))
-        outputs, status, prices = _iterate(fleet, order, gap, session, reduction.extras)
-        if session.cut_short or cheapest <= prices.min() <= prices.max() <= dearest:
+        answer = _iterate(fleet, order, gap, session, reduction.extras)
+        is_within = cheapest <= answer.prices.min() and answer.prices.max() <= dearest
+        if session.cut_short or (is_within and answer.error <= _NEAR_ENOUGH):
             break
-    return _Answer(reduction.dispatch(outputs), status, prices)
+    return answer._replace(dispatch=reduction.dispatch(answer.dispatch))
 
 
 def _iterate(
@@ -102,7 +106,7 @@ def _iterate(
         if now["kept_error"] == np.inf:
             now["stage"] = state.KEEP
             step_to(0)
-    return _Answer(work.dispatch, status, work.prices)
+    return _Answer(work.dispatch, status, work.prices, now["kept_error"])
 
 
 def _stepper(

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,6 +53,17 @@ class Tuned(Solver):
             check_positive(name, getattr(self, name))
 
     def run(self, system: System, controls: Controls) -> Outcome:
+        if not (system.has_curves or system.has_moving_limits):
+            return self._run(system, controls)
+        from eld.presolve import MeritOrder, Reduction
+
+        reduction = Reduction(MeritOrder(system))
+        if len(reduction.fleet.a) == 0:  # every output is fixed
+            return self._run(system, controls)
+        outcome = self._run(reduction.as_system(), controls)
+        return replace(outcome, dispatch=reduction.dispatch(outcome.dispatch))
+
+    def _run(self, system: System, controls: Controls) -> Outcome:
         session = Session(controls, self.max_iterations)
         start = _Start(system, controls)
         x, raises, previous = start.x, 0, math.inf

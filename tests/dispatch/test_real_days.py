@@ -53,7 +53,10 @@ def test_random_days_are_solved_and_no_prices_give_a_false_bound(seed, error):
 def test_tuned_solves_random_days():
     days = [day for day in map(random_day, range(40)) if day.n <= 150]
     assert sum(day.has_curves and day.has_moving_limits for day in days) >= 4
-    assert all(eld.solve(day, "tuned", max_gap=1e-7).verified for day in days)
+    for day in days:
+        assert eld.solve(day, "tuned", max_gap=1e-7).verified
+    outcome = eld.Tuned().run(days[-1], Controls())
+    assert outcome.trace[-1, 1] == pytest.approx(days[-1].cost(outcome.dispatch), rel=1e-7)
 
 
 @given(seeds, st.booleans())
@@ -88,6 +91,26 @@ def test_a_price_that_ramps_push_out_of_the_first_band_is_still_found():
     assert dearest < solution.prices[1] and wider
     assert solution.verified
     assert solution.cost == pytest.approx(2 * 5 + 10 * sum(range(101, 150)) + 5 * 150)
+
+
+def test_a_band_without_the_shortfall_that_the_ramps_need_is_given_up():
+    """The unit falls by 10 MW at most, so 40 of the first 300 are short."""
+    system = eld.System(
+        cost_points=[[(0, 0), (400, 1200)]],
+        p_min=0,
+        p_max=400,
+        ramp_down=10,
+        demand=[300, 250],
+        unserved_price=1000,
+    )
+    assert len(list(MeritOrder(system).bands())) == 2
+    assert eld.solve(system).shortfall == pytest.approx([40, 0], abs=1e-6)
+
+
+def test_an_export_without_a_limit_costs_no_accuracy():
+    limits = {"p_min": [0, -1e12], "p_max": [[30.1, 0], [0.7, 0]]}
+    solution = eld.solve(eld.System(a=0, b=[0, 20], **limits, demand=[10, 0.3]))
+    np.testing.assert_allclose(solution.dispatch, [[30.1, -20.1], [0.7, -0.4]], atol=1e-8)
 
 
 def test_curtailment_is_shared_pro_rata():

@@ -36,6 +36,7 @@ from ralg.kernels.jit import kernel
 from ralg.kernels.vectors import LANES, Array
 
 _FIRST_MU = 0.4
+_GIVEN_SPREAD = 0.4  # prices that are given are nearer, and this starts the barrier as much lower
 
 # Ramps, in ranges. Each is widened to leave room at the start, and narrowed as the steps go.
 _NEVER_BINDING = 2.0
@@ -170,6 +171,7 @@ def _take_prices(state: State, fleet: Fleet, extras: Extras) -> None:
         spread += (high - low) / now.capacity * distance
     if spread <= 1e-9 * abs(origin):
         spread = abs(origin) if origin != 0 else 1.0
+    spread *= _GIVEN_SPREAD
     now.price_origin, now.price_unit = origin, spread
     for t in range(state.periods):
         state.prices[t] = (extras.prices[t] - origin) / spread

@@ -41,6 +41,7 @@ PANEL = 24  # rows of the band that are summed together
 _CHUNK_VARIABLES = 16_000
 _MAX_CHUNKS = 16
 _LEAST_BAND_UNITS = 40  # for fewer units the filter is quicker than any likely band
+_LEAST_REDUCED_UNITS = 24  # the same for a reduced fleet, whose pools couple no periods
 _CACHED_VARIABLES = 100_000  # below this, prefetching does not pay
 _SHORT_BLOCK, _PREFETCHED_ROWS = 200, 32
 
@@ -136,7 +137,8 @@ def opened(work: Workspace) -> State:
 def shape_of(moving: int, periods: int, limits_move: bool = False, kink_count: int = 0) -> Shape:
     chunks = max(1, min(moving * periods // _CHUNK_VARIABLES, moving // LANES, _MAX_CHUNKS))
     # A band as wide as the fleet costs as much as the filter.
-    width = min(moving, periods) if moving >= min(periods, _LEAST_BAND_UNITS) else 0
+    least = _LEAST_REDUCED_UNITS if limits_move else _LEAST_BAND_UNITS
+    width = min(moving, periods) if moving >= min(periods, least) else 0
     if moving * periods < _CACHED_VARIABLES:
         ahead = behind = 0
     elif periods < _SHORT_BLOCK:

@@ -90,6 +90,9 @@ def _fetch_ahead(state: State, at: int, distance: int) -> None:
             prefetch(cells, at)
         for k in range(0, QUAD, LANES):
             prefetch(state.multipliers, 4 * at + k)
+        if state.limits_move:
+            prefetch(state.lowest, at)
+            prefetch(state.highest, at)
 
 
 @routine

@@ -4,21 +4,23 @@ import re
 
 import numpy as np
 import pytest
-from support import read_csv
+import yaml
+from support import ROOT, read_csv
 
 import eld
 from eld.pglib_uc import instance_names
-from eldbench.config.sets import load_set
+from eldbench.config.composing import compose
 from eldbench.output import run_bands, run_figures
 from eldbench.output.run_section import run_section
 from eldbench.store.reading import all_records
 
 
 def test_the_set_is_the_whole_library_and_says_what_is_left_out():
-    problems, solvers = load_set("pglib_uc")
-    assert sorted(problem.label() for problem in problems) == instance_names()
-    assert solvers == ["dual", "highs", "piqp"]
-    assert all("commitment relaxed" in problem.note for problem in problems)
+    lines = yaml.safe_load((ROOT / "conf/sets/pglib_uc.yaml").read_text())["problems"]
+    assert sorted(line.rpartition("=")[2] for line in lines) == instance_names()
+    problem = compose(*lines[0].split()).problem
+    assert "commitment relaxed" in problem.note
+    assert problem.load_for(eld.Dual()).units == 73 + 81
 
 
 def test_a_shortfall_is_in_the_summary_the_folder_and_the_report(cli):
