@@ -15,6 +15,7 @@ _LEAST_DRIFT = 0.08  # between runs, however steady one run looked
 _UNSEEN_DRIFT = 0.3  # where the samples were too few or too close together to show it
 ENOUGH_PROCESSES, ENOUGH_SECONDS = 5, 20.0
 _LEAST_ERROR = 0.015  # of a ratio of undisturbed times: the clock's probe is no better
+_SAME_PYTHON = 0.04  # of the loop's time; a neighbour that empties the caches can add as much
 
 # What a ratio between machines is a ratio of.
 MEDIANS, UNDISTURBED, SAME_CLOCK = "median", "undisturbed", "undisturbed, same clock"
@@ -139,13 +140,18 @@ def unpaired(old: Timings, new: Timings) -> Interval:
     if not (old.bounded and new.bounded):
         return _around(new.median / old.median, math.hypot(old.uncertainty(), new.uncertainty()))
     a, b = old.bounded, new.bounded
-    is_same_clock = statistic(old, new) == SAME_CLOCK
-    ratio = b.bests[0] / a.bests[0] if is_same_clock else b.seconds / a.seconds
-    error = math.hypot(max(a.error, b.error), _LEAST_ERROR)
+    ratio, errors = b.bests[0] / a.bests[0], [max(a.error, b.error), _LEAST_ERROR]
+    if abs(a.python - b.python) > _SAME_PYTHON:  # it has no slices, and a neighbour can double it
+        ratio *= (1 + b.python) / (1 + a.python)
+        errors.append(min(side.python / (1 + side.python) for side in (a, b)))
+    swing = max(a.clock_swing, b.clock_swing)
+    if statistic(old, new) != SAME_CLOCK:
+        ratio *= a.clocks[-1] / b.clocks[-1]
+        errors.append(swing)
     # Several threads need all their cores quiet at once, which a whole run may never see on a
     # busy host. How far the clock wanders is our measure of how busy that is.
-    if not is_same_clock or max(a.threads, b.threads) > 1:
-        error = math.hypot(error, max(a.clock_swing, b.clock_swing))
+    errors += [2 * swing] if max(a.threads, b.threads) > 1 else []
+    error = math.hypot(*errors)
     return _around(ratio, error / (1 + error))
 
 

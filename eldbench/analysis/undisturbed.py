@@ -21,11 +21,12 @@ _SPARE_CORES = 0.3  # other work that takes more than this from our threads slow
 class Undisturbed:
     """A clock drifts with heat and load, so work is counted in ticks: seconds times its rate."""
 
-    bests: list[float]  # the best of each process, in ticks, the least first
+    bests: list[float]  # the best of each process, in ticks of the loop, the least first
     clocks: list[float]  # every rate that was seen, the least first
     model: str  # of the CPU
     threads: int = 1
     is_crowded: bool = False  # its threads never had their cores to themselves
+    python: float = 0.0  # the least time outside the compiled loop, over the time in it
 
     @staticmethod
     def of(samples: list[Sample], here: Environment, iterations: int = 1) -> "Undisturbed | None":
@@ -36,18 +37,18 @@ class Undisturbed:
         clocks = sorted(sample.clock or 1.0 for sample in slices)
         slices = [s for s in slices if (s.clock or 1.0) >= _DIP * clocks[len(clocks) // 2]]
         slices.sort(key=_ticks)
-        # A neighbour slows Python more than it does the loop, so only quiet bursts tell its cost.
-        quiet = slices[: 1 + len(slices) // 10]
-        setup, between = map(statistics.median, zip(*map(_outside_the_loop, quiet), strict=True))
-        bests: dict[int, float] = {}
+        iterations, bests = max(1, iterations), dict[int, float]()
         for sample in slices:
-            bests.setdefault(
-                sample.process, setup + max(1, iterations) * (_ticks(sample) + between)
-            )
+            bests.setdefault(sample.process, iterations * _ticks(sample))
+        setup, between = map(min, zip(*map(_outside_the_loop, slices), strict=True))
         threads = max(sample.threads for sample in slices)
-        model = f"{here.cpu} {here.compiled_for}"
         return Undisturbed(
-            [*bests.values()], clocks, model, threads, _is_crowded(samples, threads, here)
+            bests=[*bests.values()],
+            clocks=clocks,
+            model=f"{here.cpu} {here.compiled_for}",
+            threads=threads,
+            is_crowded=_is_crowded(samples, threads, here),
+            python=(setup + iterations * between) / min(bests.values()),
         )
 
     @staticmethod
@@ -59,12 +60,13 @@ class Undisturbed:
         return replace(
             min(parts, key=lambda part: part.is_crowded),
             bests=sorted(best for part in parts for best in part.bests),
+            python=min(part.python for part in parts),
             clocks=sorted(clock for part in parts for clock in part.clocks),
         )
 
     @property
     def seconds(self) -> float:
-        return self.bests[0] / self.clocks[-1]
+        return self.bests[0] * (1 + self.python) / self.clocks[-1]
 
     @property
     def error(self) -> float:

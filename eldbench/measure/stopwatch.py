@@ -20,6 +20,7 @@ from eldbench.measure.noise import others_cpu_seconds
 from eldbench.measure.worker import Progress
 from eldbench.problems.base import Problem
 from eldbench.problems.dispatch import Dispatch
+from eldbench.store.record import INTERRUPTED
 from eldbench.store.sample import SLICE, Sample
 from ralg.kernels import clock
 from ralg.kernels.jit import target
@@ -109,6 +110,8 @@ class Stopwatch:
             end, whole = time.perf_counter() + _BURST_SECONDS, list[float]()
             while not whole or time.perf_counter() < end:
                 outcome, sample, steps = _timed(solver, problem, controls, stamped=True)
+                if outcome.status == INTERRUPTED:  # ralg takes Ctrl-C for a request to stop
+                    raise KeyboardInterrupt
                 if steps:
                     ends = range(_SLICE, len(steps) + 1, _SLICE)
                     seconds = statistics.median(sum(steps[k - _SLICE : k]) for k in ends)

@@ -33,7 +33,7 @@ def run(noise, cycles=1.0, top=1.0, swing=0.05, cpu="A CPU", processes=14, threa
 
 def test_a_solves_time_by_hand():
     whole = Sample(seconds=9.0, iterations=100, status="small_step", loop_share=0.5)
-    # 0.04, 0.05 and 0.06 ticks an iteration. The quietest burst tells the rest: 2 ticks of set-up.
+    # 0.04, 0.05 and 0.06 ticks an iteration. Outside the loop: 2 of set-up, and 0.01 each.
     slices = [(0.16, 2.0, 0.8), (0.16, 2.5, 0.7), (0.24, 2.0, 0.6)]
     samples = [
         Sample(seconds=seconds, iterations=8, clock=clock, loop_share=share, setup_seconds=1.0)
@@ -41,6 +41,7 @@ def test_a_solves_time_by_hand():
     ]
     found = Undisturbed.of([whole, *samples], HERE, 100)
     assert found.seconds == pytest.approx((2 + 100 * 0.04 / 0.8) / 2.5)
+    assert found.python == pytest.approx(3 / 4)
     assert Undisturbed.of([whole], HERE, 100) is None
 
 
@@ -83,3 +84,15 @@ def test_threads_that_never_had_their_cores_give_no_verdict():
     busy = [Sample(seconds=2.0, threads=2, status="small_step", other_cores=0.9)]
     assert verdict(unpaired(run(noise), run(noise, 1.7, threads=2, extra=busy))) == "cannot tell"
     assert verdict(unpaired(run(noise), run(noise, 1.7))) == "slower"
+
+
+def test_time_outside_the_loop_counts_once_no_neighbour_can_explain_it():
+    base = run(random.Random(0))
+
+    def with_python(share):
+        return replace(base, undisturbed=replace(base.undisturbed, python=share))
+
+    assert unpaired(with_python(0.03), with_python(0.06)).ratio == 1
+    slower = unpaired(with_python(0.03), with_python(0.133))
+    assert (slower.ratio, verdict(slower)) == (pytest.approx(1.1), "slower")
+    assert verdict(unpaired(with_python(0.6), with_python(1.1))) == "cannot tell"
