@@ -1,6 +1,6 @@
-"""What 27b28d4 released still works, and what it stored still opens.
+"""What was released still works, and what 27b28d4 stored still opens.
 
-released.json and tests/stored/schema-1 were made by that commit. Add to them; never edit them.
+released*.json and tests/stored/schema-1 were made by the releases. Add to them; never edit them.
 """
 
 import csv
@@ -16,7 +16,10 @@ from support import ROOT
 import eldbench
 from eldbench.config.composing import compose
 
-RELEASED = json.loads((ROOT / "tests" / "released.json").read_text())
+RELEASES = [json.loads(path.read_text()) for path in sorted(ROOT.glob("tests/released*.json"))]
+RELEASED = {
+    part: [item for release in RELEASES for item in release[part].items()] for part in RELEASES[0]
+}
 STORED = ROOT / "tests" / "stored" / "schema-1"
 RUNS = sorted((STORED / "runs").iterdir())
 
@@ -28,7 +31,7 @@ def read_csv(path):
 
 def test_every_released_call_still_binds():
     now = released.interface()["signatures"]
-    for name, old in RELEASED["signatures"].items():
+    for name, old in RELEASED["signatures"]:
         new = now[name]
         by_position = [p.split()[0] for p in old if "POSITIONAL" in p]
         assert [p.split()[0] for p in new if "POSITIONAL" in p][: len(by_position)] == by_position
@@ -39,13 +42,12 @@ def test_every_released_call_still_binds():
 
 def test_every_released_member_is_still_there():
     now = released.interface()["members"]
-    for name, old in RELEASED["members"].items():
+    for name, old in RELEASED["members"]:
         assert set(old) <= set(now[name]), name
 
 
-@pytest.mark.parametrize("choice", RELEASED["config"])
-def test_every_released_config_key_takes_its_released_value(choice):
-    keys = RELEASED["config"][choice]
+@pytest.mark.parametrize(("choice", "keys"), RELEASED["config"], ids=lambda x: str(x)[:24])
+def test_every_released_config_key_takes_its_released_value(choice, keys):
     if choice == "problem=files":
         keys = keys | {"problem.units": "units.csv"}
     config = compose(choice, *(f"{key}={json.dumps(value)}" for key, value in keys.items()))
