@@ -1,6 +1,7 @@
 """The parts of a self-contained HTML page. All text is escaped."""
 
 import base64
+import re
 from html import escape
 
 _CSS = """
@@ -20,6 +21,7 @@ td.number, .verdict { white-space: nowrap; }
 .holds { color: #15692f; }
 .differs-on-stand-in-data, .cannot-tell { color: #7a5b00; }
 .does-not-hold { color: #b3261e; }
+#contents { columns: 16rem; }
 figure { margin: 1.5rem 0; }
 img { max-width: 100%; }
 """
@@ -28,7 +30,9 @@ img { max-width: 100%; }
 def page(title: str, opening: str, sections: dict[str, list[str]]) -> str:
     """`opening` and the sections' parts are HTML. A section without parts is left out."""
     body = "".join(
-        f"<h2>{escape(name)}</h2>\n{''.join(parts)}\n" for name, parts in sections.items() if parts
+        f'<h2 id="{_anchor(name)}">{escape(name)}</h2>\n{"".join(parts)}\n'
+        for name, parts in sections.items()
+        if parts
     )
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
@@ -39,6 +43,20 @@ def page(title: str, opening: str, sections: dict[str, list[str]]) -> str:
 {opening}
 {body}</body></html>
 """
+
+
+def contents(sections: dict[str, list[str]]) -> str:
+    names = (name for name, parts in sections.items() if parts)
+    links = "".join(f'<li><a href="#{_anchor(name)}">{escape(name)}</a></li>' for name in names)
+    return f'<h2>Contents</h2><ol id="contents">{links}</ol>'
+
+
+def _anchor(heading: str) -> str:
+    return "-".join(re.findall(r"\w+", heading.lower()))
+
+
+def bullets(lines: list[str], name: str) -> str:
+    return f'<ul id="{name}">{"".join(f"<li>{escape(line)}</li>" for line in lines)}</ul>'
 
 
 def note(text: str, kind: str = "note") -> str:

@@ -14,13 +14,14 @@ from eldbench.output import (
     benchmark_figures,
     benchmark_tables,
     comparison_tables,
+    findings,
     machine_figures,
     paper_table,
     roofline_figures,
     roofline_tables,
     run_figures,
 )
-from eldbench.output.page import figure, note, page
+from eldbench.output.page import bullets, contents, figure, note, page
 from eldbench.output.run_section import run_section
 from eldbench.store import published
 from eldbench.store.history import Row, all_history
@@ -47,21 +48,27 @@ def render(
     history, instances = all_history(results_dir), newest_instances(records, results_dir)
     rows, runs = finished_runs(table), finished_runs(records)
     spreads = [group for group in groups.values() if len(group) > 1]
+    is_papers = groups and all(group[0].method == "ralgb5" for group in groups.values())
+    judged = judged_claims(groups, retuned) if is_papers else []
+    usual = from_runs(run for run in runs if run.start == 0 and not run.contest)
+    comparison = Comparison([*usual, *from_history(history)])
+    found = findings.of_runs(chosen, table, judged) + findings.of_machines(comparison)
+    found += findings.of_benchmarks(instances)
+    absent = {
+        "task=report starts=20 adds the spread of the counts.": table and not spreads,
+        "task=machine adds what limits this computer's iteration.": not machines,
+        "task=peers adds other solvers.": not instances,
+    }
+    hints = " ".join(hint for hint, applies in absent.items() if applies)
     sections = {
         "The chosen run": run_section(chosen) if chosen else [],
-        "The table": [
-            paper_table.table(table).html(),
-            paper_table.spread_table(spreads).html()
-            if spreads
-            else note("starts=20 adds the spread of the counts."),
-        ]
-        if table
-        else [],
-        "The paper's claims": _claims(groups, retuned),
+        "The table": [paper_table.table(table).html()] if table else [],
+        "The spread of the counts": [paper_table.spread_table(spreads).html()] if spreads else [],
+        "The paper's claims": _claims(judged),
         "Convergence": _convergence(_tightest_traces(groups)),
         "Runs": [] if chosen else _latest_runs(rows, runs),
         "Time per iteration": _iteration_times(rows, machines, history, instances),
-        "Machines": _machines(runs, history),
+        "Machines": _machines(comparison),
         "The machines' limits": _limits(machines),
         "Peers": _peers(instances),
     }
@@ -73,7 +80,9 @@ def render(
         "opening",
     )
     caveat = note(published.STAND_IN, "caveat") if table else ""
-    return page("Shor's r-algorithm on economic load dispatch", opening + caveat, sections)
+    opening += caveat + "<h2>Findings</h2>" + bullets(found, "findings")
+    opening += (note(hints) if hints else "") + contents(sections)
+    return page("Shor's r-algorithm on economic load dispatch", opening, sections)
 
 
 _Traces = dict[str, list[tuple[Run, float, Array]]]  # each start's run, optimum and trace
@@ -102,16 +111,14 @@ def judged_claims(groups: claims.Groups, retuned: claims.Groups) -> list[claims.
     return claims.judge_claims(groups, retuned, gains)
 
 
-def _claims(groups: claims.Groups, retuned: claims.Groups) -> list[str]:
-    if not groups:
+def _claims(judged: list[claims.Claim]) -> list[str]:
+    if not judged:
         return []
-    if any(group[0].method != "ralgb5" for group in groups.values()):
-        return [note("They are about ralgb5, and this table is another solver's.")]
     rows = "".join(
         "<tr>"
         + "".join(f"<td>{escape(text)}</td>" for text in (c.statement, c.test, c.measured))
         + f'<td class="verdict {c.verdict.replace(" ", "-")}">{c.verdict}</td></tr>'
-        for c in judged_claims(groups, retuned)
+        for c in judged
     )
     header = "".join(f"<th>{name}</th>" for name in ("claim", "test", "measured", "verdict"))
     method = (
@@ -138,7 +145,7 @@ def _latest_runs(rows: list[Run], runs: list[Run]) -> list[str]:
     """The newest run on each of the user's files or functions, or else the table's first row."""
     rows, runs = ([run for run in each if run.run_dir] for each in (rows, runs))
     if not runs:
-        return [note("Machine files hold no dispatches or traces. task=table adds them here.")]
+        return []  # machine files hold no dispatches or traces
     own = {
         r.data_sha256: r
         for r in runs
@@ -158,9 +165,7 @@ def _iteration_times(
     return [figure(machine_figures.iteration_times(rows, machines, history, instances), caption)]
 
 
-def _machines(runs: list[Run], history: list[Row]) -> list[str]:
-    usual = from_runs(run for run in runs if run.start == 0 and not run.contest)
-    comparison = Comparison([*usual, *from_history(history)])
+def _machines(comparison: Comparison) -> list[str]:
     if not comparison.cases:
         return []
     parts = [table.html() for table in comparison_tables.tables(comparison)]
@@ -172,7 +177,7 @@ def _machines(runs: list[Run], history: list[Row]) -> list[str]:
 
 def _limits(machines: list[MachineFile]) -> list[str]:
     if not machines:
-        return [note("task=machine adds what limits this computer's iteration.")]
+        return []
     parts = [note(line, "caveat") for line in roofline_tables.warnings(machines)]
     parts += [table.html() for table in roofline_tables.tables(machines)]
     for name, svg in roofline_figures.limit_charts(machines).items():
@@ -182,8 +187,6 @@ def _limits(machines: list[MachineFile]) -> list[str]:
 
 
 def _peers(instances: list[Instance]) -> list[str]:
-    if not instances:
-        return [note("task=peers adds other solvers here.")]
     parts = []
     for standings in all_standings(instances):
         parts += [table.html() for table in benchmark_tables.of_set(standings)]

@@ -23,3 +23,11 @@ def test_the_report(cli, browser):
     text = browser.find_element(By.TAG_NAME, "body").text
     assert "costs are not comparable" in text
     assert "<img src=x>" in text
+
+    assert "2 of 2 rows are verified" in browser.find_element(By.ID, "findings").text
+    headings = {
+        h.get_attribute("id"): h.text for h in browser.find_elements(By.CSS_SELECTOR, "h2[id]")
+    }
+    links = browser.find_elements(By.CSS_SELECTOR, "#contents a")
+    assert {a.get_attribute("href").partition("#")[2]: a.text for a in links} == headings
+    assert "The machines' limits" not in headings.values()
