@@ -125,7 +125,7 @@ def check_tuned(threads: int, periods: int) -> bool:
     seconds = time.perf_counter() - began
     solution = Judge(system, Tolerances()).judge(eld.Tuned(), outcome)
     print(
-        f"{system.n} variables: {seconds:.0f} s, {outcome.iterations} iterations, "
+        f"{system.n} variables: {seconds:.1f} s, {outcome.iterations} iterations, "
         f"{outcome.calls} calls, gap {solution.gap:.1e}. {solution.message}"
     )
     return solution.verified

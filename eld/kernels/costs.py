@@ -10,18 +10,20 @@ from ralg.kernels.vectors import Array
 def add_curves(points: Array, b: Array, c: Array, kinks: Array, slopes: Array) -> None:
     """Each unit's first segment goes into b and c, and the others into its kinks."""
     for i in range(len(points)):
-        own = slope = b[i]
+        own, last_slope, count = b[i], b[i], 0
         if not math.isnan(points[i, 0, 0]):
             c[i] += points[i, 0, 1]
         for k in range(points.shape[1] - 1):
-            mw, is_segment = points[i, k, 0], not math.isnan(points[i, k + 1, 0])
-            if is_segment:
-                slope = own + (points[i, k + 1, 1] - points[i, k, 1]) / (points[i, k + 1, 0] - mw)
-            if k > 0:
-                kinks[i, k - 1], slopes[i, k - 1] = mw if is_segment else math.inf, slope
-            elif is_segment:
-                b[i] = slope
+            mw = points[i, k, 0]
+            slope = own + (points[i, k + 1, 1] - points[i, k, 1]) / (points[i, k + 1, 0] - mw)
+            if k == 0 and not math.isnan(slope):
+                b[i] = last_slope = slope
                 c[i] -= (slope - own) * mw
+            elif slope > last_slope:  # not past the last point, nor a rise that b has swallowed
+                kinks[i, count], slopes[i, count] = mw, slope
+                last_slope, count = slope, count + 1
+        for k in range(count, kinks.shape[1]):
+            kinks[i, k], slopes[i, k] = math.inf, last_slope
 
 
 @kernel

@@ -113,6 +113,14 @@ def test_an_export_without_a_limit_costs_no_accuracy():
     np.testing.assert_allclose(solution.dispatch, [[30.1, -20.1], [0.7, -0.4]], atol=1e-8)
 
 
+def test_a_kink_that_rounding_swallows_hides_no_later_one():
+    points = [(0, 0), (1, 1), (2, 2 + 1e-15), (3, 50)]
+    system = eld.System(
+        a=[1e-9, 0], b=[100, 120], cost_points=[points, None], p_min=0, p_max=3, demand=[3]
+    )
+    assert eld.solve(system).dispatch[0] == pytest.approx([2, 1], abs=1e-6)
+
+
 def test_curtailment_is_shared_pro_rata():
     system = eld.System(
         a=0, b=[0, 0, 20], p_min=0, p_max=[[30, 90, 50], [60, 0, 50]], demand=[40, 70]
