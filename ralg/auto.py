@@ -1,40 +1,58 @@
 """search="auto": the rare decisions that its compiled loop hands back. See docs/search.md."""
 
 import math
+from collections.abc import Generator
 
 import numpy as np
 
+from ralg.boundary import Boundary
+from ralg.bounds import Box
+from ralg.certificate import Certificate, Finding
 from ralg.kernels import search as kernels
 from ralg.kernels.dilation import aim, aim_afresh
 from ralg.kernels.search_state import (
-    AT_WALL,
+    AT_BOUNDARY,
     CONTRADICTED,
+    CONVERGED,
     DRIFTED,
+    INSIDE,
     REVIEW,
-    SETTLED,
     SINGULAR,
     STARTED,
+    UNUSABLE,
     new_search,
 )
 from ralg.kernels.state import RUNNING, State, set_diagonal
-from ralg.kernels.stopping import VANISHED, distance, has_settled
+from ralg.kernels.stopping import VANISHED, distance, has_converged
 from ralg.kernels.vectors import Array
 from ralg.options import Options
-from ralg.oracles import CompiledOracle, Function, batch_runner
+from ralg.oracles import Oracle, batch_runner
 from ralg.ravines import RavineWatch
 from ralg.result import Status
-from ralg.walls import NotANumberError, Walls
 
 _MOST_ALPHA = 100.0  # a larger one would only make B singular
 _HORIZON = 1e20  # times the largest of 1, x0 and the first step
 _UNEVEN = 1e-4  # a partial derivative this much smaller than another can hide a descent
 _FAINTEST = 1e-16  # the smallest such ratio that a restart evens out
-_RESTART_PROMISE = 1e6  # tolerances; what the first step after a restart sets out to gain
+_RESTART_DECREASE = 1e6  # tolerances; the predicted decrease of the first step after a restart
 _REAL_GAIN = 100  # tolerances
-_MOST_WALL_RUNS = 6
+_MOST_BOUNDARY_RUNS = 6
 
-_CONVERGED = "Converged: steps no longer lower f by anything that matters."
-_SMALL_STEPS = "Converged: steps fell below eps_x, or to the rounding error of f."
+_PROVED = {
+    Finding.PROVED: (
+        "Converged: the subgradients show that no point is lower by more than {:.0e} "
+        "and the rounding error of f."
+    ),
+    Finding.PROVED_NEARBY: (
+        "Converged: the subgradients show that no point is lower by more than {:.0e}, "
+        "within about as far from x as x0 or the origin is."
+    ),
+}
+_RUNS_AGREE = "Converged at the boundary of the domain: a second run found no lower point."
+_UNDECIDED = (
+    "Steps no longer lower f, but the subgradients do not show that x is a minimum. "
+    "Check them and that f is convex; centre and scale the variables, and lower large penalties."
+)
 _CONTRADICTED = (
     "f rises where its subgradient says that it falls. "
     "Check the subgradient's sign, and that the function is convex."
@@ -46,40 +64,46 @@ _UNBOUNDED = (
 _BAD_START = (
     "The function or its subgradient is not finite at x0. Start strictly inside the domain."
 )
-_NOT_A_NUMBER = (
-    "The function returned a NaN or -inf; x is the best point before that. "
-    "Outside its domain, let it return +inf."
+_UNUSABLE = (
+    "The function returned -inf, or a value whose subgradient is NaN at the points around it too; "
+    "x is the best point found. Outside its domain, let its value be +inf or NaN."
 )
 _HEMMED_IN = (
     "The search is stuck at the edge of the domain, so x may not be a minimum. "
-    "Start strictly inside the domain, or write its constraints as exact penalties."
+    "Start strictly inside the domain, or write its constraints as bounds or exact penalties."
 )
+
+
+class _UnusableAnswerError(Exception):
+    """A probe gave -inf, or a value without a subgradient."""
 
 
 class Auto:
     def __init__(
         self,
-        fun: Function | CompiledOracle,
+        fun: Oracle,
         state: State,
         scaling: Array | float,
+        box: Box | None,
         alpha: float,
         eps_x: float | None,
         eps_g: float | None,
     ) -> None:
-        self._state, self._search = state, new_search(state)
-        self._scalars, self._line = state.scalars[0], self._search.scalars[0]
-        self._n = int(self._scalars["n"])
-        self._h0 = float(self._scalars["h"])
+        self._n = int(state.scalars["n"][0])
         self._scaling = np.full(self._n, scaling)
-        self._advance = batch_runner(fun, state, kernels, self._search)
-        self._walls = Walls(fun, self._search)
+        self._state, self._search = state, new_search(state, self._scaling, box)
+        self._scalars, self._line = state.scalars[0], self._search.scalars[0]
+        self._h0 = float(self._scalars["h"])
+        self._advance = batch_runner(fun, state, self._search.point, kernels, self._search)
+        self._boundary = Boundary(self._search, self._probe)
         self._ravines = RavineWatch(self._search)
-        self._verdict: tuple[Status | None, str | None] = None, None
-        # Why runs have ended, and which restarts were tried, since the record was _checked_f.
+        self._ending: tuple[Status | None, str | None] = None, None
+        self._check: Generator[None, None, int] | None = None  # of a stop, while it goes on
+        # Why runs have ended, and whether one was a restart, since the best value was _checked_f.
         self._checked_f = math.inf
         self._causes: set[int] = set()
-        self._checks: set[str] = set()
-        self._wall_ends: list[float] = []
+        self._has_restarted = False
+        self._boundary_ends: list[float] = []
 
         self._scalars["eps_x"], self._scalars["eps_g"] = eps_x or 0.0, eps_g or 0.0
         self._line["softness"] = math.sqrt(Options.alpha / min(alpha, _MOST_ALPHA))
@@ -89,40 +113,57 @@ class Auto:
     def run_batch(self) -> None:
         scalars, trace = self._scalars, self._state.trace
         while True:
-            self._advance()
-            if scalars["status"] >= RUNNING:
-                return
+            if self._check is None:
+                self._advance()
+                if scalars["status"] >= RUNNING:
+                    return
+            else:  # each of its probes is an iteration
+                scalars["iterations"] += 1
+                scalars["traced"] += 1
             try:
-                status = self._decide(scalars["status"])
-            except NotANumberError:
+                status = self._decide(scalars["status"]) if self._check is None else RUNNING
+                if self._check is not None:
+                    status = self._go_on_checking(self._check)
+            except _UnusableAnswerError:
                 status = Status.NON_FINITE
+            finally:
+                if scalars["traced"]:
+                    trace[scalars["traced"] - 1] = scalars["calls"], scalars["best_f"]
             if status == RUNNING and scalars["iterations"] >= scalars["max_iterations"]:
                 status = Status.MAX_ITERATIONS
             scalars["status"] = status
-            if scalars["traced"]:
-                trace[scalars["traced"] - 1] = scalars["calls"], scalars["best_f"]
             if status != RUNNING or scalars["traced"] == len(trace):
                 return
 
     def explain(self, status: Status) -> str | None:
-        if status == self._verdict[0]:
-            return self._verdict[1]
-        if status == Status.SMALL_STEP:
-            return _SMALL_STEPS if self._scalars["eps_x"] else _CONVERGED
+        if status == self._ending[0]:
+            return self._ending[1]
         if status == Status.SMALL_GRADIENT and not self._scalars["eps_g"]:
-            return "The subgradient is zero, so x is a minimum."
+            but = ", but for entries that press x against a bound" if self._line["bounded"] else ""
+            return f"The subgradient is zero{but}, so x is a minimum."
         if status == Status.LINE_SEARCH_LIMIT:
             return _UNBOUNDED.format(self._line["horizon"])
         if status == Status.NON_FINITE:
-            return _BAD_START if self._scalars["calls"] == 1 else _NOT_A_NUMBER
+            return _UNUSABLE if self._line["answer"] == UNUSABLE else _BAD_START
         return None
+
+    def _probe(self, x: Array) -> bool:
+        """Call the function outside a line search, between the bounds. False outside the domain."""
+        search, line = self._search, self._line
+        self._state.x[:] = search.point[:] = x.clip(search.lower, search.upper)
+        line["probing"] = True
+        self._advance()
+        line["probing"] = False
+        if line["answer"] == UNUSABLE:
+            raise _UnusableAnswerError
+        return bool(line["answer"] == INSIDE)
 
     def _decide(self, request: int) -> int:
         """The status to go on with."""
         search, line = self._search, self._line
         if request == STARTED:
-            line["first_f"] = line["base_f"] = line["calm_f"] = self._scalars["best_f"]
-            search.base_x[:], search.base_g[:] = self._state.x, self._state.matrix.g
+            line["first_f"] = line["base_f"] = line["passing_f"] = self._scalars["last_f"]
+            search.base_x[:], search.base_g[:] = search.point, self._state.matrix.g
             search.steepest[:] = abs(search.base_g)
             return self._restart(self._scaling, 0.0)
         if request == CONTRADICTED:
@@ -136,57 +177,76 @@ class Auto:
             return self._end_strides()
         if request == DRIFTED:
             request = RUNNING if aim_afresh(search) else SINGULAR
-            if request == RUNNING and has_settled(search):
-                request = SETTLED
-        elif request == AT_WALL:
-            request = self._walls.turn_away()
-            self._ravines.begin()  # progress along walls is slow for a reason of its own
-        return RUNNING if request == RUNNING else self._check_stop(request)
+            if request == RUNNING and has_converged(search):
+                request = CONVERGED
+        elif request == AT_BOUNDARY:
+            request = self._boundary.turn_away()
+            self._ravines.begin()  # progress along the boundary is slow for a reason of its own
+        return RUNNING if request == RUNNING else self._stop(request)
 
-    def _check_stop(self, cause: int) -> int:
-        """A stop that could be false counts only once a fresh B has found nothing better."""
+    def _stop(self, cause: int) -> int:
+        """End a run of the search. The solve goes on, with a check of the best point."""
+        self._check = self._check_stop(cause)
+        return RUNNING
+
+    def _go_on_checking(self, check: Generator[None, None, int]) -> int:
+        try:
+            next(check)
+        except StopIteration as end:
+            if self._check is check:  # and not the next one, after a restart that failed at once
+                self._check = None
+            return end.value
+        return RUNNING
+
+    def _check_stop(self, cause: int) -> Generator[None, None, int]:
+        """Success needs a certificate. Without one, search again for as long as that gains."""
         line = self._line
+        behind = float(line["base_f"] - self._scalars["best_f"])
+        certificate = Certificate(self._search, self._probe)
+        finding = yield from certificate.seek()
+        if finding in _PROVED:
+            return self._end(Status.SMALL_STEP, _PROVED[finding].format(certificate.gap))
+
         best, negligible = float(self._scalars["best_f"]), self._negligible()
         if self._checked_f - best > negligible:
-            self._checked_f, self._causes, self._checks = best, set(), set()
-        behind = float(line["base_f"]) - best
-        lagging = behind > negligible  # so the base, at least, is no minimum
-        self._causes.add(SINGULAR if lagging and cause == SETTLED else cause)
-        if cause == SINGULAR and self._checks and (line["calm"] or best == line["first_f"]):
-            self._causes.add(SETTLED)  # at a sharp minimum, t can vanish before the calm is long
+            self._checked_f, self._causes, self._has_restarted = best, set(), False
+        # A base that lags behind the best point is no minimum, whatever its steps say.
+        self._causes.add(SINGULAR if behind > negligible and cause == CONVERGED else cause)
+        if (
+            cause == SINGULAR
+            and self._has_restarted
+            and (line["passes"] or best == line["first_f"])
+        ):
+            self._causes.add(CONVERGED)  # at a sharp minimum, t can vanish before enough passes
 
-        promise = max(_RESTART_PROMISE * float(line["tolerance"]), negligible, behind)
-        if self._walls.never_had_room:
+        # The boundary gives no cuts, so a minimum on it has no certificate.
+        is_on_boundary = finding == Finding.OUTSIDE
+        if is_on_boundary and self._boundary.never_had_room:
             return self._end(Status.NON_FINITE, _HEMMED_IN)
-        if self._walls.may_have_jammed:
+        if is_on_boundary and self._boundary.may_have_jammed:
             return self._check_jam(best, negligible)
-        if "plain" not in self._checks and SETTLED not in self._causes:
-            self._checks.add("plain")
-            return self._restart(self._scaling, promise)
-        if "evened" not in self._checks and self._evened() is not self._scaling:
-            self._checks.add("evened")
-            return self._restart(self._evened(), promise)
-        if "strides" not in self._checks and self._ravines.stride:
-            self._checks.add("strides")
-            return self._stride()
-
-        if SETTLED in self._causes:
-            return Status.SMALL_STEP
-        if AT_WALL in self._causes:
-            return self._end(Status.NON_FINITE, _HEMMED_IN)
-        return Status.BREAKDOWN
+        if not self._has_restarted:
+            self._has_restarted = True
+            self._boundary.move_to(self._state.best_x.copy())
+            least = max(_RESTART_DECREASE * float(line["tolerance"]), negligible, behind)
+            return self._restart(self._evened(), max(certificate.depth, least))
+        if not is_on_boundary:
+            return self._end(Status.BREAKDOWN, _UNDECIDED)
+        if CONVERGED in self._causes:
+            return self._end(Status.SMALL_STEP, _RUNS_AGREE)
+        return self._end(Status.NON_FINITE, _HEMMED_IN)
 
     def _check_jam(self, best: float, negligible: float) -> int:
-        """Too near a curved wall, no step along it stays inside. So two runs have to agree."""
-        self._wall_ends.append(float(self._line["base_f"]))
-        if sum(end - best <= negligible for end in self._wall_ends) > 1:
-            return Status.SMALL_STEP
-        if len(self._wall_ends) == _MOST_WALL_RUNS or not self._walls.back_off():
+        """Too near a curved boundary, no step along it stays inside. So two runs have to agree."""
+        self._boundary_ends.append(float(self._line["base_f"]))
+        if sum(end - best <= negligible for end in self._boundary_ends) > 1:
+            return self._end(Status.SMALL_STEP, _RUNS_AGREE)
+        if len(self._boundary_ends) == _MOST_BOUNDARY_RUNS or not self._boundary.back_off():
             return self._end(Status.NON_FINITE, _HEMMED_IN)
         return self._restart(self._scaling, max(float(self._line["base_f"]) - best, negligible))
 
     def _negligible(self) -> float:
-        """The largest difference in f that is no news, whichever part of the stop rule applies."""
+        """The largest difference in f that is no news to any part of the convergence test."""
         search, best = self._search, float(self._scalars["best_f"])
         slope = float(abs(search.base_g).max())
         unresolved = float(self._line["tolerance"]) + float(self._scalars["eps_x"]) * slope
@@ -195,22 +255,22 @@ class Auto:
         return _REAL_GAIN * unresolved
 
     def _end(self, status: Status, message: str) -> Status:
-        self._verdict = status, message
+        self._ending = status, message
         return status
 
-    def _restart(self, diagonal: Array, promise: float) -> int:
-        """Go on from the base with a diagonal B. The first step promises so much, or else is h0."""
+    def _restart(self, diagonal: Array, predicted: float) -> int:
+        """Go on from the base with a diagonal B. The first step predicts so much, or else is h0."""
         unit = self._reset_matrix(diagonal)
-        self._scalars["h"] = promise or self._h0 * unit
-        self._line["age"] = self._line["calm"] = 0
+        self._scalars["h"] = predicted or self._h0 * unit
+        self._line["age"] = self._line["passes"] = 0
         self._ravines.begin()
-        return RUNNING if aim_afresh(self._search) else self._check_stop(SINGULAR)
+        return RUNNING if aim_afresh(self._search) else self._stop(SINGULAR)
 
     def _stride(self) -> int:
         self._ravines.start_strides()
-        self._walls.move_to(self._state.best_x.copy())
+        self._boundary.move_to(self._state.best_x.copy())
         self._reset_matrix(self._evened())
-        self._line["calm"] = 0
+        self._line["passes"] = 0
         if aim_afresh(self._search):
             self._scalars["h"] = self._ravines.stride / float(abs(self._state.d).max())
             if aim(self._search):
@@ -219,8 +279,8 @@ class Auto:
 
     def _end_strides(self) -> int:
         self._ravines.end_strides()
-        self._walls.move_to(self._state.best_x.copy())
-        return self._restart(self._evened(), _RESTART_PROMISE * float(self._line["tolerance"]))
+        self._boundary.move_to(self._state.best_x.copy())
+        return self._restart(self._evened(), _RESTART_DECREASE * float(self._line["tolerance"]))
 
     def _evened(self) -> Array:
         """B0, or if the partial derivatives have been very uneven, a diagonal that evens them."""

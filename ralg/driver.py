@@ -8,23 +8,28 @@ from typing import Any, Literal, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ralg.bounds import as_box
 from ralg.kernels.state import RUNNING, State, new_state
 from ralg.kernels.vectors import Array
 from ralg.options import (
     Options,
+    as_reals,
     as_scaling,
-    as_vector,
     check_count,
     check_positive,
     chosen_search,
 )
-from ralg.oracles import CompiledOracle, Function
+from ralg.oracles import CompiledOracle, Function, as_oracle
 from ralg.paper import Paper
 from ralg.result import Progress, Result, Status
 from ralg.threads import helpers, threads_that_pay
 
 _ENTRIES_PER_BATCH = 300_000_000  # of B: some tens of milliseconds
 _LONGEST_BATCH = 2000
+_NO_BOUNDS = (
+    'bounds need search="auto", without q1, q2 and n_h. The paper\'s search has none: '
+    "for it, add them to fun as exact penalties"
+)
 
 
 class _Method(Protocol):
@@ -39,6 +44,8 @@ def minimize(
     fun: Function | CompiledOracle,
     x0: ArrayLike,
     *,
+    args: Any = (),
+    bounds: Any = None,
     search: Literal["auto", "paper"] | None = None,
     alpha: float = Options.alpha,
     h0: float = Options.h0,
@@ -56,9 +63,11 @@ def minimize(
 ) -> Result:
     """Minimise a convex function with Shor's r-algorithm.
 
-    fun: `fun(x)` returns `(f, subgradient)`; plain Python, Numba-compiled or a CompiledOracle.
-    x0: the start, n numbers.
-    search: "auto" needs no settings, and takes f = +inf for outside the domain. "paper" is
+    fun: `fun(x, *args)` returns `(f, subgradient)`; plain Python, Numba or a CompiledOracle.
+    x0: the start, n numbers in any shape, which x and the subgradient keep.
+    bounds: a (lower, upper) pair for each variable or one for all, with None for no bound, or a
+        scipy.optimize.Bounds. fun is never called outside them. "paper" refuses them.
+    search: "auto" needs no settings, and takes f = +inf or NaN for outside the domain. "paper" is
         ralgb5 to the letter. Left out, it is "paper" if q1, q2 or n_h is given, else "auto".
     alpha: the space dilation per iteration, above 1. "auto" varies it, and this shifts its range.
     h0: the first step; about the distance to the minimum.
@@ -82,11 +91,14 @@ def minimize(
     given = {name: value for name, value in optional.items() if value is not None}
     options = Options(alpha, h0, max_iterations=max_iterations, **given)
     is_auto = chosen_search(search, step_rule) == "auto"
-    if not (callable(fun) or isinstance(fun, CompiledOracle)):
-        raise ValueError(f"fun must be a function that returns (f, subgradient), not {fun!r}")
-    start = as_vector("x0", x0)
-    n = len(start)
-    scaling = 1.0 if B0 is None else as_scaling(B0, n)
+    given_start = as_reals("x0", x0)
+    shape, start, n = given_start.shape, given_start.ravel(), given_start.size
+    oracle, box = as_oracle(fun, shape, args), as_box(bounds, shape)
+    if box is not None:
+        if not is_auto:
+            raise ValueError(_NO_BOUNDS)
+        start = start.clip(*box)
+    scaling = 1.0 if B0 is None else as_scaling(B0, shape)
     if threads is not None:
         check_count("threads", threads, 1)
     if time_limit is not None:
@@ -104,11 +116,11 @@ def minimize(
     if is_auto:
         from ralg.auto import Auto  # the paper's search does not pay for these kernels
 
-        method = Auto(fun, state, scaling, options.alpha, eps_x, eps_g)
+        method = Auto(oracle, state, scaling, box, options.alpha, eps_x, eps_g)
     else:
-        method = Paper(fun, state, scaling)
+        method = Paper(oracle, state, scaling)
     with helpers(state.matrix):
-        return _run(state, method, callback, time_limit or math.inf)
+        return _run(state, shape, method, callback, time_limit or math.inf)
 
 
 def _configure(state: State, options: Options) -> None:
@@ -120,6 +132,7 @@ def _configure(state: State, options: Options) -> None:
 
 def _run(
     state: State,
+    shape: tuple[int, ...],
     method: _Method,
     callback: Callable[[Progress], object] | None,
     time_limit: float,
@@ -131,7 +144,7 @@ def _run(
     def finish(status: Status) -> Result:
         trace = np.concatenate([*traces, state.trace[: scalars["traced"]]])
         message = method.explain(status)
-        return Result(*_record(state), status, state.matrix.threads, trace, message)
+        return Result(*_progress(state, shape), status, state.matrix.threads, trace, message)
 
     try:
         while True:
@@ -140,7 +153,7 @@ def _run(
             except Exception as error:
                 error.partial_result = finish(Status.ORACLE_ERROR)  # type: ignore[attr-defined]
                 raise
-            stop_asked = callback is not None and callback(Progress(*_record(state)))
+            stop_asked = callback is not None and callback(Progress(*_progress(state, shape)))
             if scalars["status"] != RUNNING:
                 return finish(Status(scalars["status"]))
             if isinstance(stop_asked, bool | np.bool_) and stop_asked:
@@ -153,8 +166,8 @@ def _run(
         return finish(Status.INTERRUPTED)
 
 
-def _record(state: State) -> tuple[Array, float, float, int, int]:
+def _progress(state: State, shape: tuple[int, ...]) -> tuple[Array, float, float, int, int]:
     scalars: Any = state.scalars[0]
-    x = state.best_x[: scalars["n"]].copy()
+    x = state.best_x[: scalars["n"]].reshape(shape).copy()
     best, last = float(scalars["best_f"]), float(scalars["last_f"])
     return x, best, last, int(scalars["iterations"]), int(scalars["calls"])

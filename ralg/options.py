@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ralg.kernels.vectors import Array
 
@@ -63,22 +63,28 @@ def check_count(name: str, value: Any, least: int) -> None:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
 
 
-def as_vector(name: str, values: ArrayLike) -> Array:
+def as_array(values: Any) -> NDArray[Any]:
+    """As np.asarray, which cannot take a PyTorch tensor that requires grad or is on a GPU."""
+    return np.asarray(values.detach().cpu() if hasattr(values, "detach") else values)
+
+
+def as_reals(name: str, values: ArrayLike) -> Array:
     try:
-        if np.iscomplexobj(values):
+        given = as_array(values)
+        if np.iscomplexobj(given):
             raise TypeError("it is complex")
-        vector = np.array(values, dtype=np.float64, ndmin=1)
+        reals = np.array(given, dtype=np.float64, ndmin=1)
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be a vector of real numbers: {error}") from None
-    if vector.ndim != 1 or vector.size == 0:
-        raise ValueError(f"{name} must be a non-empty vector, not of shape {vector.shape}")
-    if not np.isfinite(vector).all():
-        raise ValueError(f"{name}[{np.argmin(np.isfinite(vector))}] is not finite")
-    return vector
+        raise ValueError(f"{name} must be an array of real numbers: {error}") from None
+    if reals.size == 0:
+        raise ValueError(f"{name} must not be empty, but has the shape {reals.shape}")
+    if not np.isfinite(reals).all():
+        raise ValueError(f"{name}{np.argwhere(~np.isfinite(reals))[0].tolist()} is not finite")
+    return reals
 
 
-def as_scaling(b0: ArrayLike, n: int) -> Array:
-    diagonal = as_vector("B0 (the diagonal)", b0)
-    if len(diagonal) != n or diagonal.min() <= 0:
+def as_scaling(b0: ArrayLike, shape: tuple[int, ...]) -> Array:
+    diagonal, n = as_reals("B0 (the diagonal)", b0), math.prod(shape)
+    if diagonal.shape not in (shape, (n,)) or diagonal.min() <= 0:
         raise ValueError(f"B0 must be {n} positive numbers: the diagonal of the first matrix")
-    return diagonal
+    return diagonal.ravel()

@@ -13,12 +13,19 @@ from numba import types
 
 from ralg.kernels.state import State
 from ralg.kernels.vectors import Array
+from ralg.options import as_array
 
-Function = Callable[[Array], tuple[Any, Any]]
+Function = Callable[..., tuple[Any, Any]]
 
 _VECTOR, _TABLE = types.float64[::1], types.float64[:, ::1]
 _KERNEL = types.FunctionType(types.float64(_VECTOR, _VECTOR, _TABLE))
 _ENTRY_POINTS: dict[Any, Any] = {}
+_PAIR = "fun must return (f, subgradient)"
+_NO_SUBGRADIENT = (
+    "but gave no subgradient. For a maximum, take the gradient of a largest piece; for abs, the "
+    "sign. Or let a library find one: jax.value_and_grad(f), autograd.value_and_grad(f), or "
+    "PyTorch's f.backward() and x.grad. Finite differences fail at kinks."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +48,61 @@ class CompiledOracle:
             raise ValueError("data must be a C-contiguous two-dimensional float64 array")
 
 
+class PythonOracle:
+    """A plain function with its arguments, called as a CompiledOracle's kernel is."""
+
+    def __init__(self, fun: Function, shape: tuple[int, ...], args: tuple[Any, ...]) -> None:
+        self._fun, self._shape, self._args = fun, shape, args
+
+    def __call__(self, x: Array, g: Array) -> float:
+        """The function gets a copy and its answer is copied, so it may keep or reuse either."""
+        answer = self._fun(x.reshape(self._shape).copy(), *self._args)
+        try:
+            value, subgradient = answer
+        except (TypeError, ValueError):
+            value, subgradient = answer, None
+        try:
+            f = value if isinstance(value, float) else float(as_array(value).item())
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{_PAIR}, where f is one real number; {error}") from None
+        try:
+            self._copy(subgradient, g)
+        except (TypeError, ValueError) as error:
+            if f < math.inf:  # outside the domain, there need be no subgradient
+                raise ValueError(f"{_PAIR}, {error}") from None
+        return f
+
+    def _copy(self, subgradient: Any, g: Array) -> None:
+        if subgradient is None:
+            raise ValueError(_NO_SUBGRADIENT)
+        given = subgradient if type(subgradient) is np.ndarray else as_array(subgradient)
+        # A transposed matrix has the right size, and would be read in the wrong order.
+        is_mixed_up = given.ndim > 1 and len(self._shape) > 1 and given.shape != self._shape
+        if given.size != len(g) or is_mixed_up:
+            raise ValueError(f"with x's shape {self._shape} for the latter, not {given.shape}")
+        if given.dtype.kind not in "biuf":
+            raise ValueError(f"with real numbers for the latter, not {given.dtype}")
+        g[:] = given.ravel()
+
+
+Oracle = PythonOracle | CompiledOracle
+
+
+def as_oracle(fun: Any, shape: tuple[int, ...], args: Any) -> Oracle:
+    args = args if isinstance(args, tuple) else (args,)  # as SciPy does
+    if isinstance(fun, CompiledOracle):
+        if args:
+            raise ValueError("args cannot reach a CompiledOracle: put them in its data")
+        return fun
+    if not callable(fun):
+        raise ValueError(f"fun must be a function that returns (f, subgradient), not {fun!r}")
+    return PythonOracle(fun, shape, args)
+
+
 def batch_runner(
-    fun: Function | CompiledOracle, state: State, kernels: ModuleType, argument: Any
+    fun: Oracle, state: State, point: Array, kernels: ModuleType, argument: Any
 ) -> Callable[[], None]:
-    """A function that feeds the oracle's answers to `kernels.advance` until that says no.
+    """A function that feeds the answers at `point` to `kernels.advance` until that says no.
 
     `argument` is what that module's kernels take first: the state, or a tuple that holds it.
     """
@@ -55,40 +113,13 @@ def batch_runner(
 
     advance = _compiled(kernels.advance, argument, types.float64)
     n = int(state.scalars["n"][0])
-    x, g = state.x[:n], state.matrix.g[:n]
+    x, g = point[:n], state.matrix.g[:n]
 
     def run() -> None:
-        # The function gets a copy and its answer is copied, so it may keep or reuse either.
-        while advance(argument, _unpack(fun(x.copy()), g)):
+        while advance(argument, fun(x, g)):
             pass
 
     return run
-
-
-def call(fun: Function | CompiledOracle, x: Array, g: Array) -> float:
-    """One call from Python, which writes the subgradient into g."""
-    if isinstance(fun, CompiledOracle):
-        return fun.kernel(x, g, fun.data)
-    return _unpack(fun(x.copy()), g)
-
-
-def _unpack(answer: Any, g: Array) -> float:
-    """Copy the subgradient into g, and return f. With f = +inf, there need be no subgradient."""
-    f = math.nan
-    try:
-        value, subgradient = answer
-        f = value if isinstance(value, float) else float(np.asarray(value).item())
-        subgradient = np.asarray(subgradient)
-        if subgradient.size != len(g):
-            raise ValueError(f"the subgradient has {subgradient.size}")
-        np.copyto(g, subgradient.ravel(), casting="same_kind")
-    except (TypeError, ValueError) as error:
-        if f == math.inf:
-            return f
-        raise ValueError(
-            f"fun must return (f, subgradient): one real number and {len(g)} more; {error}"
-        ) from None
-    return f
 
 
 def _compiled(kernel: Any, argument: Any, *others: Any) -> Any:

@@ -7,10 +7,10 @@ import numpy as np
 from ralg.kernels import step
 from ralg.kernels.state import State
 from ralg.kernels.vectors import Array
-from ralg.oracles import CompiledOracle, Function, batch_runner
+from ralg.oracles import Oracle, batch_runner
 from ralg.result import Status
 
-_ASTRAY = 1e6  # times the first step plus the way from x0 to the record
+_ASTRAY = 1e6  # times the first step plus the way from x0 to the best point
 _REMEDY = 'x is the best point found. Use search="auto", without q1, q2 and n_h'
 _FAILURES = (
     Status.MAX_ITERATIONS,
@@ -22,10 +22,8 @@ _FAILURES = (
 
 
 class Paper:
-    def __init__(
-        self, fun: Function | CompiledOracle, state: State, scaling: Array | float
-    ) -> None:
-        self.run_batch = batch_runner(fun, state, step, state)
+    def __init__(self, fun: Oracle, state: State, scaling: Array | float) -> None:
+        self.run_batch = batch_runner(fun, state, state.x, step, state)
         self._state, self._scaling = state, scaling
         self._start, self._h0 = state.x.copy(), float(state.scalars["h"][0])
 

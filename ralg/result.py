@@ -55,9 +55,9 @@ _MESSAGES = {
 
 @dataclass(frozen=True, eq=False)
 class Progress:
-    """The record so far. An iteration is one line search; the call at x0 counts as a call."""
+    """The best point so far. An iteration is one line search; the call at x0 counts as a call."""
 
-    x: Array  # (n,); the best point, not the last
+    x: Array  # in x0's shape; the best point, not the last
     fun: float
     last_fun: (
         float  # the value at the last call; its distance from fun shows the scale of the search
@@ -70,7 +70,7 @@ class Progress:
 class Result(Progress):
     status: Status
     threads: int  # how many were used
-    trace: Array = field(repr=False)  # (iterations, 2); calls and the record after each
+    trace: Array = field(repr=False)  # (iterations, 2); calls and the best value after each
     _explanation: str | None = field(default=None, repr=False)
 
     @property
@@ -79,5 +79,5 @@ class Result(Progress):
 
     @property
     def success(self) -> bool:
-        """Whether a tolerance ended the solve."""
+        """Whether a tolerance ended the solve or, with search="auto", a certificate."""
         return self.status in (Status.SMALL_GRADIENT, Status.SMALL_STEP)

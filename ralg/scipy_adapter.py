@@ -14,7 +14,7 @@ from ralg.kernels.vectors import Array
 from ralg.options import check_count, check_real
 from ralg.result import Progress, Status
 
-_OPTIONS = frozenset(inspect.signature(minimize).parameters) - {"fun", "x0"}
+_OPTIONS = frozenset(inspect.signature(minimize).parameters) - {"fun", "x0", "args", "bounds"}
 _OUT_OF_CALLS = "Out of function calls. Raise maxfev, or restart from x."
 
 
@@ -49,8 +49,8 @@ def scipy_method(
 
     if not callable(jac):
         raise ValueError("ralg needs a subgradient: pass jac=True, or a function as jac")
-    if bounds is not None or constraints:
-        raise ValueError("ralg takes no bounds or constraints: add them to fun as exact penalties")
+    if constraints:
+        raise ValueError("ralg takes no constraints but bounds: add them to fun as exact penalties")
     if unknown := [name for name in options if name not in _OPTIONS]:
         warnings.warn(f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, 3)
         options = {name: value for name, value in options.items() if name in _OPTIONS}
@@ -69,7 +69,7 @@ def scipy_method(
             raise _OutOfCallsError
         values += 1
         value = fun(x.copy(), *args)
-        if isinstance(value, float) and value == math.inf:  # jac need not work outside the domain
+        if isinstance(value, float) and not value < math.inf:  # outside the domain, jac may fail
             return value, None
         gradients += 1
         return value, jac(x, *args)
@@ -90,7 +90,7 @@ def scipy_method(
         options["callback"] = report
 
     try:
-        result = minimize(oracle, x0, **options)
+        result = minimize(oracle, x0, bounds=bounds, **options)
     except _OutOfCallsError as stop:
         result = replace(
             stop.partial_result, status=Status.MAX_ITERATIONS, _explanation=_OUT_OF_CALLS

@@ -16,7 +16,7 @@ from eld.model import Array
 from eld.solvers.base import Controls, Solver
 from eld.synthetic import random_day, random_system, scaled_fleet
 from eldbench.host import cpu
-from eldbench.host.pinned_functions import PROBLEMS
+from eldbench.host.pinned_functions import BOUNDS, PROBLEMS
 from ralg.kernels.jit import target
 
 Fingerprint = list[int | str]  # iterations, calls, and a hash of the answer and the trace
@@ -36,7 +36,12 @@ def _dispatch(solver: Solver, system: eld.System, threads: int) -> Fingerprint:
 def minimized(name: str, threads: int, batch_size: int = 1) -> Fingerprint:
     fun, start, most = PROBLEMS[name]
     result = ralg.minimize(
-        fun, start, search="auto", max_iterations=most, threads=threads, batch_size=batch_size
+        fun,
+        start,
+        bounds=BOUNDS.get(name),
+        max_iterations=most,
+        threads=threads,
+        batch_size=batch_size,
     )
     return [result.iterations, result.calls, _hash(result.x, result.trace)]
 

@@ -2,25 +2,26 @@
 
 import math
 
-from ralg.kernels.jit import kernel
-from ralg.kernels.search_state import Search, subroutine
+from ralg.kernels.answers import place_call
+from ralg.kernels.jit import kernel, subroutine
+from ralg.kernels.search_state import Search
 from ralg.kernels.state import Matrix
 from ralg.kernels.sweep import sweep
 from ralg.kernels.vectors import Array, add_scaled, dot, scale
 
-_TILT = 0.4  # after a move, the axis of the dilation leans this far towards the step
+_TILT = 0.4  # after a serious step, the axis of the dilation leans this far towards the step
 _LEAST_BETA = 1e-6
-_MOST_BETA_MOVING, _MOST_BETA_STAYING = 8.0, 0.9
+_MOST_BETA_SERIOUS, _MOST_BETA_NULL = 8.0, 0.9
 _STRIDING_BETA = 1 / 3
-_LEAST_MISS = 0.0025
-_EAGERNESS = 1.08  # of the next step, after a move
+_LEAST_ERROR = 0.0025
+_EAGERNESS = 1.08  # of the next step, after a serious step
 _MOST_TURN = 16.0  # a sharper kink says no more about the length of steps
 _FIRST_GROWTH = 3.0
 _DRIFT = 0.01  # between g.D and |t|^2, which are equal but for rounding
 
 
 @subroutine
-def dilate(search: Search, f: float, slope: float, miss: float, moving: bool) -> None:
+def dilate(search: Search, slope: float, error: float, serious: bool) -> None:
     """After a sweep: hold back B += w z', and carry the base, t, D and h over to the new B."""
     state = search.state
     s, line, b = state.scalars[0], search.scalars[0], state.matrix
@@ -41,13 +42,13 @@ def dilate(search: Search, f: float, slope: float, miss: float, moving: bool) ->
     beta = line.softness * t_norm / q_norm
     if line.leash > 0:
         beta, pace, tilt = _STRIDING_BETA, 1.0, 0.0
-    elif moving:
-        beta = min(beta * math.sqrt(stretch * math.sqrt(turn)) / 2, _MOST_BETA_MOVING)
+    elif serious:
+        beta = min(beta * math.sqrt(stretch * math.sqrt(turn)) / 2, _MOST_BETA_SERIOUS)
         pace = _EAGERNESS * math.sqrt(stretch / min(turn, _MOST_TURN))
         tilt = _TILT
     else:
-        beta = min(beta * math.sqrt(miss + _LEAST_MISS), _MOST_BETA_STAYING)
-        pace = math.sqrt(min(stretch, 1.0) / math.sqrt(math.sqrt(math.sqrt(1.0 + miss))))
+        beta = min(beta * math.sqrt(error + _LEAST_ERROR), _MOST_BETA_NULL)
+        pace = math.sqrt(min(stretch, 1.0) / math.sqrt(math.sqrt(math.sqrt(1.0 + error))))
         tilt = 0.0
     beta = max(beta, _LEAST_BETA)
 
@@ -64,13 +65,13 @@ def dilate(search: Search, f: float, slope: float, miss: float, moving: bool) ->
     add_scaled(bq, bq, beta * of_t, big_d)
     b.held[0] += 1
 
-    if moving:
-        line.base_f = f
-        scale(search.base_x, 1.0, state.x)
+    if serious:
+        line.base_f = s.last_f  # at the call's point, which is no higher than the trial point
+        scale(search.base_x, 1.0, search.point)
         scale(search.base_g, 1.0, b.g)
-    along = a_t + a_q if moving else a_t
-    add_scaled(t, b.u if moving else t, along, z)
-    add_scaled(big_d, b.v if moving else big_d, along, bq)
+    along = a_t + a_q if serious else a_t
+    add_scaled(t, b.u if serious else t, along, z)
+    add_scaled(big_d, b.v if serious else big_d, along, bq)
     add_scaled(big_d, big_d, dot(z, t), w)
     if line.leash == 0:
         s.h *= pace * math.sqrt(dot(t, t)) / t_norm
@@ -91,6 +92,7 @@ def aim(search: Search) -> bool:
     line.step, line.growth = s.h, _FIRST_GROWTH
     line.low, line.low_f, line.low_slope, line.high = 0.0, line.base_f, -line.t_norm, 0.0
     add_scaled(state.x, search.base_x, -s.h, state.d)
+    place_call(search)
     return 0.0 < s.h * line.t_norm < math.inf
 
 

@@ -20,6 +20,7 @@ import llvmlite
 import numba
 import numpy as np
 from llvmlite import binding
+from numba.extending import register_jitable
 
 try:
     from ralg.kernels.cache import KernelCache
@@ -29,6 +30,10 @@ except ImportError:  # this Numba's internals differ: use its public cache
 _HERE = Path(__file__).parent
 _OPTIONS = {"nogil": True, "fastmath": False, "error_model": "numpy", "_nrt": False}
 _COMPILER_SWITCHES = ("OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "BOUNDSCHECK", "DEBUGINFO_DEFAULT")
+
+# As `kernel`, for code that only kernels call. A way in from Python, which has to unpack every
+# array of a tuple, can take longer to compile than the code itself.
+subroutine = register_jitable(fastmath=False, error_model="numpy", _nrt=False)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

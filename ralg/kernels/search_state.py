@@ -3,25 +3,22 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from ralg.kernels.cuts import Cuts, new_cuts
 from ralg.kernels.state import State
 from ralg.kernels.vectors import Array, aligned_zeros
 
 # Statuses that ask ralg.auto for a decision. No caller sees them.
-STARTED, SETTLED, SINGULAR, AT_WALL, CONTRADICTED, DRIFTED, REVIEW = range(-7, 0)
-
-# As `kernel`, for code that only kernels call. A way in from Python, which has to unpack a whole
-# Search, would take longer to compile than the code itself.
-subroutine = register_jitable(fastmath=False, error_model="numpy", _nrt=False)
+STARTED, CONVERGED, SINGULAR, AT_BOUNDARY, CONTRADICTED, DRIFTED, REVIEW = range(-7, 0)
+INSIDE, OUTSIDE, UNUSABLE = range(3)  # the last is -inf, or a value without a subgradient
 
 _REALS = (
     "first_f",
     "base_f",
     "t_norm",  # |t|, and so the rate at which f falls along the line at the base
     "step",  # of the trial point, as h is of the first one
-    "growth",  # the factor for the next step beyond the bracket, or back from a wall
+    "growth",  # the factor for the next step beyond the bracket, or back from the boundary
     "low",  # the longest step that is still steeply downhill
     "low_f",
     "low_slope",
@@ -29,20 +26,26 @@ _REALS = (
     "high_f",  # infinite outside the domain
     "high_slope",
     "softness",  # multiplies every beta; 1 at the default alpha
-    "leash",  # how far from the record strides may stray; 0 when there are none
+    "leash",  # how far from the best point strides may stray; 0 when there are none
     "horizon",  # a descent to this distance from x0 has no end
     "roughness",  # the noise lately seen in f
     "noise",  # how much rounding or roughness can change f at the base
     "tolerance",  # a change of f that no longer matters
-    "calm_f",  # the record when the calm began
+    "passing_f",  # the best value when the convergence test began to pass
     "least_g",
+    "nudge",  # the size of the last one
 )
 _COUNTS = (
+    "bounded",
+    "started",  # whether the call at x0, with its nudges, is done
+    "probing",  # whether Python asked for this call, and no line search
+    "answer",  # what the probe met
+    "nudges",  # calls so far in search of a subgradient near this point
     "retreats",  # steps back in this line search
     "age",  # iterations since B was last set to a diagonal
     "review_at",  # the iteration at which ralg.ravines wants to look
     "spent",  # calls in the last line search
-    "calm",  # calls in a row that met the stop rule
+    "passes",  # calls in a row that passed the convergence test
 )
 _SCALARS = np.dtype([(name, "f8") for name in _REALS] + [(name, "i8") for name in _COUNTS], True)
 
@@ -54,9 +57,24 @@ class Search(NamedTuple):
     base_x: Array  # where this line search began
     base_g: Array
     steepest: Array  # each variable's largest partial derivative so far, in size
+    first_steps: Array  # h0 B0
+    lower: Array
+    upper: Array
+    point: Array  # where the function is called: state.x itself, if there are no bounds
+    cuts: Cuts
 
 
-def new_search(state: State) -> Search:
-    start, base_x, base_g, steepest = aligned_zeros(4, len(state.x))
-    start[:] = state.x
-    return Search(state, np.zeros(1, _SCALARS), start, base_x, base_g, steepest)
+def new_search(state: State, scaling: Array, box: tuple[Array, Array] | None) -> Search:
+    n, scalars = len(scaling), np.zeros(1, _SCALARS)
+    start, base_x, base_g, steepest, first_steps, lower, upper, point = aligned_zeros(
+        8, len(state.x)
+    )
+    start[:] = point[:] = state.x
+    first_steps[:n] = state.scalars["h"] * scaling
+    lower[:], upper[:] = -np.inf, np.inf
+    if box is None:
+        point = state.x
+    else:
+        (lower[:n], upper[:n]), scalars["bounded"] = box, True
+    vectors = start, base_x, base_g, steepest, first_steps, lower, upper, point
+    return Search(state, scalars, *vectors, new_cuts(n))

@@ -48,7 +48,7 @@ class State(NamedTuple):
     t: Array  # B'g at the start of this iteration
     big_d: Array  # D = B t
     d: Array  # D / |t|
-    trace: Array  # (batch, 2); calls and the record after each iteration of this batch
+    trace: Array  # (batch, 2); calls and the best value after each iteration of this batch
     stamps: Stamps
 
 

@@ -1,4 +1,4 @@
-"""When search="auto" has converged. Every test is a ratio, so the units of f and x do not count."""
+"""The convergence test of search="auto". It compares ratios, so units do not count."""
 
 import math
 
@@ -7,18 +7,19 @@ from ralg.kernels.search_state import Search
 from ralg.kernels.vectors import Array, dot
 
 ROUNDING = 2.0**-50
+MOST_NOISE = 1e-5  # of f or of its fall; more is a wrong subgradient, or no convex function
 _FADING = 0.75  # of the roughness, in each iteration
 _ACCURACY = 1e-11  # of f
 VANISHED = 1e-12  # where the least f is 0: of the fall of f, and of the way that x has come
 _NOTHING = 1e-30  # where f only tends to 0
-_LEAST_CALM = 12  # calls
-_CALM_SHARE = 16  # and one more for this many iterations so far
+_LEAST_PASSES = 12  # calls
+_PASS_SHARE = 16  # and one more for this many iterations so far
 _MOST_SPENT = 2  # calls of one line search that count
 
 
 @kernel
-def has_settled(search: Search) -> bool:
-    """Whether neither the promise of a step nor the record's fall has mattered for a while."""
+def has_converged(search: Search) -> bool:
+    """Whether neither the predicted decrease nor the best value's fall has mattered for a while."""
     state = search.state
     s, line = state.scalars[0], search.scalars[0]
     leverage = 0.0
@@ -35,16 +36,16 @@ def has_settled(search: Search) -> bool:
         way = distance(search.base_x, search.start)
         close = size <= VANISHED * fall and distance(state.x, search.base_x) <= VANISHED * way
 
-    calm = close or max(s.h * line.t_norm, line.calm_f - s.best_f) <= line.tolerance
+    passes = close or max(s.h * line.t_norm, line.passing_f - s.best_f) <= line.tolerance
     if s.eps_g > 0:  # the caller wants a small gradient, so go on while it shrinks
         g_norm = math.sqrt(dot(search.base_g, search.base_g))
         if line.age == 1 or g_norm < line.least_g / 2:
-            line.least_g, calm = g_norm, calm and close
-    if calm:
-        line.calm += min(line.spent, _MOST_SPENT)
+            line.least_g, passes = g_norm, passes and close
+    if passes:
+        line.passes += min(line.spent, _MOST_SPENT)
     else:
-        line.calm, line.calm_f = 0, s.best_f
-    return line.calm >= _LEAST_CALM + line.age // _CALM_SHARE
+        line.passes, line.passing_f = 0, s.best_f
+    return line.passes >= _LEAST_PASSES + line.age // _PASS_SHARE
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""search="auto" on functions that are +inf outside a domain."""
+"""search="auto" on functions that are not finite everywhere."""
 
 import numpy as np
 import pytest
@@ -93,20 +93,59 @@ def test_a_start_outside_is_named():
     assert "x0" in result.message
 
 
-def test_an_unbounded_function_is_followed_along_a_wall():
+def test_an_unbounded_function_is_followed_along_the_boundary():
     result = ralg.minimize(lambda x: (x[1] - x[0], [-1, 1]) if x[1] >= 0 else OUTSIDE, [0, 1])
     assert "unbounded" in result.message
 
 
-def test_a_nan_stops_with_the_record_wherever_it_comes():
+def test_minus_infinity_stops_with_the_best_point_wherever_it_comes():
     fun, start, _ = ball(np.random.default_rng(0), 2)
     for last in range(2, 70, 3):
         values = []
 
         def failing(x, values=values, last=last):
-            values.append(np.nan if len(values) + 1 == last else fun(x)[0])
+            values.append(-np.inf if len(values) + 1 == last else fun(x)[0])
             return values[-1], fun(start)[1]
 
         result = ralg.minimize(failing, start)
         assert (result.status, result.calls) == (Status.NON_FINITE, last)
         assert result.trace[-1].tolist() == [last, min(values[:-1])]
+
+
+@pytest.mark.parametrize("family", [barrier, bounded_fit, ball])
+def test_nan_outside_the_domain_is_like_infinity(family):
+    fun, start, _ = family(np.random.default_rng(1), 3)
+
+    def with_nan(x):
+        return (np.nan, x * np.nan) if fun(x) is OUTSIDE else fun(x)
+
+    found, expected = ralg.minimize(with_nan, start), ralg.minimize(fun, start)
+    assert found.success
+    np.testing.assert_array_equal(found.trace, expected.trace)
+
+
+@pytest.mark.filterwarnings("ignore:invalid value")
+@pytest.mark.parametrize(
+    ("centre", "bounds", "precision"),
+    [(0, None, float), (0, (0, None), float), (7, None, float), (7, None, np.float32)],
+)
+def test_a_nan_gradient_at_a_kink_is_stepped_around(centre, bounds, precision):
+    """A group lasso, which shrinks each group's length by 1."""
+    seen = np.array([[3, 4], [0.1, 0.2], [-6, 8], [-1, -2]])
+
+    def fun(x):
+        y = (x.astype(precision) - precision(centre)).astype(float)
+        lengths = np.linalg.norm(y, axis=1, keepdims=True)
+        return ((y - seen) ** 2).sum() / 2 + lengths.sum(), y - seen + y / lengths
+
+    free = seen if bounds is None else seen.clip(0)
+    best = free * (1 - 1 / np.linalg.norm(free, axis=1, keepdims=True).clip(1))
+    result = ralg.minimize(fun, np.full((4, 2), centre), bounds=bounds)
+    assert result.success
+    np.testing.assert_allclose(result.x - centre, best, atol=2e-3)
+
+
+def test_a_gradient_that_is_nan_all_around_is_named():
+    result = ralg.minimize(lambda x: (x @ x, 2 * x if x[0] > 1 else x * np.nan), [3.0, 1.0])
+    assert result.status == Status.NON_FINITE
+    assert "subgradient is NaN" in result.message

@@ -52,37 +52,39 @@ def test_ralgb5s_own_codes(fun, start, settings, code, iterations, calls):
     assert result.success == (code in (2, 3))
 
 
-def test_breakdown_keeps_the_record():
+def test_breakdown_keeps_the_best_point():
     result = ralg.minimize(lambda x: (abs(x[0]), np.sign(x)), [0.25], search="paper", alpha=1e300)
     assert (result.status, result.fun, result.x[0]) == (Status.BREAKDOWN, 0.25, 0.25)
 
 
+@both_searches
 @pytest.mark.parametrize(
-    ("search", "answer"),
+    "answer",
     [
-        *itertools.product(
-            ["auto", "paper"], [(np.nan, START), (-np.inf, START), (1e9, START * np.nan)]
-        ),
-        ("paper", (1e9, START * np.inf)),
-        ("paper", (np.inf, START)),
+        (np.nan, START),
+        (-np.inf, START),
+        (np.inf, START),
+        (1e9, START * np.nan),
+        (1e9, START * np.inf),
     ],
 )
-def test_a_non_finite_answer_keeps_the_record(search, answer):
+def test_a_function_that_turns_non_finite_for_good_leaves_the_best_point(search, answer):
     fun, good = turning_bad(30, lambda x: answer)
     result = ralg.minimize(fun, START, search=search)
-    assert (result.status, result.calls, result.fun) == (Status.NON_FINITE, 31, min(good))
+    assert (result.status, result.fun) == (Status.NON_FINITE, min(good))
+    assert result.calls == 31 or search == "auto"
     assert maxquad(result.x)[0] == result.fun
 
 
 @both_searches
-def test_ctrl_c_keeps_the_record(search):
+def test_ctrl_c_keeps_the_best_point(search):
     fun, good = turning_bad(30, lambda x: throw(KeyboardInterrupt))
     result = ralg.minimize(fun, START, search=search)
     assert (result.status, result.fun) == (Status.INTERRUPTED, min(good))
 
 
 @both_searches
-def test_an_oracles_exception_comes_through_with_the_record(search):
+def test_an_oracles_exception_comes_through_with_the_best_point(search):
     fun, good = turning_bad(30, lambda x: throw(KeyError("mine")))
     with pytest.raises(KeyError, match="mine") as caught:
         ralg.minimize(fun, START, search=search)
@@ -161,7 +163,8 @@ def test_every_status_has_a_message_of_its_own():
         ("eps_x", np.nan), ("eps_g", -1), ("max_iterations", -1), ("threads", 0), ("time_limit", 0),
         ("batch_size", 0), ("callback", 3), ("B0", [1, 2]), ("B0", -START), ("B0", np.eye(10)),
         ("search", "best"), ("search", 1),
-        ("x0", []), ("x0", [np.nan]), ("x0", [[1.0]]), ("x0", [1j]), ("fun", None),
+        ("x0", []), ("x0", [np.nan]), ("x0", [[]]), ("x0", [1j]), ("fun", None),
+        ("fun", lambda x: (1.0, x * 1j)), ("fun", lambda x: (1.0, x, x)),
         ("fun", lambda x: 1.0), ("fun", lambda x: (1.0, [1.0])), ("fun", lambda x: (x, x)),
     ],
 )  # fmt: skip
@@ -188,3 +191,58 @@ def test_awkward_oracles_change_nothing_and_the_callers_arrays_are_left_alone():
         np.testing.assert_array_equal(ralg.minimize(fun, start, B0=scaling).x, expected)
     assert (start == 1).all()
     assert (scaling == 1).all()
+
+
+@both_searches
+def test_x_keeps_the_shape_of_x0_and_args_follow_it(search):
+    target, seen = np.arange(12.0).reshape(4, 3), []
+
+    def fun(x, centre, weight):
+        assert x.shape == (4, 3)
+        return weight * abs(x - centre).sum(), weight * np.sign(x - centre)
+
+    start = np.asfortranarray(target[::-1] + 0.3)
+    result = ralg.minimize(
+        fun, start, args=(target, 2), B0=target + 1, search=search, callback=seen.append
+    )
+    np.testing.assert_allclose(result.x, target, atol=1e-4)
+    assert seen[0].x.shape == (4, 3)
+
+
+def test_one_argument_needs_no_tuple():
+    result = ralg.minimize(lambda x, c: ((x - c) @ (x - c), 2 * (x - c)), [0, 0], args=[3, 4])
+    np.testing.assert_allclose(result.x, [3, 4])
+
+
+def test_a_transposed_subgradient_is_refused():
+    with pytest.raises(ValueError, match=r"\(4, 3\).* not \(3, 4\)"):
+        ralg.minimize(lambda x: (abs(x).sum(), np.sign(x).T), np.ones((4, 3)))
+
+
+@pytest.mark.parametrize("answer", [1.0, np.float32(1), np.ones(1), (1.0, None)])
+def test_a_missing_subgradient_gets_advice(answer):
+    with pytest.raises(ValueError, match=r"no subgradient.*value_and_grad"):
+        ralg.minimize(lambda x: answer, START)
+
+
+class Tensor:
+    """What matters here of a PyTorch tensor that requires grad."""
+
+    def __init__(self, values, requires_grad=True):
+        self.values, self.requires_grad = values, requires_grad
+
+    def detach(self):
+        return Tensor(self.values, requires_grad=False)
+
+    def cpu(self):
+        return self
+
+    def __array__(self, dtype=None, copy=None):
+        if self.requires_grad:
+            raise RuntimeError("requires grad")
+        return np.asarray(self.values, dtype)
+
+
+def test_tensors_that_require_grad_change_nothing():
+    result = ralg.minimize(lambda x: [Tensor(part) for part in maxquad(x)], Tensor(START))
+    np.testing.assert_array_equal(result.x, ralg.minimize(maxquad, START).x)

@@ -67,14 +67,14 @@ def test_classical_problems_reach_their_optima(name, settings):
     assert fun(result.x)[0] == result.fun
 
 
-def walled(x):
+def confined(x):
     return (np.inf, None) if x.max() > 1 or x[3] < 0.2 or x[:2].sum() < 0.5 else maxquad(x)
 
 
 @pytest.mark.parametrize(
-    ("fun", "search"), [(maxquad, "auto"), (maxquad, "paper"), (walled, "auto")]
+    ("fun", "search"), [(maxquad, "auto"), (maxquad, "paper"), (confined, "auto")]
 )
-def test_counts_trace_and_record_agree_with_a_counting_oracle(fun, search):
+def test_counts_trace_and_best_point_agree_with_a_counting_oracle(fun, search):
     points, seen = [], []
     result = ralg.minimize(logged(fun, points), np.ones(10), search=search, callback=seen.append)
     values = [fun(x)[0] for x in points]

@@ -82,12 +82,13 @@ def test_an_unknown_option_gets_a_warning_at_the_callers_line():
     assert (caught[0].filename, result.nit) == (__file__, 3)
 
 
-def test_jac_is_not_called_outside_the_domain():
+@pytest.mark.parametrize("outside", [np.inf, np.nan])
+def test_jac_is_not_called_outside_the_domain(outside):
     def jac(x):
         assert x[0] > 0
         return 1 - 1 / x
 
-    result = solve(lambda x: x[0] - np.log(x[0]) if x[0] > 0 else np.inf, [90.0], jac=jac)
+    result = solve(lambda x: x[0] - np.log(x[0]) if x[0] > 0 else outside, [90.0], jac=jac)
     assert result.x[0] == pytest.approx(1)
     assert result.njev < result.nfev
 
@@ -96,7 +97,7 @@ def test_jac_is_not_called_outside_the_domain():
     ("arguments", "cause"),
     [
         ({"jac": None}, "jac=True"),
-        ({"bounds": [(0, 1)] * 10}, "no bounds"),
+        ({"constraints": {"type": "eq", "fun": sum}}, "no constraints"),
         ({"options": {"maxiter": np.nan}}, "^maxiter"),
         ({"options": {"maxfev": 0}}, "^maxfev"),
         ({"options": {"gtol": -1}}, "^gtol"),

@@ -123,18 +123,23 @@ def make(function: str, seed: int = 0, bounded: bool = False, size: int | None =
     check_count("seed", seed, 0)
     if not isinstance(bounded, bool):
         raise ValueError(f"bounded must be true or false, not {bounded!r}")
-    fun, x0, least, lower, upper, weight = build(np.random.default_rng([seed, size]), size)
-    lower, upper = np.full(len(x0), lower), np.full(len(x0), upper)
-    if np.isinf([lower, upper]).all():
-        return Objective(fun, x0, float(least))
-    if bounded:
-        pairs = np.c_[lower, upper].tolist()
-        bounds = [tuple(end if math.isfinite(end) else None for end in pair) for pair in pairs]
-        return Objective(fun, x0, float(least), bounds)
+    problem = build(np.random.default_rng([seed, size]), size)
+    ends = np.transpose([np.full(len(problem.x0), end) for end in (problem.lower, problem.upper)])
+    if np.isinf(ends).all():
+        return Objective(problem.fun, problem.x0, float(problem.least))
+    if not bounded:
+        return penalised(problem)
+    bounds = [tuple(end if math.isfinite(end) else None for end in pair) for pair in ends.tolist()]
+    return Objective(problem.fun, problem.x0, float(problem.least), bounds)
 
-    def penalised(x: Array) -> Answer:
-        value, subgradient = fun(x)
-        excess = x - x.clip(lower, upper)
+
+def penalised(problem: Constrained, factor: float = 1.0) -> Objective:
+    """With a penalty for its bounds. Below a factor of 1, that may not be exact."""
+    weight = factor * problem.weight
+
+    def fun(x: Array) -> Answer:
+        value, subgradient = problem.fun(x)
+        excess = x - x.clip(problem.lower, problem.upper)
         return value + total(weight * abs(excess)), subgradient + weight * np.sign(excess)
 
-    return Objective(penalised, x0, float(least))
+    return Objective(fun, problem.x0, float(problem.least))

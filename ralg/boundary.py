@@ -1,59 +1,55 @@
 """Going on where the domain ends before the slope turns.
 
-Outside its domain a function gives no subgradient, so the wall's normal has to be found by
+Outside its domain a function gives no subgradient, so the boundary's normal has to be found by
 asking which points are inside. The space is then dilated along it until a step fits, and the
-search slides along the wall. All arithmetic here is elementwise or in a fixed order.
+search slides along the boundary. All arithmetic is elementwise or in a fixed order.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from ralg.kernels.dilation import aim_afresh, transformed
-from ralg.kernels.search_state import AT_WALL, SETTLED, SINGULAR, Search
+from ralg.kernels.search_state import AT_BOUNDARY, CONVERGED, SINGULAR, Search
 from ralg.kernels.state import RUNNING
-from ralg.kernels.stopping import has_settled
+from ralg.kernels.stopping import has_converged
 from ralg.kernels.sweep import sweep
 from ralg.kernels.vectors import LANES, Array, dot
-from ralg.oracles import CompiledOracle, Function, call
 
-_APPROACH = 0.5  # of the way to the wall
+_APPROACH = 0.5  # of the way to the boundary
 _BACK_OFF = 0.01  # of the way back to x0
 _TOUCHING = 1e-15  # a relative move this small is rounding
-_BOUND_BETA, _OBLIQUE_BETA, _MOST_BETA = 0.03, 0.3, 0.5  # the least for each kind of wall; the most
-_OBLIQUE_MARGIN = 0.3  # of a step; the base backs off to this distance from the wall
+_BOUND_BETA, _OBLIQUE_BETA, _MOST_BETA = 0.03, 0.3, 0.5  # the least for each kind; the most
+_OBLIQUE_MARGIN = 0.3  # of a step; the base backs off to this distance from the boundary
 _FIRST_SHRINK = 0.03  # of the first step, at most
 _CLOSING_IN = 16  # halvings of the bracket
 _PROBE_RADIUS = 1 / 64  # of the step
 _PROBE_BITS = 10
-_SINGULAR_SHARE = 0.01  # of the slope's rise; this much in the last stretch comes from the wall
+_SINGULAR_SHARE = 0.01  # of the slope's rise; this much in the last stretch comes from the boundary
 _MOST_SETBACKS = 20
-_IDLE_WALLS = 10  # for each variable
+_IDLE_MEETINGS = 10  # for each variable
 
 
-class NotANumberError(Exception):
-    """The function returned a NaN or -inf."""
-
-
-class Walls:
-    def __init__(self, fun: Function | CompiledOracle, search: Search) -> None:
-        self._fun, self._search, self._state = fun, search, search.state
+class Boundary:
+    def __init__(self, search: Search, is_inside: Callable[[Array], bool]) -> None:
+        self._is_inside, self._search, self._state = is_inside, search, search.state
         self._scalars, self._line = search.state.scalars[0], search.scalars[0]
         self._n = int(self._scalars["n"])
-        self._setbacks = 0  # walls in a row that the base touched and could not leave
-        self._idle, self._lowest = 0, math.inf  # walls since f at the base last fell, and to what
-        self._oblique_at = -math.inf  # the last iteration that met a wall other than a bound
+        self._setbacks = 0  # meetings in a row with a boundary that the base could not leave
+        self._idle, self._lowest = 0, math.inf  # meetings since the base last fell, and to what
+        self._oblique_at = -math.inf  # the last iteration that met an oblique boundary
         self._approach = _APPROACH
         self._met = self._had_room = False
 
     @property
     def never_had_room(self) -> bool:
-        """Whether the base touched every wall that it met, as in a domain without an interior."""
+        """Whether the base was on the boundary at every meeting, as if there were no interior."""
         return self._met and not self._had_room
 
     @property
     def may_have_jammed(self) -> bool:
-        """Whether this run ended at a wall that could be curved."""
+        """Whether this run ended at a boundary that could be curved."""
         return bool(self._scalars["iterations"] - self._oblique_at < self._line["age"] / 3)
 
     def back_off(self) -> bool:
@@ -64,23 +60,23 @@ class Walls:
         return self.move_to(best + _BACK_OFF * (self._search.start - best))
 
     def turn_away(self) -> int:
-        """Aim along the wall ahead. Returns RUNNING, or why this run ends: AT_WALL if hemmed in."""
+        """Aim along the boundary. Returns RUNNING, or why this run ends: AT_BOUNDARY if stuck."""
         if not self._dilate():
             self._setbacks = 0
-            return SETTLED if self._line["calm"] else AT_WALL
+            return CONVERGED if self._line["passes"] else AT_BOUNDARY
         if not aim_afresh(self._search):
             return SINGULAR
         self._idle += 1
         if self._line["base_f"] < self._lowest - self._line["tolerance"]:
             self._idle, self._lowest = 0, float(self._line["base_f"])
         # Near the end, rounding spoils the probes, and the steps stop shrinking.
-        if has_settled(self._search) or self._idle > _IDLE_WALLS * (self._n + 2):
+        if has_converged(self._search) or self._idle > _IDLE_MEETINGS * (self._n + 2):
             self._idle = 0
-            return SETTLED
+            return CONVERGED
         return RUNNING
 
     def _dilate(self) -> bool:
-        """Dilate along the wall's normal, and move the base. False if neither leads anywhere."""
+        """Dilate along the normal, and move the base. False if neither leads anywhere."""
         line, matrix = self._line, self._state.matrix
         low, high, h = float(line["low"]), float(line["high"]), float(self._scalars["h"])
         variable = self._bounded_variable(low, high)
@@ -121,7 +117,7 @@ class Walls:
         return self._setbacks < _MOST_SETBACKS
 
     def _bounded_variable(self, low: float, high: float) -> int | None:
-        """The variable whose bound is the wall, if it is one: found by halving, then checked."""
+        """The variable that alone leaves the domain, if any: found by halving, then checked."""
         inner, outer = self._along(low), self._along(high)
         first, end = 0, self._n
         while end - first > 1:
@@ -150,14 +146,14 @@ class Walls:
                 inside.append(g.copy())
             else:
                 high = middle
-        # A barrier's gradient bends towards the normal just before the wall.
+        # A barrier's gradient bends towards the normal just before the boundary.
         if len(inside) > 1:
             bend = inside[-1] - inside[0]
             rise = dot(d, self._search.base_g - inside[-1])
             if -dot(d, bend) > max(_SINGULAR_SHARE * rise, 1e-9 * self._line["t_norm"]):
                 return transformed(self._state.matrix, bend)
 
-        # Otherwise swing each column of B between backward and forward, to where it meets the wall.
+        # Otherwise swing each column of B between backward and forward, to where the domain ends.
         centre = self._along(low)
         axis, shift = np.zeros_like(centre), np.zeros_like(centre)
         for j in range(self._n):
@@ -180,23 +176,9 @@ class Walls:
         return self._search.base_x - step * self._state.d
 
     def move_to(self, x: Array) -> bool:
+        """Make x the base, unless it is that already, or outside the domain."""
         if (x == self._search.base_x).all() or not self._is_inside(x):
             return False
-        self._search.base_x[:], self._search.base_g[:] = x, self._state.matrix.g
+        self._search.base_x[:], self._search.base_g[:] = self._search.point, self._state.matrix.g
         self._line["base_f"] = self._scalars["last_f"]
         return True
-
-    def _is_inside(self, x: Array) -> bool:
-        """Call the function, and keep the count and the record as the compiled loop does."""
-        scalars, g = self._scalars, self._state.matrix.g[: self._n]
-        f = call(self._fun, x[: self._n], g)
-        scalars["calls"] += 1
-        scalars["last_f"] = f
-        if f == math.inf:
-            return False
-        if -math.inf < f < scalars["best_f"]:
-            scalars["best_f"], self._state.best_x[:] = f, x
-        steepest = abs(g).max()
-        if math.isnan(steepest) or not math.isfinite(f):
-            raise NotANumberError
-        return bool(steepest < math.inf)
