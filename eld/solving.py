@@ -13,7 +13,7 @@ from eld.solvers.dual import Dual
 from eld.solvers.ralgb5 import Ralgb5
 from eld.solvers.session import CUT_SHORT
 from eld.solvers.tuned import Tuned
-from eld.verification import Tolerances, Verdict, verify
+from eld.verification import Tolerances, Verification, verify
 from ralg.threads import compiled_helper
 
 SOLVERS: dict[str, type[Solver]] = {"ralgb5": Ralgb5, "tuned": Tuned, "dual": Dual}
@@ -115,7 +115,7 @@ class Judge:
             shortfall=self.system.shortfall(outcome.dispatch),
         )
 
-    def _explain(self, solver: Solver, outcome: Outcome, verdict: Verdict) -> str:
+    def _explain(self, solver: Solver, outcome: Outcome, verdict: Verification) -> str:
         if verdict.verified:
             return "The dispatch is feasible and its cost is optimal, within the tolerances."
         if verdict.optimum is None:

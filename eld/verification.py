@@ -20,7 +20,7 @@ class Tolerances:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verification:
     cost: float
     optimum: float | None  # or a lower bound on it; None if neither could be had
     gap: float  # |cost - optimum| / (|optimum| + 1)
@@ -52,9 +52,9 @@ def violations(system: System, dispatch: Array) -> dict[str, float]:
 @np.errstate(over="ignore", invalid="ignore")
 def verify(
     system: System, dispatch: Array, optimum: float | None, tolerances: Tolerances
-) -> Verdict:
+) -> Verification:
     cost = system.cost(dispatch)
     gap = math.inf if optimum is None else abs(cost - optimum) / (abs(optimum) + 1)
     found = violations(system, dispatch)
     feasible = all(value <= tolerances.max_violation for value in found.values())
-    return Verdict(cost, optimum, gap, found, feasible, feasible and gap <= tolerances.max_gap)
+    return Verification(cost, optimum, gap, found, feasible, feasible and gap <= tolerances.max_gap)

@@ -8,7 +8,7 @@ from eld.cost_order import CONSTANT_FIRST, QUADRATIC_FIRST, is_constant_first
 from eld.errors import DataError, warn
 from eld.readers.column import Column, shown
 from eld.readers.mapping import IGNORE, choice, listing
-from eld.readers.table import Table
+from eld.readers.table import SourceTable
 from eld.readers.vocabulary import LIKELY, MAPPED
 
 LETTERS = ("a", "b", "c")
@@ -26,7 +26,7 @@ _HEAT = {"mbtu", "btu", "gj", "mj", "kj", "gcal", "kcal"}
 _MULTIPLES = {"¢": Fraction(1, 100), **{"k" + sign: Fraction(1000) for sign in "$€£"}}
 
 
-def find_costs(table: Table, cost_order: str | None) -> tuple[dict[str, Column], str | None]:
+def find_costs(table: SourceTable, cost_order: str | None) -> tuple[dict[str, Column], str | None]:
     """The columns that are there for a, b and c, and the `cost_order` to give System with them."""
     is_constant_first(cost_order)
     named = _named_columns(table)
@@ -54,7 +54,7 @@ def find_costs(table: Table, cost_order: str | None) -> tuple[dict[str, Column],
     return {LETTERS[2 - degree]: column for column, degree in degrees.items()}, QUADRATIC_FIRST
 
 
-def _named_columns(table: Table) -> list[Column]:
+def _named_columns(table: SourceTable) -> list[Column]:
     """The surest columns. Greek letters, say, are emissions in a table that has a, b and c too."""
     columns = [column for column in table.columns if column.field in (*LETTERS, *BY_DEGREE)]
     named: list[Column] = []
@@ -104,7 +104,7 @@ def _is_a_slip(repeated: list[Column], named: list[Column]) -> bool:
 
 
 def _degrees(
-    table: Table, named: list[Column], stated: dict[Column, int], cost_order: str | None
+    table: SourceTable, named: list[Column], stated: dict[Column, int], cost_order: str | None
 ) -> dict[Column, int]:
     """The first order of the letters that agrees with the units of measure settles the others."""
     by_letter = [column for column in named if column.field in LETTERS]
@@ -151,14 +151,14 @@ def may_be_a_running_cost(column: Column) -> bool:
     return not any(map(_NOT_A_RUNNING_COST.search, column.heading.words))
 
 
-def _clash(table: Table, columns: list[Column], cause: str) -> DataError:
+def _clash(table: SourceTable, columns: list[Column], cause: str) -> DataError:
     remedy = table.mapping.remedy({column.name: choice(*BY_DEGREE, IGNORE) for column in columns})
     return columns[0].heading_error(
         f"{shown(columns)} {cause}. Say which is c2 (for MW^2), c1 (for MW) and c0: {remedy}"
     )
 
 
-def find_fuel_price(table: Table, costs: list[Column]) -> tuple[Column | None, list[Column]]:
+def find_fuel_price(table: SourceTable, costs: list[Column]) -> tuple[Column | None, list[Column]]:
     """The price of fuel and the costs that it multiplies: MBtu/h, say, beside $/MBtu."""
     counted_in = {c: m.money for c in costs if (m := c.heading.measure)}
     heat = [column for column in costs if counted_in.get(column) in _HEAT]
@@ -183,7 +183,7 @@ def find_fuel_price(table: Table, costs: list[Column]) -> tuple[Column | None, l
     return None, []
 
 
-def in_one_currency(table: Table, costs: list[Column]) -> dict[Column, Column]:
+def in_one_currency(table: SourceTable, costs: list[Column]) -> dict[Column, Column]:
     """Cents and thousands are scaled if the columns differ in them. Other mixtures are refused."""
     measures = {c: m for c in costs if (m := c.heading.measure) and m.money and c.factor == 1}
     measures = {

@@ -15,7 +15,7 @@ from eld.readers.numbers import NumberReader, counts_periods
 from eld.readers.periods.stamps import is_time
 from eld.readers.periods.timeline import Periods
 from eld.readers.series import place_column, read_series, total_among
-from eld.readers.table import Table
+from eld.readers.table import SourceTable
 from eld.readers.vocabulary import DEMAND, MAPPED, USUAL, is_called_demand, is_other_series
 
 _NOT_THE_PERIODS = ("updat", "publish", "creat", "issued", "revis", "modif", "duration")
@@ -86,7 +86,7 @@ def _is_redundant(label: Column) -> bool:
     return not label.has_numbers or counts_periods(label.values)
 
 
-def _measure_elsewhere(table: Table) -> tuple[Measure | None, list[Column]]:
+def _measure_elsewhere(table: SourceTable) -> tuple[Measure | None, list[Column]]:
     """The demand's unit from a column that says it on every row, or else from a title."""
     for column in table.columns:
         measure = measure_below(column.values[0])
@@ -101,7 +101,7 @@ def _measure_elsewhere(table: Table) -> tuple[Measure | None, list[Column]]:
     return measure, []
 
 
-def label_columns(table: Table) -> list[Column]:
+def label_columns(table: SourceTable) -> list[Column]:
     """Those headed as labels, those that hold times, and a first one that counts."""
     labels = []
     for column in table.columns:
@@ -125,7 +125,7 @@ def label_columns(table: Table) -> list[Column]:
     return labels
 
 
-def _only_sounds_like_a_label(column: Column, table: Table) -> bool:
+def _only_sounds_like_a_label(column: Column, table: SourceTable) -> bool:
     """Min may be a minimum, and beside other labels H may be a zone and T a temperature."""
     key = column.heading.keys[1]
     if column.field is None or column.sureness == MAPPED or not column.has_numbers:
@@ -140,7 +140,7 @@ def _only_sounds_like_a_label(column: Column, table: Table) -> bool:
     return is_in_alphabet or (has_times and not counts_periods(column.values))
 
 
-def _candidates(table: Table, labels: list[Column]) -> list[Column]:
+def _candidates(table: SourceTable, labels: list[Column]) -> list[Column]:
     taken = [*labels, place_column(table)]
     others = [c for c in table.columns if c not in taken and c.field not in (IGNORE, ONLY)]
     numeric = [column for column in others if column.has_numbers]
@@ -156,7 +156,7 @@ def _candidates(table: Table, labels: list[Column]) -> list[Column]:
     return mapped or usual or possible or named
 
 
-def _demand_columns(table: Table, labels: list[Column]) -> list[Column]:
+def _demand_columns(table: SourceTable, labels: list[Column]) -> list[Column]:
     found = _candidates(table, labels)
     if not found:
         numeric = [column for column in table.columns if column.has_numbers]
@@ -183,7 +183,7 @@ def _is_a_mere_letter(column: Column, numeric: list[Column]) -> bool:
     )
 
 
-def _no_demand(table: Table, numeric: list[Column]) -> DataError:
+def _no_demand(table: SourceTable, numeric: list[Column]) -> DataError:
     if not numeric:
         return DataError(f"{table.source}: there are no numbers in the file")
     return DataError(
@@ -192,7 +192,7 @@ def _no_demand(table: Table, numeric: list[Column]) -> DataError:
     )
 
 
-def _words_beside(table: Table, demand: Column) -> Column | None:
+def _words_beside(table: SourceTable, demand: Column) -> Column | None:
     """A first column of distinct words, such as the names of seasons, labels the periods."""
     first = table.columns[0]
     is_words = first is not demand and first.field is None and not first.has_numbers
@@ -200,7 +200,7 @@ def _words_beside(table: Table, demand: Column) -> Column | None:
     return first if is_words and is_distinct else None
 
 
-def _warn_of_shifts(table: Table, column: Column) -> None:
+def _warn_of_shifts(table: SourceTable, column: Column) -> None:
     """Without labels, a lost or mistyped value would shift every later period unseen."""
     is_a_word = column.field is None and not (
         column.heading.measure or is_called_demand(column.heading)

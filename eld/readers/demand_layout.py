@@ -13,7 +13,7 @@ from eld.readers.mapping import ONLY, SUM, ColumnMap
 from eld.readers.numbers import counts_periods, is_number
 from eld.readers.periods.stamps import is_time
 from eld.readers.side_notes import without_side_notes
-from eld.readers.table import Table, make_table
+from eld.readers.table import SourceTable, make_table
 from eld.readers.vocabulary import (
     DEMAND,
     MAPPED,
@@ -26,7 +26,7 @@ from eld.readers.vocabulary import (
 _HOUR = re.compile(r"(?:h|hr|he|hour)?[ _]?\d\d?(:\d\d(:00)?)?", re.IGNORECASE)
 
 
-def demand_table(grid: Grid, mapping: ColumnMap) -> Table:
+def demand_table(grid: Grid, mapping: ColumnMap) -> SourceTable:
     """A table with one period on each row."""
     grid = without_side_notes(grid)
     has_numbers = any(is_number(cell) for row in grid.rows for cell in row)
@@ -99,7 +99,7 @@ def _says_what_it_holds(cell: Value) -> bool:
     return bool(is_series or DEMAND.field(heading)) and not re.search(r"\d", heading.text)
 
 
-def _day_on_each_row(grid: Grid, mapping: ColumnMap) -> Table | None:
+def _day_on_each_row(grid: Grid, mapping: ColumnMap) -> SourceTable | None:
     """A column of dates and a column for each hour, unrolled into date, hour and demand."""
     for header, row in enumerate(grid.rows[: min(HEAD_ROWS, len(grid.rows) - 1)]):
         hours = _hour_columns(row)
@@ -144,7 +144,7 @@ def _day_on_each_row(grid: Grid, mapping: ColumnMap) -> Table | None:
     above = [text_of(cell) for cells_above in grid.rows[:header] for cell in filled(cells_above)]
     titles = [*grid.comments, *above, *map(text_of, row[: hours[0]])]
     titles += map(text_of, grid.rows[header + 1][: hours[0]])  # a column may say "kWh"
-    return Table(grid, mapping, DEMAND, columns, header, titles, tuple(only))
+    return SourceTable(grid, mapping, DEMAND, columns, header, titles, tuple(only))
 
 
 def _hour_columns(row: Row) -> list[int]:

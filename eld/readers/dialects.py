@@ -6,7 +6,7 @@ from pathlib import Path
 from eld.readers.column import Column
 from eld.readers.mapping import IGNORE, parse_entry
 from eld.readers.numbers import readings
-from eld.readers.table import Table
+from eld.readers.table import SourceTable
 from eld.readers.vocabulary import MAPPED, UNITS, USUAL
 
 
@@ -78,12 +78,12 @@ _PYPSA_FILES = (
 )
 
 
-def dialect_of(table: Table) -> Dialect | None:
+def dialect_of(table: SourceTable) -> Dialect | None:
     found = (_DIALECTS.get(column.heading.text.casefold()) for column in table.columns)
     return next(filter(None, found), None)
 
 
-def translated(table: Table, dialect: Dialect) -> Table:
+def translated(table: SourceTable, dialect: Dialect) -> SourceTable:
     return replace(table, columns=[_translated(column, dialect) for column in table.columns])
 
 

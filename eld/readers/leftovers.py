@@ -8,7 +8,7 @@ from eld.readers.costs import BY_DEGREE, LETTERS, degree_of, may_be_a_running_co
 from eld.readers.grid import text_of
 from eld.readers.mapping import IGNORE, ONLY, choice, listing
 from eld.readers.numbers import are_consecutive
-from eld.readers.table import Table
+from eld.readers.table import SourceTable
 from eld.readers.vocabulary import is_other_attribute
 
 Found = dict[str, list[Column]]
@@ -34,7 +34,7 @@ _COMMITMENT_WORDS = re.compile(r"status|state|hours|time|cost|price|year")
 _FLAGS = {"true", "false", "yes", "no", "y", "n", "on", "off", "x"}
 
 
-def refuse_unknown_constraints(table: Table, read: list[Column], found: Found) -> None:
+def refuse_unknown_constraints(table: SourceTable, read: list[Column], found: Found) -> None:
     for column in table.unread(read):
         is_flags = all(text_of(value).casefold() in _FLAGS for value in column.sample)
         is_free = column.field in (None, "name", "in_service", "availability")
@@ -77,7 +77,7 @@ def _counts_nothing(column: Column, heading: str) -> bool:
 
 
 def refuse_missing_fields(
-    table: Table, read: list[Column], found: Found, may_hide: bool, has_points: bool
+    table: SourceTable, read: list[Column], found: Found, may_hide: bool, has_points: bool
 ) -> None:
     """c1 and p_max are needed. The others are 0, unless `may_hide` and a column could be one."""
     fields = dict(zip((*LETTERS, "p_min", "p_max"), (*BY_DEGREE, "p_min", "p_max"), strict=True))
@@ -120,7 +120,7 @@ def refuse_missing_fields(
     raise DataError(f"{table.source}: {cause}: {table.mapping.remedy(entries)}")
 
 
-def _could_be(column: Column, field: str, table: Table, found: Found) -> bool:
+def _could_be(column: Column, field: str, table: SourceTable, found: Found) -> bool:
     measure = column.heading.measure
     if column.field not in (None, "fuel_price", *LETTERS, *BY_DEGREE) or not any(column.sizes):
         return False

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from eld.errors import warn
 from eld.readers.column import Column
-from eld.readers.table import Table
+from eld.readers.table import SourceTable
 from eld.readers.vocabulary import MAPPED
 
 _LIMITS = ("p_min", "p_max", "availability", "ramp_up", "ramp_down", "ramp", "initial")
 
 
-def find_limits(table: Table) -> dict[str, Column]:
+def find_limits(table: SourceTable) -> dict[str, Column]:
     limits: dict[str, Column] = {}
     has_capacity = any(c.field == "p_max" and not _is_a_share(c) for c in table.columns)
     for column in sorted(table.columns, key=lambda column: column.sureness):
@@ -43,7 +43,7 @@ def _limit_field(column: Column) -> str | None:
     return column.field if column.field in _LIMITS else None
 
 
-def _with_measure_of_titles(table: Table, field: str, column: Column) -> Column:
+def _with_measure_of_titles(table: SourceTable, field: str, column: Column) -> Column:
     """A title's "MW/min" is for ramps, and its "kW" for every limit."""
     fitting = [m for m in table.measures_in_titles() if "ramp" in field or not m.per_minutes]
     measure = max(fitting, key=lambda found: found.per_minutes is not None, default=None)

@@ -20,7 +20,7 @@ from eld.readers.periods.stamps import day_readings, split_stamp
 from eld.readers.periods.timeline import Periods
 from eld.readers.series import aligned, rows_by_value
 from eld.readers.side_notes import without_side_notes
-from eld.readers.table import Table, make_table
+from eld.readers.table import SourceTable, make_table
 from eld.readers.units import Fleet
 from eld.readers.vocabulary import DEMAND, LIMITS, MAPPED
 
@@ -73,7 +73,7 @@ def read_limits(
 _Found = tuple[list[Column], Periods, dict[tuple[str, int], Column]]
 
 
-def _by_column(table: Table, field: str, fleet: Fleet) -> _Found:
+def _by_column(table: SourceTable, field: str, fleet: Fleet) -> _Found:
     series: dict[tuple[str, int], Column] = {}
     others = []
     for column in table.columns:
@@ -103,12 +103,12 @@ def _by_column(table: Table, field: str, fleet: Fleet) -> _Found:
     return labels, periods, {key: c.reordered(periods.order) for key, c in series.items()}
 
 
-def _labels(table: Table, columns: list[Column], limit: Column) -> list[Column]:
+def _labels(table: SourceTable, columns: list[Column], limit: Column) -> list[Column]:
     """They are found as beside a demand."""
     return label_columns(replace(table, columns=[*columns, replace(limit, field="demand")]))
 
 
-def _by_row(table: Table, names: Column, field: str, fleet: Fleet) -> _Found:
+def _by_row(table: SourceTable, names: Column, field: str, fleet: Fleet) -> _Found:
     limits = [column for column in table.columns if column.field in _FIELDS]
     labels = _labels(
         table, [c for c in table.columns if c not in (*limits, names)], table.columns[-1]
@@ -137,7 +137,7 @@ def _by_row(table: Table, names: Column, field: str, fleet: Fleet) -> _Found:
     return labels, periods, series
 
 
-def _matched(table: Table, own: Periods, demand: Periods) -> list[int]:
+def _matched(table: SourceTable, own: Periods, demand: Periods) -> list[int]:
     """The table's period for each of the demand's: by label, or else one for one."""
     count = len(demand.order)
     if own.is_measured and demand.is_measured and own.minutes != demand.minutes:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from eld.readers.column import Column, Quantity, shown
 from eld.readers.mapping import IGNORE
-from eld.readers.table import Table
+from eld.readers.table import SourceTable
 from eld.readers.vocabulary import MAPPED
 
 MW, COST = "point_output", "point_cost"
@@ -20,7 +20,7 @@ _HEADINGS = {
 }
 
 
-def find_points(table: Table) -> list[tuple[Column, Column]]:
+def find_points(table: SourceTable) -> list[tuple[Column, Column]]:
     """Each point's two columns. Those that the user maps are paired from left to right."""
     found = {
         field: [c for c in table.columns if c.field == field and c.sureness == MAPPED]
@@ -54,7 +54,7 @@ def find_points(table: Table) -> list[tuple[Column, Column]]:
     ]
 
 
-def _numbered(table: Table, field: str) -> dict[int, Column]:
+def _numbered(table: SourceTable, field: str) -> dict[int, Column]:
     found = {}
     for column in table.columns:
         match = _HEADINGS[field].fullmatch(column.heading.keys[0])

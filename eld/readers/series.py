@@ -11,11 +11,11 @@ from eld.readers.mapping import IGNORE, ONLY, SUM, choice
 from eld.readers.numbers import readings
 from eld.readers.periods.labels import read_periods
 from eld.readers.periods.timeline import Periods
-from eld.readers.table import Table
+from eld.readers.table import SourceTable
 from eld.readers.vocabulary import is_called_demand, is_other_series, is_place
 
 
-def place_column(table: Table) -> Column | None:
+def place_column(table: SourceTable) -> Column | None:
     """The column that says whose load each row is. "ZONE" alone over numbers is the load."""
     summed = [column for column in table.columns if column.field == SUM]
     if len(summed) > 1:
@@ -26,7 +26,7 @@ def place_column(table: Table) -> Column | None:
     return max(places, key=lambda column: len(set(column.values)), default=None)
 
 
-def _names_places(column: Column, table: Table) -> bool:
+def _names_places(column: Column, table: SourceTable) -> bool:
     if not column.has_numbers:  # "North" under "Zone", or "Bus 4" under anything
         first = parse_heading(column.texts[0].rstrip("0123456789"))
         return is_place(column.heading) or (is_place(first) and column.texts[0][-1].isdigit())
@@ -43,7 +43,7 @@ def _names_places(column: Column, table: Table) -> bool:
 
 
 def read_series(
-    table: Table, labels: list[Column], load: Column, place: Column | None
+    table: SourceTable, labels: list[Column], load: Column, place: Column | None
 ) -> tuple[Periods, list[list[int]]]:
     """The periods, and for each series that is to be added up, its rows in their order."""
     times = [label for label in labels if label.field or not label.has_numbers]
@@ -80,7 +80,7 @@ def rows_by_value(column: Column) -> dict[str, list[int]]:
 
 
 def aligned(
-    table: Table, labels: list[Column], values: Column, groups: dict[str, list[int]]
+    table: SourceTable, labels: list[Column], values: Column, groups: dict[str, list[int]]
 ) -> tuple[Periods, list[list[int]]]:
     """Each series is put in order by itself, so an hour that comes twice stays two periods."""
 
@@ -116,7 +116,7 @@ def _total_of(groups: dict[str, list[int]], load: Column) -> str | None:
     return total_among({name: [load.values[k] for k in rows[:24]] for name, rows in groups.items()})
 
 
-def _undecided(table: Table, place: Column, total: str | None) -> DataError:
+def _undecided(table: SourceTable, place: Column, total: str | None) -> DataError:
     remedy = table.mapping.remedy({place.name: choice(SUM, f"{ONLY} (NAME)", IGNORE)})
     return place.heading_error(
         f"the rows are labelled by {shown([place])}, so they are not just one period each"

@@ -24,7 +24,7 @@ _EXTREMES = re.compile(r"(max|min|maximum|minimum|peak)(\W.*)?")
 
 
 @dataclass(frozen=True)
-class Table:
+class SourceTable:
     grid: Grid
     mapping: ColumnMap
     vocabulary: Vocabulary
@@ -44,10 +44,10 @@ class Table:
             if measure and measure.power == 1 and not re.search(r"\d ?[kmg]w", title.lower()):
                 yield measure
 
-    def keep(self, rows: list[int]) -> "Table":
+    def keep(self, rows: list[int]) -> "SourceTable":
         return replace(self, columns=[column.reordered(rows) for column in self.columns])
 
-    def with_chosen_rows(self) -> "Table":
+    def with_chosen_rows(self) -> "SourceTable":
         table = self
         for name, value in self.only:
             column = next(column for column in table.columns if column.name == name)
@@ -103,7 +103,7 @@ def _position(grid: Grid, vocabulary: Vocabulary, place: Place) -> str:
     return f"{vocabulary.table} " + (f"row {place[0]}" if grid.turned else f"column {place[1]}")
 
 
-def make_table(grid: Grid, vocabulary: Vocabulary, mapping: ColumnMap) -> Table:
+def make_table(grid: Grid, vocabulary: Vocabulary, mapping: ColumnMap) -> SourceTable:
     header = find_header(grid, vocabulary, mapping)
     if header is None:
         headings = [Heading("")] * len(grid.column_numbers)
@@ -129,7 +129,7 @@ def make_table(grid: Grid, vocabulary: Vocabulary, mapping: ColumnMap) -> Table:
         only += [(name, entry.only)] if entry and field == ONLY else []
     around = grid.rows[kept[-1] + 1 :] + grid.rows[: start if header is None else header]
     titles = [*grid.comments, *(text_of(cell) for row in around for cell in filled(row))]
-    return Table(grid, mapping, vocabulary, columns, header, titles, tuple(only))
+    return SourceTable(grid, mapping, vocabulary, columns, header, titles, tuple(only))
 
 
 def _with_percentages_as_shares(column: Column) -> Column:

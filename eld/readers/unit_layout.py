@@ -9,7 +9,7 @@ from eld.readers.header import known_fields
 from eld.readers.mapping import ColumnMap
 from eld.readers.numbers import are_consecutive
 from eld.readers.side_notes import without_side_notes
-from eld.readers.table import Table, make_table
+from eld.readers.table import SourceTable, make_table
 from eld.readers.vocabulary import MAPPED, UNITS
 
 
@@ -26,7 +26,7 @@ def _known_down(grid: Grid, mapping: ColumnMap) -> set[str]:
     return max((known_fields(list(column), UNITS, mapping) for column in columns), key=len)
 
 
-def unit_table(grids: list[Grid], mapping: ColumnMap) -> Table:
+def unit_table(grids: list[Grid], mapping: ColumnMap) -> SourceTable:
     """One table with a unit on each row, and a column for each constant of the mapping."""
     tables = [_upright(without_side_notes(grid), mapping) for grid in grids]
     table, *others = sorted(tables, key=lambda table: -len(table.columns[0].values))
@@ -41,7 +41,7 @@ def unit_table(grids: list[Grid], mapping: ColumnMap) -> Table:
     return replace(table, columns=table.columns + constants).with_chosen_rows()
 
 
-def _upright(grid: Grid, mapping: ColumnMap) -> Table:
+def _upright(grid: Grid, mapping: ColumnMap) -> SourceTable:
     down, across = _known_down(grid, mapping), _known_across(grid, mapping)
     if len(down) > max(3, len(across)) or (
         "p_max" in down and len(across - {"name"}) < 2 <= len(down - {"name"})
@@ -50,7 +50,7 @@ def _upright(grid: Grid, mapping: ColumnMap) -> Table:
     return make_table(grid, UNITS, mapping)
 
 
-def name_column(table: Table) -> Column | None:
+def name_column(table: SourceTable) -> Column | None:
     """Numbers under "Units" may count them. pandas gives its index no heading."""
     named = [c for c in table.columns if c.field == "name" and not _may_count(c)]
     first = table.columns[0]
@@ -65,7 +65,7 @@ def _may_count(column: Column) -> bool:
     return is_plural and column.has_numbers and not are_consecutive(column.values)
 
 
-def _joined(table: Table, other: Table) -> Table:
+def _joined(table: SourceTable, other: SourceTable) -> SourceTable:
     """A unit that the other sheet lacks has empty cells there."""
     rows, other_rows = _rows_by_name(table), _rows_by_name(other)
     names = name_column(other)
@@ -83,7 +83,7 @@ def _joined(table: Table, other: Table) -> Table:
     return replace(table, columns=columns, titles=other.titles + table.titles)
 
 
-def _rows_by_name(table: Table) -> dict[str, int]:
+def _rows_by_name(table: SourceTable) -> dict[str, int]:
     column = name_column(table)
     if column is None:
         remedy = table.mapping.remedy({"<heading>": "name"})

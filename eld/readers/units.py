@@ -17,7 +17,7 @@ from eld.readers.limits import find_limits
 from eld.readers.mapping import IGNORE, ColumnMap, listing
 from eld.readers.numbers import NumberReader, readings
 from eld.readers.points import Points, beside_points, find_points
-from eld.readers.table import Table
+from eld.readers.table import SourceTable
 from eld.readers.unit_layout import name_column, unit_table
 from eld.readers.vocabulary import MAPPED
 
@@ -139,7 +139,7 @@ def read_units(
 
 
 def _warn_of_gaps(
-    table: Table, read: list[Column], found: dict[str, list[Column]]
+    table: SourceTable, read: list[Column], found: dict[str, list[Column]]
 ) -> tuple[str, ...]:
     """Gives the unread columns that have numbers."""
     if len(one_way := found.keys() & {"ramp_up", "ramp_down"}) == 1:
@@ -154,7 +154,7 @@ def _warn_of_gaps(
 
 
 def _find_fields(
-    table: Table, taken: set[str], cost_order: str | None
+    table: SourceTable, taken: set[str], cost_order: str | None
 ) -> tuple[dict[str, list[Column]], str | None]:
     """The first column of a sum stands for it while the fields are found."""
     sums: dict[str | None, list[Column]] = {}
@@ -170,7 +170,7 @@ def _find_fields(
     return {f: [c, *(sums[c.field][1:] if c.adds else ())] for f, c in found.items()}, cost_order
 
 
-def _only_column(table: Table, field: str) -> Column | None:
+def _only_column(table: SourceTable, field: str) -> Column | None:
     """One that has a unit of measure, such as "Status (h)", is about something else."""
     columns = [c for c in table.columns if c.field == field and c.sample]
     columns = [c for c in columns if c.sureness == MAPPED] or [
@@ -205,7 +205,7 @@ def _counts(column: Column) -> list[int]:
     return list(map(int, numbers))
 
 
-def _kind_column(table: Table) -> Column | None:
+def _kind_column(table: SourceTable) -> Column | None:
     """Words under "Fuel" are kinds too."""
     words = [c for c in table.columns if c.sample and (c.sureness == MAPPED or not c.has_numbers)]
     kinds = [

@@ -12,7 +12,7 @@ import numpy as np
 from eld.errors import DataError
 from eld.model import Array, System
 from eld.solvers.memory import conditions_for_dual
-from eld.verification import Verdict
+from eld.verification import Verification
 from ralg.options import check_count, check_positive
 
 MAX_MATRIX_VARIABLES = 20_000  # a matrix of 3.2 GB
@@ -66,7 +66,7 @@ class Solver(ABC):
     def run(self, system: System, controls: Controls) -> Outcome: ...
 
     @abstractmethod
-    def remedy(self, outcome: Outcome, verdict: Verdict) -> str:
+    def remedy(self, outcome: Outcome, verdict: Verification) -> str:
         """Why a run that ended by its own rule is not verified, and what to try."""
 
     def check_size(self, units: int, periods: int) -> None:

@@ -7,7 +7,7 @@ from eld.model import System
 from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.memory import check_fits, conditions_for_dual, needed_bytes
 from eld.solvers.session import Session
-from eld.verification import Verdict
+from eld.verification import Verification
 from ralg.options import Options, check_positive
 
 MAX_RALG_PERIODS = 1000  # its iterations grow with the periods, and each one with their square
@@ -51,7 +51,7 @@ class Dual(Solver):
 
         return solve_by_ralg(system, self.gap, session, self.alpha, self.q1)
 
-    def remedy(self, outcome: Outcome, verdict: Verdict) -> str:
+    def remedy(self, outcome: Outcome, verdict: Verification) -> str:
         if outcome.status == "converged":
             return f"{outcome.message} Lower solver.gap."
         if not self.newton:

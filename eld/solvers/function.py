@@ -15,7 +15,7 @@ from eld.answer import Answer
 from eld.model import Array, System
 from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.dual import Dual
-from eld.verification import Verdict
+from eld.verification import Verification
 from ralg.options import check_count
 
 _CONTROLS = ("eps_x", "time_limit", "threads")  # passed to a function that names them
@@ -116,7 +116,7 @@ class FunctionSolver(Solver):
             status = "time_limit" if late else "failed"
             raise SolverFailed(f"{self.target} {fault}", status) from None
 
-    def remedy(self, outcome: Outcome, verdict: Verdict) -> str:
+    def remedy(self, outcome: Outcome, verdict: Verification) -> str:
         return f"That is what {self.target} returned; if it has a tolerance, tighten it."
 
 

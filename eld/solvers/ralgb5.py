@@ -9,7 +9,7 @@ from eld.model import Array, System
 from eld.penalty import penalty_oracle
 from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.session import Session
-from eld.verification import Verdict
+from eld.verification import Verification
 from ralg import CompiledOracle
 from ralg.options import Options, check_positive
 
@@ -54,7 +54,7 @@ class Ralgb5(Solver):
         dispatch = result.x.reshape(system.periods, system.units)
         return session.outcome(dispatch, result.status.name.lower(), result.message)
 
-    def remedy(self, outcome: Outcome, verdict: Verdict) -> str:
+    def remedy(self, outcome: Outcome, verdict: Verification) -> str:
         # An exact penalty never goes below the optimum, so a lower value proves it too weak.
         if verdict.optimum is not None and len(outcome.trace):
             rounding = 1e-9 * (abs(verdict.optimum) + 1)

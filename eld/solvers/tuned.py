@@ -13,7 +13,7 @@ from eld.model import Array, System
 from eld.penalty import penalty_oracle
 from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.session import Session
-from eld.verification import Verdict
+from eld.verification import Verification
 from ralg.options import Options, check_positive
 
 _RAMP_WEIGHT, _LIMIT_WEIGHT = 1.5, 2.0  # in balance penalties
@@ -100,7 +100,7 @@ class Tuned(Solver):
             return session.outcome(dispatch, "stalled", "The record stopped improving.")
         return session.outcome(dispatch, "restart_limit", f"{_MAX_RUNS} runs did not settle.")
 
-    def remedy(self, outcome: Outcome, verdict: Verdict) -> str:
+    def remedy(self, outcome: Outcome, verdict: Verification) -> str:
         return "The method stopped early. Lower solver.stall, or use solver=dual."
 
 

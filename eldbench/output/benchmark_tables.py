@@ -9,7 +9,7 @@ from eldbench.analysis.profiles import FACTORS, SHIFT, Standings, all_standings
 from eldbench.output import call_tables
 from eldbench.output.call_tables import CALLS_NOTE, calls_cell
 from eldbench.output.tables import Table, number, significant
-from eldbench.store.instances import NOT_VERIFIED, SHORT, TOO_SLOW, Instance, Result
+from eldbench.store.instances import NOT_VERIFIED, SHORT, TOO_SLOW, Instance, SolverResult
 
 
 def markdown(instances: list[Instance]) -> str:
@@ -54,7 +54,7 @@ def of_instance(instance: Instance) -> Table:
     return Table(instance.title, header, cells, list(filter(None, notes)), 3)
 
 
-def _calls(result: Result) -> dict[str, str]:
+def _calls(result: SolverResult) -> dict[str, str]:
     cells = {f"calls to {each:.0e}": calls_cell(result, each) for each in ACCURACIES}
     return cells | {"calls in all": number(result.calls, ",d")}
 
@@ -91,7 +91,7 @@ def _title(standings: Standings) -> str:
 
 
 def _seconds(standings: Standings) -> Table:
-    def cell(entry: Result) -> str:
+    def cell(entry: SolverResult) -> str:
         if entry.is_solved:
             return significant(entry.seconds)
         if entry.outcome not in (NOT_VERIFIED, SHORT, TOO_SLOW):

@@ -5,7 +5,7 @@ import math
 from eldbench.analysis.call_profiles import CallStandings
 from eldbench.analysis.convergence import ACCURACIES, calls_to
 from eldbench.output.tables import Table, significant
-from eldbench.store.instances import TOO_SLOW, Result
+from eldbench.store.instances import TOO_SLOW, SolverResult
 
 CALLS_NOTE = (
     "A call gives a value and a subgradient; the harness counts them. The error is the best "
@@ -14,7 +14,7 @@ CALLS_NOTE = (
 )
 
 
-def calls_cell(result: Result, accuracy: float) -> str:
+def calls_cell(result: SolverResult, accuracy: float) -> str:
     if (calls := calls_to(result.convergence, accuracy)) < math.inf:
         return f"{calls:,.0f}"
     if result.outcome == TOO_SLOW:

@@ -28,7 +28,7 @@ _SCHEMA_1_SUFFIX = ".peers.json"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class SolverResult:
     peer: str
     description: str
     kind: str  # the solver's family
@@ -70,7 +70,7 @@ class Instance:
     verified_by: str | None
     threads: int
     rounds: int
-    results: list[Result]
+    results: list[SolverResult]
     config: dict[str, Any]
     environment: Environment
     set: str | None = None
@@ -129,12 +129,14 @@ def instance_of(records: list[Record]) -> Instance:
     )
 
 
-def _against_the_best(results: list[Result], records: list[Record], most: float) -> list[Result]:
+def _against_the_best(
+    results: list[SolverResult], records: list[Record], most: float
+) -> list[SolverResult]:
     runs = (run for run in records if isinstance(run, Run) and not run.violations)
     costs = {run.solver: run.cost for run in runs if run.cost is not None}
     best = min(costs.values(), default=0.0)
 
-    def judged(result: Result) -> Result:
+    def judged(result: SolverResult) -> SolverResult:
         if result.outcome != NOT_VERIFIED or result.peer not in costs:
             return result
         gap = (costs[result.peer] - best) / (abs(best) + 1)
@@ -143,7 +145,7 @@ def _against_the_best(results: list[Result], records: list[Record], most: float)
     return list(map(judged, results))
 
 
-def _result(record: Record, info: BenchmarkInfo) -> Result:
+def _result(record: Record, info: BenchmarkInfo) -> SolverResult:
     solver, figures = record.solver_info, {}
     if isinstance(record, Run):
         kept = ["spread", "samples", "threads", "peak_growth_bytes"]
@@ -157,7 +159,7 @@ def _result(record: Record, info: BenchmarkInfo) -> Result:
             figures["tolerance"] = settings.get("tolerance")
         choices = settings.get("_about_", {}).get("choices", {})
         figures["settings"] = {name: settings.get(name) for name in choices}
-    return Result(
+    return SolverResult(
         peer=record.solver,
         description=solver.description,
         kind=solver.family,

@@ -2,6 +2,9 @@
 
 Rank-one updates are held back, so most sweeps only read the stored matrix and correct the
 result with a few vectors. When the store of held updates is full, the sweep applies them all.
+
+Separate multiplies and adds, and the cache's bandwidth, bound it. So prefetching, huge pages, fewer
+chunks, holding 4 or 16 updates and overlapping one panel's sums with the next one's gain nothing.
 """
 
 from typing import Any

@@ -1,4 +1,8 @@
-"""Mehrotra's predictor and corrector: the loop, the step lengths and the stop."""
+"""Mehrotra's predictor and corrector: the loop, the step lengths and the stop.
+
+The worst period limits a step's length, so a long horizon takes more steps. Other centring rules do
+not save them, and overlong steps, clipped at the boundaries, save under a tenth and can stall.
+"""
 
 import math
 

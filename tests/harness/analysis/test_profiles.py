@@ -7,12 +7,12 @@ import pytest
 
 from eldbench.analysis.call_profiles import CallStandings
 from eldbench.analysis.profiles import Standings
-from eldbench.store.instances import Result
+from eldbench.store.instances import SolverResult
 
 
 def instance(**times):
     entries = [
-        Result(
+        SolverResult(
             peer=name,
             description="",
             kind="other",
