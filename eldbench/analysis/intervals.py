@@ -14,7 +14,7 @@ Turns = Iterable[tuple[float, float]]  # seconds, old and new, for the same work
 _LEAST_DRIFT = 0.08  # between runs, however steady one run looked
 _UNSEEN_DRIFT = 0.3  # where the samples were too few or too close together to show it
 ENOUGH_PROCESSES, ENOUGH_SECONDS = 5, 20.0
-_LEAST_ERROR = 0.015  # of a ratio of undisturbed times: the clock's probe is no better
+_LEAST_ERROR = 0.03  # of a ratio of undisturbed times: the best slices drift so far between runs
 _SAME_PYTHON = 0.04  # of the loop's time; a neighbour that empties the caches can add as much
 
 # What a ratio between machines is a ratio of.
@@ -144,14 +144,12 @@ def unpaired(old: Timings, new: Timings) -> Interval:
     if abs(a.python - b.python) > _SAME_PYTHON:  # it has no slices, and a neighbour can double it
         ratio *= (1 + b.python) / (1 + a.python)
         errors.append(min(side.python / (1 + side.python) for side in (a, b)))
-    swing = max(a.clock_swing, b.clock_swing)
-    if statistic(old, new) != SAME_CLOCK:
-        ratio *= a.clocks[-1] / b.clocks[-1]
-        errors.append(swing)
     # Several threads need all their cores quiet at once, which a whole run may never see on a
     # busy host. How far the clock wanders is our measure of how busy that is.
-    errors += [2 * swing] if max(a.threads, b.threads) > 1 else []
-    error = math.hypot(*errors)
+    swings = 2 if max(a.threads, b.threads) > 1 else 0
+    if statistic(old, new) != SAME_CLOCK:
+        ratio, swings = ratio * a.clocks[-1] / b.clocks[-1], swings + 1
+    error = math.hypot(*errors, swings * max(a.clock_swing, b.clock_swing))
     return _around(ratio, error / (1 + error))
 
 
