@@ -11,6 +11,7 @@ from numba.extending import intrinsic
 from eld.model import Array
 from ralg import CompiledOracle
 from ralg.kernels import clock
+from ralg.options import as_array
 
 _CALLS, _BUDGET, _BEST, _COUNT, _START, _HEADER = range(6)  # the cells of a compiled counter's log
 _ROOM = 1_000_000  # improvements; beyond that, each replaces the last
@@ -108,8 +109,7 @@ class _CallableOracle(CompiledOracle):
 
 
 def as_numbers(values: Any) -> Array:
-    """Also of a torch tensor that requires grad."""
-    return np.asarray(values.detach().cpu() if hasattr(values, "detach") else values, dtype=float)
+    return np.asarray(as_array(values), dtype=float)
 
 
 @intrinsic

@@ -113,7 +113,7 @@ class Function(Problem):
             status = PROBLEM_FAULT
             fault = (
                 f"The problem is at fault: its function gave {least:.10g}, which is below its "
-                f"stated optimum of {optimum:.10g}."
+                f"stated optimum of {optimum:.10g}. Check both, and its rounding where x is large."
             )
         elif outcome.outside > tolerances.max_violation:
             fault = f"x is {outcome.outside:.3g} outside its bounds."

@@ -21,6 +21,7 @@ from eldbench.problems.counting import CompiledCounter, Counter, as_numbers
 from eldbench.problems.objective import Objective
 from eldbench.store.record import digest
 from ralg import CompiledOracle
+from ralg.options import as_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +112,7 @@ def _checked(made: Objective, section: Made) -> Checked:
 
 def _real(what: str, values: Any) -> Array:
     try:
-        if values is None or (not hasattr(values, "detach") and np.iscomplexobj(values)):
+        if values is None or np.iscomplexobj(as_array(values)):
             raise TypeError
         return as_numbers(values)
     except (TypeError, ValueError):

@@ -21,8 +21,7 @@ _NO_LIMIT = 10**9  # the harness keeps the budgets
 
 def auto(objective: Objective, threads: int, time_limit: float | None) -> Array:
     limits: dict[str, Any] = {"threads": threads, "time_limit": time_limit}
-    limits |= {} if objective.bounds is None else {"bounds": objective.bounds}
-    return ralg.minimize(objective.fun, objective.x0, **limits).x
+    return ralg.minimize(objective.fun, objective.x0, bounds=objective.bounds, **limits).x
 
 
 def ralgb5(objective: Objective, threads: int, time_limit: float | None, **settings: Any) -> Array:
