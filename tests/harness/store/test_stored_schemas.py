@@ -1,4 +1,4 @@
-"""Real files of schema 2 still open whole. Only their folders' paths were shortened."""
+"""Real files of schemas 2 and 3 still open whole. Only their folders' paths were shortened."""
 
 import csv
 import json
@@ -7,13 +7,15 @@ import shutil
 import pytest
 from support import ROOT
 
+from eldbench.analysis.convergence import calls_to
+from eldbench.analysis.undisturbed import Undisturbed
 from eldbench.store.instances import newest_instances
 from eldbench.store.judgements import all_judgements
 from eldbench.store.machine_file import all_machines
 from eldbench.store.reading import all_records, read_record
 
 STORED = ROOT / "tests" / "stored" / "schema-2"
-RUNS = sorted((STORED / "runs").iterdir())
+RUNS = sorted(STORED.parent.glob("schema-[23]/runs/*"))
 
 
 def assert_holds(opened, stored):
@@ -68,3 +70,11 @@ def test_a_function_that_gave_no_count_shows_none_in_its_heat():
     (instance,) = newest_instances(all_records(STORED), STORED)
     counts = {entry.peer: entry.iterations for entry in instance.results}
     assert counts == {"ralgb5": 66, "piqp": 4, "mine": None, "broken": None}
+
+
+def test_schema_3_keeps_its_slices_and_its_curves():
+    folder = STORED.with_name("schema-3")
+    (sliced,) = (record for record in all_records(folder) if not record.contest)
+    assert Undisturbed.of_run(sliced).seconds == pytest.approx(sliced.undisturbed_seconds)
+    (instance,) = newest_instances(all_records(folder), folder)
+    assert [calls_to(result.convergence, 1e-6) < 100 for result in instance.results] == [True] * 2
