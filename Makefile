@@ -10,7 +10,7 @@ BOOTSTRAP = $(LOCK) $(PYTHON) scripts/bootstrap.py --quiet
 # An upgrade of the system can take an environment's Python away, and leave its stamps.
 BROKEN := $(shell $(BIN)/python -c 'import pip' 2>/dev/null || echo broken)
 
-.PHONY: run test lint peers published nightly check test-arm clean broken
+.PHONY: run test lint peers published docs nightly check test-arm clean broken
 
 run: .venv/has-core
 	$(BIN)/python run.py $(ARGS)
@@ -30,6 +30,9 @@ peers: .venv/has-peers .venv/has-pglib
 published: .venv/has-published
 	$(BIN)/python scripts/published.py $(PUBLISHED_ARGS)
 
+docs: .venv/has-docs
+	$(BIN)/sphinx-build --fail-on-warning --quiet --fresh-env -c docs -d build/doctrees . build/manual
+
 nightly: .venv/has-asv
 	$(BIN)/python -m eldbench.nightly $(NIGHTLY_ARGS)
 
@@ -40,7 +43,7 @@ test-arm: .venv/has-core
 	$(BIN)/python scripts/check_arm.py
 
 clean:
-	rm -rf .venv .venv.lock .asv .arm dist
+	rm -rf .venv .venv.lock .asv .arm build dist
 	rm -rf ralg/kernels/__pycache__ eld/kernels/__pycache__ eldbench/host/kernels/__pycache__
 
 .venv/has-core: pyproject.toml $(BROKEN)

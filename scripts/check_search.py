@@ -1,19 +1,26 @@
-"""The figures of docs/search.md on false successes and on bounds: `python -m scripts.check_search`.
+"""The tables of docs/search.md on false successes and on bounds.
+
+    python scripts/check_search.py FOLDER
 
 Exits 1 if a solve claims a success that is none. The search was developed on seeds from 1000 up,
 and on other sizes and dates than these.
 """
 
+import argparse
 import itertools
+import json
 import statistics
 import sys
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 import ralg
 from benchmarks.search import Counter
+from eldbench.output.tables import Table
 from eldbench.problems.convex import applied
 from eldbench.problems.convex.ill_conditioned import fit_against_dates, penalised_programme
 from eldbench.problems.objective import Objective
@@ -28,6 +35,10 @@ _DATES = (
     (2.45e6, 90),
     (2024, 0.01),
 )
+_FITS = "Minimax, absolute and squared fits against dates, with 2 to 9 variables"
+_PROGRAMMES = "Linear programmes with a penalty of 1e7 to 1e10, with 2 to 32 variables"
+_APPLIED = "20 seeds of each applied problem, with bounds where it has any"
+_LOG = "trials.jsonl"
 _SEEDS = range(20)
 _WEIGHTS = (0.03, 0.1, 0.3, 1, 3)  # times the weight that is sure to be exact
 
@@ -44,7 +55,7 @@ def solve(objective: Objective) -> Solve:
     counter = Counter(objective, accuracy)
     result = ralg.minimize(counter, objective.x0, bounds=objective.bounds, threads=1)
     is_solved = abs(counter.error) <= accuracy  # too small a penalty ends below the optimum
-    return Solve(counter.solved_at if is_solved else None, counter.calls, result.success)
+    return Solve(counter.solved_at if is_solved else None, counter.calls, bool(result.success))
 
 
 def fits(loss: str) -> Iterator[Objective]:
@@ -60,13 +71,51 @@ def programmes(penalty: str) -> Iterator[Objective]:
         yield penalised_programme(seed, *size, weight, penalty, away)
 
 
-def report(name: str, solves: list[Solve]) -> int:
-    """Prints a row, and gives the number of false successes."""
-    solved = sum(bool(each.solved_at) for each in solves)
-    false = sum(each.success and not each.solved_at for each in solves)
-    undecided = sum(not each.success for each in solves)
-    print(f"{name}: {solved} of {len(solves)} solved, {false} false, {undecided} without success")
-    return false
+def objectives() -> Iterator[tuple[str, str, Objective]]:
+    """Each with its family and its variant."""
+    for loss in ("minimax", "absolute", "squared"):
+        yield from ((_FITS, loss, each) for each in fits(loss))
+    for penalty in ("sum", "max"):
+        yield from ((_PROGRAMMES, penalty, each) for each in programmes(penalty))
+    for (name, (build, size)), seed in itertools.product(applied.FUNCTIONS.items(), _SEEDS):
+        yield name, "bounds", (bounded := applied.make(name, seed, bounded=True))
+        if bounded.bounds:
+            problem = build(np.random.default_rng([seed, size]), size)
+            yield from ((name, str(each), applied.penalised(problem, each)) for each in _WEIGHTS)
+
+
+def logged(folder: Path) -> dict[str, dict[str, list[Solve]]]:
+    found: dict[str, dict[str, list[Solve]]] = defaultdict(lambda: defaultdict(list))
+    for family, variant, *solve in map(json.loads, (folder / _LOG).read_text().splitlines()):
+        found[family][variant].append(Solve(*solve))
+    return found
+
+
+def successes(folder: Path) -> Table:
+    found = logged(folder)
+    groups = {name: [*itertools.chain(*found[name].values())] for name in (_FITS, _PROGRAMMES)}
+    groups[_APPLIED] = [each for name in applied.FUNCTIONS for each in found[name]["bounds"]]
+    rows = [
+        [
+            name,
+            str(len(solves)),
+            str(sum(bool(each.solved_at) for each in solves)),
+            str(sum(each.success and not each.solved_at for each in solves)),
+        ]
+        for name, solves in groups.items()
+    ]
+    return Table("Successes", ["family", "problems", "solved", "false successes"], rows)
+
+
+def bounds(folder: Path) -> Table:
+    rows = []
+    for name, variants in logged(folder).items():
+        if name in applied.FUNCTIONS and len(variants) > 1:
+            means = {variant: mean_calls(solves) for variant, solves in variants.items()}
+            pairs = zip(means.pop("bounds"), min(means.values()), strict=True)
+            rows.append([name, *(f"{calls:.0f}" for pair in pairs for calls in pair)])
+    header = ["problem", "to 1e-6: bounds", "penalty", "to the stop: bounds", "penalty"]
+    return Table("Calls with bounds", header, rows)
 
 
 def mean_calls(solves: Iterable[Solve]) -> tuple[float, float]:
@@ -75,29 +124,17 @@ def mean_calls(solves: Iterable[Solve]) -> tuple[float, float]:
     return statistics.geometric_mean(counts[:, 0]), statistics.geometric_mean(counts[:, 1])
 
 
-def compare_bounds(name: str) -> int:
-    bounded = [solve(applied.make(name, seed, bounded=True)) for seed in _SEEDS]
-    false = report(f"{name}, with bounds if it has any", bounded)
-    if applied.make(name, bounded=True).bounds:
-        build, size = applied.FUNCTIONS[name]
-        problems = [build(np.random.default_rng([seed, size]), size) for seed in _SEEDS]
-        means = {
-            weight: mean_calls(solve(applied.penalised(each, weight)) for each in problems)
-            for weight in _WEIGHTS
-        }
-        best = min(means, key=means.__getitem__)
-        print(
-            "  calls, and to the stop: bounds {:.0f}, {:.0f}".format(*mean_calls(bounded)), end=""
-        )
-        print("; the best penalty {:.0f}, {:.0f}, at".format(*means[best]), best)
-    return false
-
-
 def main() -> int:
-    families = {f"{loss} fits": fits(loss) for loss in ("minimax", "absolute", "squared")}
-    families |= {f"penalty on the {each}": programmes(each) for each in ("sum", "max")}
-    false = sum(report(name, list(map(solve, family))) for name, family in families.items())
-    return 1 if false + sum(map(compare_bounds, applied.FUNCTIONS)) else 0
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", type=Path)
+    folder = parser.parse_args().folder
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / _LOG).open("w") as log:
+        for family, variant, objective in objectives():
+            print(json.dumps([family, variant, *solve(objective)]), file=log)
+    bounds(folder).show()
+    (table := successes(folder)).show()
+    return int(any(row[-1] != "0" for row in table.rows))
 
 
 if __name__ == "__main__":

@@ -32,16 +32,19 @@ STUDIES = {
         "peers.time_limit=3",
     ],
     "dual": [
-        "task=peers peers.set=pglib peers.time_limit=4",
-        f"-m task=peers problem=scaled problem.n_units=400,4000 {_QP} peers.time_limit=10",
-        f"-m task=peers problem=pglib problem.case=118_ieee problem.periods=876,8760 {_QP}",
+        f"task=peers peers.set=pglib {_QP} peers.time_limit=2",
+        f"-m task=peers problem=scaled problem.n_units=400,4000 {_QP} peers.time_limit=4",
+        f"-m task=peers problem=pglib problem.case=118_ieee problem.periods=876,8760 {_QP} "
+        "peers.time_limit=6",
     ],
+    "days": ["task=peers peers.set=pglib_uc peers.time_limit=0.8"],
     "functions": [f"{_CALLS} peers.set=classical,large,large_1000,applied,families"],
     "tuned": [
         "-m problem=random 'problem.seed=range(200)' solver=tuned verify.max_gap=1e-7",
         "-m problem=random 'problem.seed=range(200)' solver.max_iterations=30000",
         "-m problem=n10,n12,n40 'start=range(20)' solver=ralgb5,tuned",
     ],
+    "search": ["scripts/check_search.py"],
     "comparison": ["scripts/check_comparison.py"],
     "nightly": ["scripts/nightly_trials.py"],
 }

@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import check_comparison
+import check_search
+import method_picture
 import nightly_trials
 
 from eldbench.analysis.call_profiles import CallStandings
@@ -24,7 +26,7 @@ from eldbench.output import (
 )
 from eldbench.output.tables import Table, number, significant
 from eldbench.problems.convex.large import NONOPT
-from eldbench.store.instances import Instance, Result, newest_instances
+from eldbench.store.instances import Instance, SolverResult, newest_instances
 from eldbench.store.machine_file import all_machines
 from eldbench.store.reading import all_records, finished_runs
 from eldbench.store.record import Run
@@ -57,16 +59,19 @@ class Study:
 def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
     """Whole files by their paths, and the pages' blocks by their names."""
     table, functions = studies["table"], studies["functions"]
-    kernel, dual = studies["kernel"], studies["dual"]
+    kernel, dual, days = studies["kernel"], studies["dual"], studies["days"]
     machines = all_machines(studies["machine"].folder)
     (example,) = (each for each in functions.instances if each.title.startswith("unit_commitment"))
     files = {
         f"results/{name}": text
         for name, text in paper_table.files([*table.starts("ralgb5").values()]).items()
     } | {
-        "results/peers.md": benchmark_tables.markdown(kernel.instances + dual.instances),
-        "results/functions.md": benchmark_tables.markdown(functions.instances),
+        "results/peers.md": benchmark_tables.markdown(
+            kernel.instances + dual.instances + days.instances
+        ),
+        "results/functions.md": _calls_by_problem(functions),
         "docs/pictures/roofline.svg": [*roofline_figures.limit_charts(machines).values()][-1],
+        "docs/pictures/ravine.svg": method_picture.ravine(),
         "docs/pictures/errors.svg": benchmark_figures.convergence(example) or "",
         "docs/pictures/profiles.svg": benchmark_figures.call_profiles(_untuned(functions)),
     }
@@ -76,14 +81,16 @@ def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
         "comparison": check_comparison.table(studies["comparison"].folder),
         "nightly": nightly_trials.table(studies["nightly"].folder),
         "kernel": _kernel(kernel),
-        "dual": _dual(kernel, dual),
+        "dual": _dual(kernel, dual, days),
         "tuned": _tuned(studies["tuned"]),
         "function sets": _function_sets(functions),
         "applied": call_tables.by_problem("", CallStandings(functions.sets["applied"])),
+        "successes": check_search.successes(studies["search"].folder),
+        "bounds": check_search.bounds(studies["search"].folder),
         "nonopt": _nonopt(functions),
     }
     blocks = {name: each.markdown().partition("\n")[2] for name, each in tables.items()}
-    return files, blocks | {"headline": _headline(table, kernel, dual, functions)}
+    return files, blocks | {"headline": _headline(table, kernel, days, functions)}
 
 
 def _claims(study: Study) -> Table:
@@ -92,7 +99,7 @@ def _claims(study: Study) -> Table:
     return Table("", ["claim", "on stand-in data", "verdict"], rows, text_columns=3)
 
 
-def _by_solver(instance: Instance) -> dict[str, Result]:
+def _by_solver(instance: Instance) -> dict[str, SolverResult]:
     return {result.peer: result for result in instance.results}
 
 
@@ -127,8 +134,12 @@ def _leads(instances: list[Instance], *peers: str) -> list[float]:
     return [lead for each in instances if (lead := _lead(each, *peers))]
 
 
-def _dual(kernel: Study, dual: Study) -> Table:
-    groups = {f"The set {name}": standings.instances for name, standings in dual.sets.items()}
+def _dual(kernel: Study, dual: Study, days: Study) -> Table:
+    real = days.sets["pglib_uc"].instances
+    groups = {"The set pglib_uc": real}
+    for family in ("rts_gmlc", "ca", "ferc"):
+        groups[f"Its {family} days"] = [each for each in real if each.title.startswith(family)]
+    groups["The set pglib"] = dual.sets["pglib"].instances
     singles = [each for each in kernel.instances + dual.instances if "dual" in each.entrants]
     groups |= {each.title: [each] for each in singles if not each.set}
     rows = []
@@ -153,6 +164,13 @@ def _tuned(study: Study) -> Table:
     return Table("", ["systems", "verified", "pairs", "geometric mean", "median", "worst"], rows)
 
 
+def _calls_by_problem(study: Study) -> str:
+    """Without their times, which one round cannot give."""
+    sets = {f"The set {name}": CallStandings(each) for name, each in study.sets.items()}
+    shown = (call_tables.by_problem, call_tables.ranking)
+    return "\n".join(table(*pair).markdown() for pair in sets.items() for table in shown)
+
+
 def _untuned(study: Study) -> CallStandings:
     instances = study.sets["applied"].instances + study.sets["families"].instances
     return CallStandings(Standings("", instances, len(instances)))
@@ -161,7 +179,7 @@ def _untuned(study: Study) -> CallStandings:
 def _function_sets(study: Study) -> Table:
     solvers = list(study.sets["applied"].times)
     rows = []
-    for name in ("applied", "families", "classical", "large", "large_1000"):
+    for name in ("applied", "families", "classical", "large"):
         standings = CallStandings(study.sets[name])
         cells = {
             row["solver"]: f"{row['reached']['1e-06']}"
@@ -195,10 +213,10 @@ def _nonopt(study: Study) -> Table:
     return Table("", [*header, "to its own end", "error there"], list(map(row, runs)))
 
 
-def _headline(table: Study, kernel: Study, dual: Study, functions: Study) -> str:
+def _headline(table: Study, kernel: Study, days: Study, functions: Study) -> str:
     blas = [_iteration_ratio(each, "blas") or 0 for each in kernel.instances]
     n40 = table.starts("ralgb5")["n40", 1e-6][0]
-    fleets, untuned = dual.sets["pglib"].instances, _untuned(functions)
+    fleets, untuned = days.sets["pglib_uc"].instances, _untuned(functions)
     ours, rival, *_ = untuned.rows()
     assert ours["solver"] == "auto", "the headline needs other words"
     return (
@@ -206,8 +224,9 @@ def _headline(table: Study, kernel: Study, dual: Study, functions: Study) -> str
         f"faster than the same recurrences on BLAS. With 40 units, a solve takes "
         f"{n40.seconds:.1f} s; the paper reports 180 s in Octave, on its own data.\n"
         f"- `solver=dual` is **{statistics.geometric_mean(_leads(fleets)):.0f} times** faster than "
-        f"the fastest QP solver on each of {len(fleets)} PGLib fleets with made-up ramps and days, "
-        f"and at least {min(_leads(fleets)):.1f} times.\n"
+        f"the better of HiGHS and PIQP on pglib-uc's {len(fleets)} feasible instances, as a "
+        f"geometric mean, and at least {min(_leads(fleets)):.1f} times. They are real days, with "
+        "the commitment relaxed.\n"
         f"- `ralg.minimize` solves {ours['reached']['1e-06']} of {ours['problems']} convex "
         f"functions that it was not tuned on. The next best, `{rival['solver']}`, solves "
         f"{rival['reached']['1e-06']}, with **{significant(rival['calls_over_first'])} times** the "

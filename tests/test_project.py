@@ -4,6 +4,7 @@ import ast
 import doctest
 import re
 import shutil
+import subprocess
 import sys
 
 import pytest
@@ -46,3 +47,9 @@ def test_ralg_needs_numpy_and_numba_only():
     """`make lint` checks the direction of all other imports, with import-linter."""
     algorithm = [path for path in (ROOT / "ralg").rglob("*.py") if path.name != "scipy_adapter.py"]
     assert imports_of(algorithm) == {"ralg", "numpy", "numba", "llvmlite"}
+
+
+def test_the_citation_fits_its_schema():
+    check = ["-m", "check_jsonschema", "--builtin-schema", "vendor.citation-file-format"]
+    done = subprocess.run([sys.executable, *check, ROOT / "CITATION.cff"], capture_output=True)
+    assert done.returncode == 0, done.stdout

@@ -49,7 +49,7 @@ jobs:
 
       - name: Measure and publish
         timeout-minutes: 330
-        run: make nightly
+        run: make docs nightly
 
       - name: Keep the history
         if: ${{ !cancelled() }}

@@ -1,7 +1,7 @@
 # Start, penalties and scaling from the data, with restarts: see docs/method.md.
 method: tuned
 name: tuned
-alpha: 6.0
+alpha: 6.0  # more is quicker on +search=tuned, but stalls falsely on a wider set
 q1: 1.0
 q2: 1.03
 n_h: 3

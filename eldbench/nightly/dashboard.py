@@ -12,7 +12,7 @@ from pathlib import Path
 from eldbench.nightly.errors import CannotMeasure
 from eldbench.nightly.project import Project
 from eldbench.output import terminal
-from eldbench.output.front_page import GRAPHS, REPORT, BranchState, render
+from eldbench.output.front_page import GRAPHS, MANUAL, REPORT, BranchState, render
 from eldbench.store.files import write_text
 
 # The npm package of each file that asv's index page loads from elsewhere, and its place there.
@@ -40,6 +40,7 @@ _FONTS = "bootstrap/dist/fonts"
 _REMOTE_FILE = re.compile(
     r'(src|href)="https://[^"]+/([^"/]+)" integrity="[^"]+" crossorigin="\w+"'
 )
+_MANUAL = Path("build", "manual")  # where `make docs` puts it
 _LAST_TAB = '<li id="nav-li-graphdisplay">'
 
 
@@ -89,7 +90,9 @@ def finish(pages: Path, outcome: BranchState, results: Path, cache: Path) -> Non
         else:
             terminal.warn("npm is missing or failed, so the graphs need the internet for scripts")
         write_text(graphs, text.replace(_LAST_TAB, tabs + _LAST_TAB))
-    links = [name for name in (GRAPHS, REPORT) if (pages / name).exists()]
+    if _MANUAL.is_dir():
+        shutil.copytree(_MANUAL, (pages / MANUAL).parent, dirs_exist_ok=True)
+    links = [name for name in (GRAPHS, REPORT, MANUAL) if (pages / name).exists()]
     markdown = table.read_text(encoding="utf-8") if table.exists() else None
     write_text(index, render(outcome, markdown, links))
 

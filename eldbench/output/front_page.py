@@ -14,7 +14,7 @@ from eldbench.output.page import figure, note, page
 from eldbench.output.tables import Table
 from eldbench.store.judgements import Judgement, Regression
 
-GRAPHS, REPORT = "graphs.html", "report.html"
+GRAPHS, REPORT, MANUAL = "graphs.html", "report.html", "manual/index.html"
 _MOST_COMMITS = 50
 _WORST_FIRST = (FAILS, Verdict.SLOWER, Verdict.UNCLEAR, Verdict.FASTER, Verdict.NO_CHANGE)
 _STYLE = """<style>
@@ -71,7 +71,7 @@ class BranchState:
 
 def render(outcome: BranchState, paper_table: str | None, links: list[str]) -> str:
     """`paper_table` is the Markdown of task=table, and `links` are the pages that exist."""
-    names = {GRAPHS: "Graphs of every series", REPORT: "Report"}
+    names = {GRAPHS: "Graphs of every series", REPORT: "Report", MANUAL: "Manual"}
     style, answer = _answer(outcome)
     recent = outcome.judgements[::-1][:_MOST_COMMITS]
     opening = [
