@@ -36,13 +36,12 @@ def _add_contents(app: Any, name: str, source: list[str]) -> None:
         source[0] = f"---\norphan: true\n---\n{source[0]}"
 
 
-def _arguments_as_fields(app: Any, *details: Any) -> None:
-    """Docstrings list arguments as `name: meaning`."""
-    lines = details[-1]
-    for k, line in enumerate(lines):
-        follows_a_break = k and (not lines[k - 1] or lines[k - 1].startswith((":", " ")))
-        if follows_a_break and re.match(r"\w+(, \w+)*: ", line):
-            lines[k] = f":{line}"
+def _arguments_as_terms(app: Any, *details: Any) -> None:
+    """Docstrings list arguments in a paragraph of `name: meaning` lines."""
+    lines, argument = details[-1], re.compile(r"^(\w+(?:, \w+)*): ", re.M)
+    paragraphs = "\n".join(lines).split("\n\n")
+    listed = (argument.sub(r"``\1``\n    ", p) if argument.match(p) else p for p in paragraphs[1:])
+    lines[:] = "\n\n".join([paragraphs[0], *listed]).split("\n")
 
 
 def _copy_front_page(app: Any, error: Exception | None) -> None:
@@ -52,5 +51,5 @@ def _copy_front_page(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> None:
     app.connect("source-read", _add_contents)
-    app.connect("autodoc-process-docstring", _arguments_as_fields)
+    app.connect("autodoc-process-docstring", _arguments_as_terms)
     app.connect("build-finished", _copy_front_page)

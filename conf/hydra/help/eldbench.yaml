@@ -15,6 +15,8 @@ template: |
     eldbench task=compare                     machines side by side
     eldbench task=peers problem=n10           other solvers on the same problem
     eldbench task=peers peers.set=bundled     and on a set of problems
+    eldbench problem=maxquad solver=auto      a convex function as the problem
+    eldbench task=peers peers.set=applied     solvers' calls on a set of functions
     eldbench task=report                      one HTML page
     eldbench task=replay record=results/runs/NAME
     eldbench --config-dir mine solver=mine    a solver of your own
