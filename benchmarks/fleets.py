@@ -66,10 +66,9 @@ class Year(Pglib):
         self.outcome = self.case.solve()
 
 
-class PglibUc(Timed):
+class PglibUc(Pglib):
     """Of conf/sets/pglib_uc.yaml: each fleet, and ferc with a narrow and a wide range of prices."""
 
-    version = "1"
     params = (
         [
             *("rts_gmlc/2020-01-27", "ca/2014-09-01_reserves_0"),
@@ -82,12 +81,6 @@ class PglibUc(Timed):
         if find_spec("eld.presolve") is None:
             raise NotImplementedError("this commit solves no piecewise-linear costs")
         self.case = Case(compose("problem=pglib_uc", f"problem.instance={instance}", "solver=dual"))
-
-    def time_dual(self, instance: str) -> None:
-        self.outcome = self.case.solve()
-
-    def teardown(self, instance: str) -> None:
-        self.case.verified_figures(self.outcome)
 
 
 class MovingYear(Timed):
