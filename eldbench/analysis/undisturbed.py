@@ -1,4 +1,4 @@
-"""The time of a solve that nothing disturbs, from many short slices. docs/results.md derives it."""
+"""The time of a solve that nothing disturbs, from many short slices. docs/timing.md derives it."""
 
 import math
 import statistics
