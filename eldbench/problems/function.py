@@ -24,6 +24,8 @@ from eldbench.problems.counting import BudgetSpent, as_numbers
 from eldbench.problems.making import Checked
 from eldbench.store.files import to_csv
 from eldbench.store.record import MAX_CALLS, NO_OPTIMUM, PROBLEM_FAULT, TIME_LIMIT, digest
+from ralg.threads import threads_that_pay
+from ralg.warm_up import load_late_kernels
 
 _WARM_UP_CALLS = 30
 _ON_RALG = ("eldbench.problems.solvers.auto", "eldbench.problems.solvers.ralgb5")
@@ -171,6 +173,7 @@ class Function(Problem):
 
     def warm_up(self, solver: FunctionSolver) -> None:
         replace(self, budget=_WARM_UP_CALLS).solve(solver, Controls(threads=1))
+        load_late_kernels(self.n)
 
     def solve(self, solver: Solver, controls: Controls) -> Timed:
         assert isinstance(solver, FunctionSolver)
@@ -209,6 +212,7 @@ class Function(Problem):
         message = _ENDINGS.get(status, "The solver stopped by itself.")
         outside = float(np.max([made.lower - x, x - made.upper], initial=0.0))
         threads = controls.threads or 1
+        threads = threads_that_pay(self.n, threads) if solver.target in _ON_RALG else threads
         outcome = Evaluated(
             x,
             status,
