@@ -126,9 +126,14 @@ class Stopwatch:
             return with_clock(median_slice, problem.working_bytes(solver))
 
     def probe(self, name: str, *arguments: Any) -> Any:
-        from eldbench.host import fingerprints, probes
+        from eldbench.host import probes
 
-        return getattr(fingerprints if name == "fingerprint" else probes, name)(*arguments)
+        return getattr(probes, name)(*arguments)
+
+    def fingerprint(self, name: str, threads: int) -> Any:
+        from eldbench.host import fingerprints
+
+        return fingerprints.fingerprint(name, threads)
 
     def loaded(self) -> Loaded:
         return Loaded(cpu.vector_set(), target()[0], {}, uses_eps_x=False)

@@ -54,6 +54,10 @@ class Problem(ABC):
     def convergence(self, solver: Solver, outcome: Outcome, seconds: float, best: float) -> Array:
         """Rows of calls, seconds and the best value's distance above `best`."""
 
+    def answer_facts(self, solution: Solution, tolerances: Tolerances) -> dict[str, Any]:
+        """The record's fields that only this kind of problem's answers have."""
+        return {}
+
     def limited_to(self, max_calls: int | None, is_benchmark: bool) -> "Problem":
         """With the budget of calls that applies."""
         if max_calls is not None:

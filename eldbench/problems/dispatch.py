@@ -1,6 +1,7 @@
 """Economic load dispatch as a problem of the harness."""
 
 import json
+import math
 import time
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from eld import DataError, Dual, Ralgb5, Solution, System, Tuned, solving
-from eld.model import Array
+from eld.model import Array, with_unserved_price
 from eld.reading import Reading
 from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.function import FunctionSolver, Timed
 from eld.verification import Tolerances
+from eldbench.config.problems import ProblemConfig
 from eldbench.problems.base import Judge, Problem
 from eldbench.store.files import to_csv
 from eldbench.store.record import Run
@@ -42,7 +44,7 @@ class Dispatch(Problem):
         vars(self).update(n=self.system.n, sha256=self.system.sha256())
 
     @staticmethod
-    def of_reading(reading: Reading, inputs: dict[str, Path], notes: list[str]) -> "Dispatch":
+    def of_reading(reading: Reading, section: ProblemConfig, notes: list[str]) -> "Dispatch":
         read = {
             "input_notes": notes,
             "understood": list(reading.lines),
@@ -50,7 +52,8 @@ class Dispatch(Problem):
             "period_minutes": reading.period_minutes,
         }
         labels = None if reading.labels is None else list(reading.labels)
-        return Dispatch(reading.system, inputs, labels, read)
+        system = with_unserved_price(reading.system, section.unserved_price)
+        return Dispatch(system, section.files(), labels, read)
 
     def facts(self) -> dict[str, Any]:
         return {
@@ -59,6 +62,12 @@ class Dispatch(Problem):
             "understood": [],
             **self.read,
         }
+
+    def answer_facts(self, solution: Solution, tolerances: Tolerances) -> dict[str, Any]:
+        if solution.shortfall is None:
+            return {}
+        by_period, least = enumerate(solution.shortfall.tolist(), 1), tolerances.max_violation
+        return {"short_periods": {str(t): mw for t, mw in by_period if least < mw < math.inf}}
 
     def size(self) -> str:
         system, linear = self.system, int((self.system.a == 0).sum())

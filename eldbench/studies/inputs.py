@@ -2,9 +2,7 @@
 
 import contextlib
 import warnings
-from dataclasses import replace
 
-from eld.model import with_unserved_price
 from eld.solvers.function import SolverFailed
 from eldbench.config.exits import UsageError
 from eldbench.config.problems import Made
@@ -53,6 +51,4 @@ def _read(config: Config) -> Problem:
                 terminal.warn(note)
     if config.task != "solve":  # whose summary has them
         terminal.understood(reading.lines)
-    system = with_unserved_price(reading.system, config.problem.unserved_price)
-    reading = replace(reading, system=system)
-    return Dispatch.of_reading(reading, config.problem.files(), notes)
+    return Dispatch.of_reading(reading, config.problem, notes)

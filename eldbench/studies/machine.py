@@ -44,7 +44,7 @@ def measure_machine(config: Config, on_turn: OnTurn) -> tuple[MachineFile, list[
     with contextlib.closing(Runner(config.machine, warm=False)) as runner:
         environment = provenance.environment(runner.ask("loaded"))
         bits = {
-            name: Bits(found=runner.ask("probe", "fingerprint", name, threads), pinned=pinned)
+            name: Bits(found=runner.ask("fingerprint", name, threads), pinned=pinned)
             for name, pinned in fingerprints.pinned().items()
         }
     roofline, began = _Roofline(threads), time.perf_counter()

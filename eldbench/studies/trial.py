@@ -5,7 +5,6 @@ A plain run, a table's row and a benchmark's solver differ only in when they tak
 
 import contextlib
 import dataclasses
-import math
 import statistics
 import threading
 import time
@@ -172,11 +171,7 @@ class Trial:
         times, undisturbed = [sample.seconds for sample in whole], self.undisturbed()
         names = {each.name for each in dataclasses.fields(Run)} & vars(solution).keys()
         judged: dict[str, Any] = {name: getattr(solution, name) for name in names}
-        judged["status"] = status
-        if solution.shortfall is not None:
-            by_period = enumerate(solution.shortfall.tolist(), start=1)
-            least = config.verify.max_violation
-            judged["short_periods"] = {str(t): mw for t, mw in by_period if least < mw < math.inf}
+        judged |= problem.answer_facts(solution, config.verify) | {"status": status}
         return Run(
             **vars(common) | judged | problem.facts(),
             status_message=status_message,
