@@ -1,4 +1,4 @@
-# docs/cli.md explains every key.
+# docs/reference/cli.md explains every key.
 defaults:
   - problem: n40
   - solver: ralgb5

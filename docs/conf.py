@@ -10,7 +10,7 @@ import eldbench
 project, release = "eldbench", eldbench.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
 root_doc = "README"
-include_patterns = ["*.md", "docs/*.md", "docs/*.rst", "results/*.md", "eld/data/README.md"]
+include_patterns = ["*.md", "docs/**.md", "docs/**.rst", "results/*.md", "eld/data/README.md"]
 suppress_warnings = ["myst.header"]  # the pages in results/ are tables under small headings
 
 myst_enable_extensions = ["dollarmath"]

@@ -1,4 +1,4 @@
-"""A smaller fleet with the same answer, for `dual` and `tuned`. docs/dual.md has the reasons."""
+"""A smaller fleet with the same answer, for `dual` and `tuned`. See docs/explanation/dual.md."""
 
 import math
 from collections.abc import Iterator

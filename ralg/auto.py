@@ -1,4 +1,4 @@
-"""search="auto": the rare decisions that its compiled loop hands back. See docs/search.md."""
+"""The rare decisions that search="auto"'s loop hands back. See docs/explanation/search.md."""
 
 import math
 from collections.abc import Generator

@@ -1,4 +1,4 @@
-"""Whether the point at which the search has stopped is a minimum. docs/search.md has the argument.
+"""Whether the search has stopped at a minimum. docs/explanation/search.md has the argument.
 
 Every cut lies below f. So if no step brings all the cuts down to a level just below the best value,
 no point is that low. If a step does, a call along it finds either a lower point or a new cut.

@@ -1,15 +1,19 @@
-"""The slow checks of piecewise-linear costs and moving limits, whose figures are in docs/dual.md.
+"""Kinks and moving limits at sizes that are too slow for the tests.
 
-python -m scripts.check_days random   # 500 random days against a programme of its own
-python -m scripts.check_days year     # a year of hours, and a tenth of it
-python -m scripts.check_days tuned    # solver=tuned on one day of RTS-GMLC
+    python scripts/check_days.py FOLDER
+
+Exits 1 if a solve is not verified.
 """
 
 import argparse
 import itertools
+import json
 import statistics
 import time
 import tracemalloc
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -18,12 +22,17 @@ from scipy.optimize import linprog
 import eld
 from benchmarks.days import rts_year
 from eld.model import first_periods
-from eld.solvers.base import Controls
+from eld.solvers.base import Controls, Solver
 from eld.solving import Judge, warm_up
 from eld.synthetic import random_day
 from eld.verification import Tolerances
+from eldbench.output.tables import Table
 
 GAP = 1e-7
+_RANDOM_DAYS = 500
+_LOG = "trials.jsonl"
+
+Row = dict[str, Any]
 
 
 def optimum_of(system: eld.System) -> float:
@@ -77,73 +86,94 @@ def optimum_of(system: eld.System) -> float:
     return float(scale * least + periods * system.c.sum())
 
 
-def check_random(count: int) -> bool:
-    gaps, violations, steps, failed = [], [], [], []
-    for seed in range(count):
-        system = random_day(seed)
-        solution, optimum = eld.solve(system, max_gap=GAP), optimum_of(system)
-        assert solution.lower_bound is not None
-        gap = max(abs(solution.cost - optimum), abs(solution.lower_bound - optimum))
-        gaps.append(gap / (abs(optimum) + 1))
-        violations.append(solution.max_violation)
-        steps.append(solution.iterations)
-        if not (solution.verified and gaps[-1] <= GAP):
-            failed.append(seed)
-    print(f"{count - len(failed)} of {count} verified to {GAP:g}; failed: {failed or 'none'}")
-    print(f"worst gap of a cost or a bound {max(gaps):.1e}, violation {max(violations):.1e} MW")
-    print(f"steps: median {statistics.median(steps):g}, most {max(steps)}")
-    return not failed
+def random_row(seed: int) -> Row:
+    system = random_day(seed)
+    solution, optimum = eld.solve(system, max_gap=GAP), optimum_of(system)
+    assert solution.lower_bound is not None
+    gap = max(abs(solution.cost - optimum), abs(solution.lower_bound - optimum))
+    gap /= abs(optimum) + 1
+    return {
+        "seed": seed,
+        "verified": bool(solution.verified and gap <= GAP),
+        "gap": gap,
+        "violation": solution.max_violation,
+        "iterations": solution.iterations,
+    }
 
 
-def check_year(threads: int) -> bool:
-    verified = True
-    for periods in (876, 8760):
-        system, solver, times = rts_year(periods), eld.Dual(), []
-        warm_up(solver, system)
-        for _ in range(5):
-            began = time.perf_counter()
-            solver.run(system, Controls(threads=threads))
-            times.append(time.perf_counter() - began)
-        tracemalloc.start()
-        outcome = solver.run(system, Controls(threads=threads))
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        solution = Judge(system, Tolerances(GAP)).judge(solver, outcome)
-        verified &= solution.verified
-        print(
-            f"{system.units} units x {periods} hours: {min(times):.3f} s at best, "
-            f"{peak / 1e6:.0f} MB, {outcome.iterations} steps, gap {solution.gap:.1e}"
-        )
-    return verified
+def timed_row(name: str, solver: Solver, system: eld.System, threads: int, repeats: int) -> Row:
+    warm_up(solver, system)
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        solver.run(system, Controls(threads=threads))
+        times.append(time.perf_counter() - began)
+    tracemalloc.start()
+    outcome = solver.run(system, Controls(threads=threads))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    solution = Judge(system, Tolerances(GAP)).judge(solver, outcome)
+    return {
+        "solver": name,
+        "hours": system.periods,
+        "variables": system.n,
+        "threads": outcome.threads,
+        "seconds": times,
+        "bytes": peak,
+        "verified": solution.verified,
+        "gap": solution.gap,
+        "iterations": solution.iterations,
+    }
 
 
-def check_tuned(threads: int, periods: int) -> bool:
-    system = first_periods(eld.from_pglib_uc("rts_gmlc/2020-01-27"), periods)
-    warm_up(eld.Tuned(), system)
-    began = time.perf_counter()
-    outcome = eld.Tuned().run(system, Controls(threads=threads))
-    seconds = time.perf_counter() - began
-    solution = Judge(system, Tolerances()).judge(eld.Tuned(), outcome)
-    print(
-        f"{system.n} variables: {seconds:.1f} s, {outcome.iterations} iterations, "
-        f"{outcome.calls} calls, gap {solution.gap:.1e}. {solution.message}"
-    )
-    return solution.verified
+def measured() -> Iterator[Row]:
+    yield from map(random_row, range(_RANDOM_DAYS))
+    day = first_periods(eld.from_pglib_uc("rts_gmlc/2020-01-27"), 24)
+    yield timed_row("tuned", eld.Tuned(), day, threads=2, repeats=3)
+    for system in (day, rts_year(876), rts_year(8760)):
+        yield timed_row("dual", eld.Dual(), system, threads=1, repeats=5)
+
+
+def logged(folder: Path, key: str) -> list[Row]:
+    return [row for row in map(json.loads, (folder / _LOG).read_text().splitlines()) if key in row]
+
+
+def random_days(folder: Path) -> Table:
+    rows = logged(folder, "seed")
+    cells = [
+        f"{sum(row['verified'] for row in rows)} of {len(rows)}",
+        *(f"{max(row[key] for row in rows):.1e}" for key in ("gap", "violation")),
+        *(f"{of(row['iterations'] for row in rows):g}" for of in (statistics.median, max)),
+    ]
+    header = ["verified", "worst gap", "worst violation, MW", "median steps", "most steps"]
+    return Table("Random days", header, [cells])
+
+
+def horizons(folder: Path) -> Table:
+    rows = [
+        [
+            row["solver"],
+            *(f"{row[key]:,}" for key in ("hours", "variables", "threads", "iterations")),
+            f"{min(row['seconds']):.2g}",
+            f"{row['bytes'] / 1e6:.1f}",
+            f"{row['gap']:.0e}" if row["verified"] else "not verified",
+        ]
+        for row in logged(folder, "solver")
+    ]
+    header = ["solver", "hours", "variables", "threads", "iterations", "seconds", "MB", "gap"]
+    return Table("RTS-GMLC, from a day to a year", header, rows)
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description="Slow checks of curves and moving limits.")
-    parser.add_argument("check", choices=["random", "year", "tuned"])
-    parser.add_argument("--count", type=int, default=500, help="of random days")
-    parser.add_argument("--periods", type=int, default=24, help="of tuned's day, up to 48")
-    parser.add_argument("--threads", type=int, default=1)
-    given = parser.parse_args()
-    checks = {
-        "random": lambda: check_random(given.count),
-        "year": lambda: check_year(given.threads),
-        "tuned": lambda: check_tuned(given.threads, given.periods),
-    }
-    return 0 if checks[given.check]() else 1
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", type=Path)
+    folder = parser.parse_args().folder
+    folder.mkdir(parents=True, exist_ok=True)
+    rows = list(measured())
+    (folder / _LOG).write_text("".join(f"{json.dumps(row)}\n" for row in rows))
+    random_days(folder).show()
+    horizons(folder).show()
+    return int(not all(row["verified"] for row in rows))
 
 
 if __name__ == "__main__":

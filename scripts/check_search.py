@@ -1,4 +1,4 @@
-"""The tables of docs/search.md on false successes and on bounds.
+"""The tables of docs/reference/benchmarks.md on false successes and on bounds.
 
     python scripts/check_search.py FOLDER
 

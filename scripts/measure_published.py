@@ -44,6 +44,7 @@ STUDIES = {
         "-m problem=random 'problem.seed=range(200)' solver.max_iterations=30000",
         "-m problem=n10,n12,n40 'start=range(20)' solver=ralgb5,tuned",
     ],
+    "horizons": ["scripts/check_days.py"],
     "search": ["scripts/check_search.py"],
     "comparison": ["scripts/check_comparison.py"],
     "nightly": ["scripts/nightly_trials.py"],

@@ -1,4 +1,4 @@
-"""The picture in docs/method.md: a ravine in two variables, without and with space dilation."""
+"""The method page's picture: a ravine in two variables, without and with space dilation."""
 
 import numpy as np
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import check_comparison
+import check_days
 import check_search
 import method_picture
 import nightly_trials
@@ -82,9 +83,10 @@ def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
         "nightly": nightly_trials.table(studies["nightly"].folder),
         "kernel": _kernel(kernel),
         "dual": _dual(kernel, dual, days),
+        "random days": check_days.random_days(studies["horizons"].folder),
+        "horizons": check_days.horizons(studies["horizons"].folder),
         "tuned": _tuned(studies["tuned"]),
         "function sets": _function_sets(functions),
-        "applied": call_tables.by_problem("", CallStandings(functions.sets["applied"])),
         "successes": check_search.successes(studies["search"].folder),
         "bounds": check_search.bounds(studies["search"].folder),
         "nonopt": _nonopt(functions),

@@ -10,7 +10,7 @@ import sys
 import pytest
 from support import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if ">>>" in p.read_text()], ids=lambda p: p.name)
@@ -34,6 +34,13 @@ def test_links_lead_somewhere(page):
         path = page.parent / target if target else page
         assert path.exists()
         assert not anchor or anchor in anchors_of(path), f"{target}#{anchor}"
+
+
+def test_the_pages_that_the_code_cites_exist():
+    sources = [*ROOT.glob("[a-z]*/**/*.py"), *ROOT.glob("conf/**/*.yaml")]
+    cited = {name for path in sources for name in re.findall(r"docs/[\w/-]+\.md", path.read_text())}
+    assert cited
+    assert [name for name in cited if not (ROOT / name).exists()] == []
 
 
 def imports_of(paths):

@@ -1,4 +1,4 @@
-# Your own system: see docs/your-data.md.
+# Your own system: see docs/how-to/own-system.md.
 kind: files
 name: files
 note: ""

@@ -1,5 +1,5 @@
 # @package _global_
-# The paper's method on the systems that solver=tuned is tuned on: see docs/benchmarks.md.
+# The paper's method on the systems that solver=tuned is tuned on: see docs/how-to/sweep-settings.md.
 defaults:
   - override /problem: random
   - override /solver: ralgb5

@@ -1,4 +1,4 @@
-# The search over prices: see docs/dual.md.
+# The search over prices: see docs/explanation/dual.md.
 method: dual
 name: dual
 # alpha and q1 are the r-algorithm's, which does the work if newton is false.

@@ -1,4 +1,4 @@
-# Start, penalties and scaling from the data, with restarts: see docs/method.md.
+# Start, penalties and scaling from the data, with restarts: see docs/explanation/method.md.
 method: tuned
 name: tuned
 alpha: 6.0  # more is quicker on +search=tuned, but stalls falsely on a wider set

@@ -3,7 +3,7 @@
 Minimise the sum over t of curvature x_t^2 / 2 + slopes[t] x_t, and of each kink's rise times
 x_t's excess over it. The derivative of the least cost of reaching x in period t is a rising
 polyline. It is kept as knots (xs, ys); two knots at one x are a jump, and a zero curvature is
-allowed. docs/dual.md has the derivation.
+allowed. docs/explanation/dual.md has the derivation.
 """
 
 from ralg.kernels.jit import kernel

@@ -1,7 +1,7 @@
 """ralgb5 with our recurrences on plain BLAS: two dgemv and an in-place dger an iteration.
 
 It is what a careful programmer gets without a kernel of their own. The symbols are those of
-docs/method.md. Vectors go through BLAS too, whose calls cost less than NumPy's.
+docs/explanation/method.md. Vectors go through BLAS too, whose calls cost less than NumPy's.
 """
 
 import math

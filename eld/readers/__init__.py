@@ -1,4 +1,4 @@
-"""Reading systems from files as people save them. docs/your-data.md states the rules.
+"""Reading systems from files as people save them. docs/reference/input-files.md states the rules.
 
 Each stage keeps all that the one before it found, so nothing that a file says is lost on the way:
 

@@ -1,4 +1,4 @@
-"""The search over prices in place of outputs. docs/dual.md explains both of its methods."""
+"""The search over prices in place of outputs, by either method of docs/explanation/dual.md."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Newton's method on the prices, with a barrier on the units. docs/dual.md derives it."""
+"""Newton's method on the prices, with a barrier on the units. See docs/explanation/dual.md."""
 
 import contextlib
 import functools

@@ -1,4 +1,4 @@
-"""The r-algorithm on the prices, with every unit solved exactly. See docs/dual.md."""
+"""The r-algorithm on the prices, with every unit solved exactly. See docs/explanation/dual.md."""
 
 import contextlib
 import math

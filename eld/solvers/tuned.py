@@ -1,4 +1,4 @@
-"""The r-algorithm on the penalty, set up from the data. docs/method.md explains each choice."""
+"""The r-algorithm on the penalty, set up from the data. See docs/explanation/method.md."""
 
 import math
 from collections import deque

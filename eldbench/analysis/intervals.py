@@ -10,7 +10,7 @@ from eldbench.analysis.undisturbed import Undisturbed
 
 Turns = Iterable[tuple[float, float]]  # seconds, old and new, for the same work at the same time
 
-# Shares of one side's time. docs/timing.md has the rates that they give.
+# Shares of one side's time. docs/explanation/timing.md has the rates that they give.
 _LEAST_DRIFT = 0.08  # between runs, however steady one run looked
 _UNSEEN_DRIFT = 0.3  # where the samples were too few or too close together to show it
 ENOUGH_PROCESSES, ENOUGH_SECONDS = 5, 20.0

@@ -1,6 +1,6 @@
 """An iteration against its computer's limits, and so the reason for a ratio between computers.
 
-docs/machines.md derives the counts.
+docs/explanation/timing.md derives the counts.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The time of a solve that nothing disturbs, from many short slices. docs/timing.md derives it."""
+"""The time of a solve that nothing disturbs, from short slices. See docs/explanation/timing.md."""
 
 import math
 import statistics

@@ -8,7 +8,7 @@ from typing import Any
 
 from ralg.options import check_count
 
-# What a benchmark does with each. docs/solvers.md has the details.
+# What a benchmark does with each. docs/reference/solvers.md has the details.
 FAMILIES = ("matrix", "qp", "dual", "floor", "other")
 
 

@@ -1,4 +1,4 @@
-"""The one file that task=machine writes. docs/machines.md explains its fields."""
+"""The one file that task=machine writes. docs/reference/results.md explains its fields."""
 
 import os
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The record of a run, defined once. docs/results.md explains the fields."""
+"""The record of a run, defined once. docs/reference/results.md explains the fields."""
 
 import dataclasses
 import hashlib

@@ -1,4 +1,4 @@
-"""The update of B and of the step for search="auto". docs/search.md derives both."""
+"""The update of B and of the step for search="auto". docs/explanation/search.md derives both."""
 
 import math
 

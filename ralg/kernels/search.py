@@ -1,4 +1,4 @@
-"""search="auto" as a state machine, like step.py. docs/search.md gives the steps and the symbols.
+"""search="auto" as a state machine, like step.py. docs/explanation/search.md gives the steps.
 
 A line search ends with a serious step, which moves the base to the trial point, or with a null
 step. Either way the trial's subgradient dilates the space, so nearly every call is an iteration.
@@ -32,7 +32,7 @@ from ralg.kernels.vectors import Array, add_scaled, dot, scale
 _STEEP = 0.75  # a step is too short while this share of the first slope is left
 _DECREASE = 0.1  # a serious step must gain this share of the predicted decrease
 _NEAR = 150.0  # the largest error of a subgradient that still says something about the base
-_ON_KINK = 1e-12  # a error this small is rounding
+_ON_KINK = 1e-12  # an error this small is rounding
 _ROUGH = 4.0  # times what either slope allows; only noise changes a convex f by so much
 _MOST_RETREATS = 40
 _AFTER_FALLING_SHORT = 1 / 16  # of the bracket; how far at least to aim past the kink next time

@@ -1,6 +1,6 @@
 """Everything that a solve carries from one oracle call to the next.
 
-Symbols follow docs/method.md. Vectors have m = padded(n) entries, and the padding stays zero.
+Symbols follow docs/explanation/method.md. Vectors have m = padded(n) entries; the padding stays 0.
 """
 
 from typing import Any, NamedTuple

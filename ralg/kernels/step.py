@@ -1,7 +1,7 @@
 """ralgb5 as a state machine: given the oracle's answer at x, move x to the next trial point.
 
 Handing control back at each call lets compiled and plain Python oracles share this code.
-docs/method.md gives the steps, the symbols and the stopping inequalities.
+docs/explanation/method.md gives the steps, the symbols and the stopping inequalities.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The one pass over B per iteration: u = B'g and v = B u. docs/method.md derives it.
+"""The one pass over B per iteration: u = B'g and v = B u. docs/explanation/method.md derives it.
 
 Rank-one updates are held back, so most sweeps only read the stored matrix and correct the
 result with a few vectors. When the store of held updates is full, the sweep applies them all.

@@ -54,7 +54,7 @@ def test_the_published_examples():
 
 @pytest.mark.parametrize(("solver", "count"), [("tuned", 12), ("dual", 500)])
 def test_random_systems(solver, count):
-    """docs/benchmarks.md has the sweep over all 500 for tuned."""
+    """docs/reference/benchmarks.md has the sweep over 200 of them for tuned."""
     lost = [
         seed
         for seed in range(count)

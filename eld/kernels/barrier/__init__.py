@@ -1,1 +1,1 @@
-"""Newton's method with a barrier on the units, compiled whole. docs/dual.md derives it."""
+"""Newton's method with a barrier on the units, compiled whole. See docs/explanation/dual.md."""

@@ -184,7 +184,7 @@ def test_a_night_leaves_tracked_files_alone(world):
 @pytest.mark.skipif(os.name != "posix", reason="cron")
 def test_the_documented_cron_line_follows_a_force_push(world, tmp_path, monkeypatch):
     line = re.search(
-        r"17 2 \* \* \* +(.*) && make nightly", (ROOT / "docs/tracking.md").read_text()
+        r"17 2 \* \* \* +(.*) && make nightly", (ROOT / "docs/how-to/track-commits.md").read_text()
     )
     world.commit(instructions=1500)
     git("clone", "--quiet", ".", str(tmp_path / "eldbench"))

@@ -1,4 +1,4 @@
-"""Convex functions as problems, from the example in docs/functions.md to ones that misbehave."""
+"""Convex functions as problems, from the how-to's example to ones that misbehave."""
 
 import json
 import re
@@ -6,7 +6,7 @@ import shlex
 import shutil
 
 import pytest
-from support import ROOT, need, read_csv
+from support import ROOT, need, python, read_csv
 
 import eldbench
 
@@ -52,11 +52,11 @@ def unruly(cli):
 
 
 def test_the_documented_example_benchmarks_three_solvers_and_gives_the_plot(cli):
-    page = (ROOT / "docs" / "functions.md").read_text()
+    page = (ROOT / "docs/how-to/own-function.md").read_text()
     files = dict(re.findall(r"```\w+\n# (mine/\S+)\n(.*?)```", page, re.DOTALL))
     install(cli, files | {"mine/solver/slow.yaml": "_target_: subgradient.solve\nsteps: 50"})
     assert sum(len(files[name].split("\n")) for name in list(files)[:2]) <= 21
-    command = shlex.split(re.search(r"```sh\npython run.py (.*)", page)[1])
+    command = shlex.split(re.search(r"```sh\neldbench (.*task=peers.*)", page)[1])
 
     shown = cli(*command, "repeats=1").stdout
     assert [line.split()[0] for line in shown.splitlines() if " verified " in line][:2] == [
@@ -69,9 +69,38 @@ def test_the_documented_example_benchmarks_three_solvers_and_gives_the_plot(cli)
     assert (slow["calls"], slow["status"]) == (49, "returned")
 
 
+WATCHED_SOLVES = """
+import gc
+import numpy as np
+from numba.core.dispatcher import Dispatcher
+import ralg
+from eldbench.config.composing import compose
+from eldbench.measure.stopwatch import Stopwatch
+from eldbench.problems.convex.classical import make
+
+def loaded():
+    kernels = (each for each in gc.get_objects() if isinstance(each, Dispatcher))
+    return {(each.__name__, str(types)) for each in kernels for types in each.overloads}
+
+config = compose("problem=maxq", "problem.size=400", "solver=auto")
+Stopwatch().make(config.problem).warm_up(config.solver)
+before = loaded()
+for objective in map(make, ("mifflin1", "maxquad", "goffin")):
+    ralg.minimize(objective.fun, objective.x0)
+ralg.minimize(lambda x: (np.inf if x.sum() < 1 else x @ x, 2 * x), [3, 1, 2])
+ralg.minimize(lambda x: (abs(x).sum(), np.sign(x)), np.arange(400) + 1, bounds=(1, None))
+print(sorted(loaded() - before))
+"""
+
+
+def test_the_warm_up_leaves_no_kernel_to_compile_in_a_timed_solve():
+    assert python(WATCHED_SOLVES) == "[]\n"
+
+
 def test_a_bundled_function_in_every_task(cli):
     record = cli.json("problem=maxquad", "solver=auto", "repeats=2", ELDBENCH_MACHINE="a")
     assert (record["cost"], record["n"]) == (pytest.approx(MAXQUAD, abs=1e-9), 10)
+    assert record["threads"] == 1  # ten variables are never shared out
     assert len(read_csv(record, "x.csv")) == 11 and record["undisturbed_seconds"] > 0
     replay = cli.json("task=replay", f"record={record['id']}", ELDBENCH_MACHINE="b")["replay"]
     assert replay["bits_match"]

@@ -1,4 +1,4 @@
-"""A user's solver, from the example in docs/solvers.md to ones that misbehave."""
+"""A user's solver, from the example in docs/how-to/own-solver.md to ones that misbehave."""
 
 import json
 import re
@@ -55,7 +55,7 @@ def unruly(cli):
 
 
 def test_the_documented_example_works_in_every_task(cli):
-    page = (ROOT / "docs" / "solvers.md").read_text()
+    page = (ROOT / "docs/how-to/own-solver.md").read_text()
     files = dict(re.findall(r"```\w+\n# (mine/\S+)\n(.*?)```", page, re.DOTALL)[:2])
     assert sum(text.count("\n") + 1 for text in files.values()) < 20
     install(cli, files)
