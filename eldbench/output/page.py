@@ -9,7 +9,10 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
        max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccd3dc; }
 h3 { margin-bottom: .4rem; }
-.scroll { overflow-x: auto; }
+/* A shadow at the right edge shows that there is more, until the white that scrolls covers it. */
+.scroll { overflow-x: auto;
+          background: linear-gradient(#fff, #fff) right / 1rem 100% no-repeat local,
+                      linear-gradient(to left, #aab2bd, #fff0) right / .7rem 100% no-repeat; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .25rem .6rem; border-bottom: 1px solid #e3e7ec; text-align: left; }
 th { vertical-align: bottom; }
@@ -24,6 +27,12 @@ td.number, .verdict { white-space: nowrap; }
 #contents { columns: 16rem; }
 figure { margin: 1.5rem 0; }
 img { max-width: 100%; }
+@media (max-width: 40rem) {
+  td.text:not(:last-child) { white-space: nowrap; }
+  #claims th { display: none; }
+  #claims td { display: block; border: 0; padding: .1rem 0; }
+  #claims td:first-child { font-weight: 600; padding-top: .9rem; }
+}
 """
 
 

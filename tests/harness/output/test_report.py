@@ -31,3 +31,9 @@ def test_the_report(cli, browser):
     links = browser.find_elements(By.CSS_SELECTOR, "#contents a")
     assert {a.get_attribute("href").partition("#")[2]: a.text for a in links} == headings
     assert "The machines' limits" not in headings.values()
+
+    phone = {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 390
+    verdict = browser.find_element(By.CSS_SELECTOR, "#claims .verdict").rect
+    assert verdict["x"] + verdict["width"] <= 390
