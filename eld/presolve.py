@@ -64,15 +64,15 @@ class Reduction:
         loops.count_kinks(units, ranges, counts)
         order = (-counts).argsort(kind="stable")  # a block's units then have about as many kinks
         kept = int(np.count_nonzero(counts != loops.LOOSE))
-        seats = loops.seat_pieces(pieces, ranges, counts, kept)
+        slots = loops.pool_pieces(pieces, ranges, counts, kept)
 
-        kinks, rises = np.zeros((2, seats, max(counts[order[0]], 0)))
+        kinks, rises = np.zeros((2, slots, max(counts[order[0]], 0)))
         out = loops.Reduced(
-            np.zeros((loops.COLUMNS, seats)),
+            np.zeros((loops.COLUMNS, slots)),
             system.demand.copy(),
             kinks,
             rises,
-            np.zeros((seats, 2, system.periods)),
+            np.zeros((slots, 2, system.periods)),
         )
         settled = loops.gather(units, ranges, pieces, order, kept, out)
         out.columns[loops.C, :1] = merit.constant

@@ -27,7 +27,7 @@ from eldbench.output import (
 )
 from eldbench.output.tables import Table, number, significant
 from eldbench.problems.convex.large import NONOPT
-from eldbench.store.instances import Instance, SolverResult, newest_instances
+from eldbench.store.instances import Instance, newest_instances
 from eldbench.store.machine_file import all_machines
 from eldbench.store.reading import all_records, finished_runs
 from eldbench.store.record import Run
@@ -99,10 +99,6 @@ def _claims(study: Study) -> Table:
     claims = report.judged_claims(study.starts("ralgb5"), study.starts("ralgb5_retuned"))
     rows = [[claim.statement, claim.measured, claim.verdict] for claim in claims]
     return Table("", ["claim", "on stand-in data", "verdict"], rows, text_columns=3)
-
-
-def _by_solver(instance: Instance) -> dict[str, SolverResult]:
-    return {result.peer: result for result in instance.results}
 
 
 def _iteration_ratio(instance: Instance, peer: str) -> float | None:

@@ -18,8 +18,8 @@ A, B, C, P_MIN, P_MAX, RAMP_UP, RAMP_DOWN, INITIAL = range(8)
 COLUMNS = 8
 
 # A piece is a stretch of a unit's cost between kinks, and a column of `pieces`. Its price is the
-# marginal cost half way, and its seat the place in the reduced fleet of its pool; -1 for none.
-UNIT, START, END, PRICE, SEAT = range(5)
+# marginal cost half way, and its slot the place in the reduced fleet of its pool; -1 for none.
+UNIT, START, END, PRICE, SLOT = range(5)
 FIELDS = 5
 
 LOOSE = -1  # in place of a count of kinks, for a linear unit whose ramps cannot bind
@@ -144,8 +144,8 @@ def count_kinks(units: Units, ranges: Array, counts: Any) -> None:
 
 
 @kernel
-def seat_pieces(pieces: Array, ranges: Array, counts: Any, seats: int) -> int:
-    """Pool the loose units' open pieces by price, from seat `seats` on. Return the seats in all."""
+def pool_pieces(pieces: Array, ranges: Array, counts: Any, slots: int) -> int:
+    """Pool the loose units' open pieces by price, from slot `slots` on. Return the slots in all."""
     last_price = math.nan
     for j in range(pieces.shape[1]):
         i, is_open = int(pieces[UNIT, j]), False
@@ -154,21 +154,21 @@ def seat_pieces(pieces: Array, ranges: Array, counts: Any, seats: int) -> int:
             for t in range(len(low)):
                 is_open |= max(start, low[t]) < min(end, high[t])
         if is_open and pieces[PRICE, j] != last_price:
-            seats, last_price = seats + 1, pieces[PRICE, j]
-        pieces[SEAT, j] = seats - 1 if is_open else -1
-    return seats
+            slots, last_price = slots + 1, pieces[PRICE, j]
+        pieces[SLOT, j] = slots - 1 if is_open else -1
+    return slots
 
 
 @kernel
 def gather(
     units: Units, ranges: Array, pieces: Array, order: Any, kept: int, out: Reduced
 ) -> float:
-    """Seat the first `kept` units of `order`, then the pools. Return the cost that is settled."""
+    """Place the first `kept` units of `order`, then the pools. Return the cost that is settled."""
     periods, settled, columns = ranges.shape[2], 0.0, out.columns
-    for seat in range(len(order)):
-        i = order[seat]
+    for slot in range(len(order)):
+        i = order[slot]
         a, b, kinks, slopes = units.a[i], units.b[i], units.kinks[i], units.slopes[i]
-        if seat >= kept:
+        if slot >= kept:
             x = cost = math.nan
             for t in range(periods):
                 if ranges[i, 0, t] != x:
@@ -178,29 +178,29 @@ def gather(
                 settled += cost
             continue
         for t in range(periods):
-            out.ranges[seat, 0, t], out.ranges[seat, 1, t] = ranges[i, 0, t], ranges[i, 1, t]
+            out.ranges[slot, 0, t], out.ranges[slot, 1, t] = ranges[i, 0, t], ranges[i, 1, t]
         (low, high), count, first_slope, slope = _outer(ranges[i]), 0, b, b
         for k in range(len(kinks)):
             if kinks[k] <= low:
                 settled -= periods * (slopes[k] - slope) * kinks[k]
                 first_slope = slopes[k]
             elif kinks[k] < high:
-                out.kinks[seat, count], out.rises[seat, count] = kinks[k], slopes[k] - slope
+                out.kinks[slot, count], out.rises[slot, count] = kinks[k], slopes[k] - slope
                 count += 1
             slope = slopes[k]
-        columns[A, seat], columns[B, seat] = a, first_slope
-        columns[RAMP_UP, seat], columns[RAMP_DOWN, seat] = units.ramp_up[i], units.ramp_down[i]
+        columns[A, slot], columns[B, slot] = a, first_slope
+        columns[RAMP_UP, slot], columns[RAMP_DOWN, slot] = units.ramp_up[i], units.ramp_down[i]
 
     for j in range(pieces.shape[1]):
-        i, seat = int(pieces[UNIT, j]), int(pieces[SEAT, j])
-        if seat >= 0:
-            columns[B, seat] = pieces[PRICE, j]
-            columns[RAMP_UP, seat] = columns[RAMP_DOWN, seat] = math.inf
+        i, slot = int(pieces[UNIT, j]), int(pieces[SLOT, j])
+        if slot >= 0:
+            columns[B, slot] = pieces[PRICE, j]
+            columns[RAMP_UP, slot] = columns[RAMP_DOWN, slot] = math.inf
             for t in range(periods):
-                out.ranges[seat, 1, t] += _width(pieces, j, ranges[i, 0, t], ranges[i, 1, t])
-    for seat in range(len(out.ranges)):
-        columns[P_MIN, seat], columns[P_MAX, seat] = _outer(out.ranges[seat])
-        columns[INITIAL, seat] = math.nan  # it is in the ranges
+                out.ranges[slot, 1, t] += _width(pieces, j, ranges[i, 0, t], ranges[i, 1, t])
+    for slot in range(len(out.ranges)):
+        columns[P_MIN, slot], columns[P_MAX, slot] = _outer(out.ranges[slot])
+        columns[INITIAL, slot] = math.nan  # it is in the ranges
     return settled
 
 
@@ -212,12 +212,12 @@ def scatter(
     for t in range(len(dispatch)):
         for i in range(len(ranges)):
             dispatch[t, i] = ranges[i, 0, t]
-        for seat in range(len(kept)):
-            dispatch[t, kept[seat]] = outputs[t, seat]
+        for slot in range(len(kept)):
+            dispatch[t, kept[slot]] = outputs[t, slot]
     for j in range(pieces.shape[1]):
-        i, seat = int(pieces[UNIT, j]), int(pieces[SEAT, j])
-        for t in range(len(dispatch) if seat >= 0 else 0):
-            low, high, output = ranges[i, 0, t], ranges[i, 1, t], outputs[t, seat]
+        i, slot = int(pieces[UNIT, j]), int(pieces[SLOT, j])
+        for t in range(len(dispatch) if slot >= 0 else 0):
+            low, high, output = ranges[i, 0, t], ranges[i, 1, t], outputs[t, slot]
             width = _width(pieces, j, low, high)
             if output > 0 and width > 0:
-                dispatch[t, i] = min(dispatch[t, i] + output / pools[seat, 1, t] * width, high)
+                dispatch[t, i] = min(dispatch[t, i] + output / pools[slot, 1, t] * width, high)
