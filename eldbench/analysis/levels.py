@@ -13,6 +13,7 @@ class Level:
     value: float
     low: float
     high: float
+    is_linked: bool = True  # whether it was compared with an earlier commit
 
 
 def levels(judgements: list[Judgement], series: str) -> dict[str, Level]:
@@ -29,7 +30,7 @@ def levels(judgements: list[Judgement], series: str) -> dict[str, Level]:
         if not bases:
             continue
         if not any(base in found for base in bases):
-            found[str(bases[0])] = Level(last, last, last)
+            found[str(bases[0])] = Level(last, last, last, is_linked=False)
         base = next(base for base in bases if base in found)
         step, start = steps[base], found[base].value
         last = start * (step.ratio or math.nan)

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from eldbench.analysis.levels import levels
+from eldbench.analysis.levels import Level, levels
 from eldbench.analysis.regressions import INSTRUCTIONS, TIME, kind, workload
 from eldbench.output import plots
 from eldbench.store.judgements import Judgement
@@ -36,12 +36,22 @@ def drift_chart(judgements: list[Judgement], order: list[str]) -> str | None:
             if points:
                 xs, ys = zip(*points, strict=True)
                 style = {"color": colour, "marker": "o", "markersize": 3, "linewidth": 1.2}
-                (handles[measure],) = axes.plot(xs, [y.value for y in ys], **style)  # type: ignore[arg-type]
+                (handles[measure],) = axes.plot(*_with_gaps(points), **style)  # type: ignore[arg-type]
                 lows, highs = [y.low for y in ys], [y.high for y in ys]
                 axes.vlines(xs, lows, highs, color=colour, alpha=0.3, linewidth=3)
         _dress(axes, title, commits)
     figure.legend(handles.values(), handles, loc="outside upper right", ncols=2, frameon=False)
     return plots.svg(axes)
+
+
+def _with_gaps(points: list[tuple[int, Level]]) -> tuple[list[int], list[float]]:
+    """A line across commits that were never compared would claim that nothing changed."""
+    xs, ys = [], []
+    for x, level in points:
+        values = [level.value] if level.is_linked else [math.nan, level.value]
+        xs += [x] * len(values)
+        ys += values
+    return xs, ys
 
 
 def _dress(axes: Axes, title: str, commits: list[str]) -> None:

@@ -160,7 +160,8 @@ def _chart(outcome: BranchState) -> list[str]:
     svg = drift_chart(outcome.judgements, outcome.commits)
     caption = (
         "Change since the first baseline; up is slower. Each point comes from two commits measured "
-        "side by side, so the machine's drift cancels. A bar is the interval of that comparison."
+        "side by side, so the machine's drift cancels. A bar is the interval of that comparison. "
+        "Where the line has a gap, nothing was compared."
     )
     return [figure(svg, caption)] if svg else []
 

@@ -3,6 +3,7 @@
 import functools
 import http.server
 import json
+import re
 import shutil
 import threading
 from pathlib import Path
@@ -14,6 +15,7 @@ from support import ROOT, need, wait_until
 from eldbench.analysis.levels import levels
 from eldbench.nightly import dashboard
 from eldbench.nightly.project import Project
+from eldbench.output.drift_chart import drift_chart
 from eldbench.output.front_page import BranchState, render
 from eldbench.store.judgements import Change, Judgement, Regression
 
@@ -87,6 +89,19 @@ def test_levels_come_from_the_accepted_commit_where_they_can():
     assert values(JUDGED) == pytest.approx([1, 1.02, 1.02 * 1.1])
     direct = [SLOWER, Change("time(dual)", A, "slower", 1.09)]
     assert values([JUDGED[0], Judgement(C, "", "", "", B, A, changes=direct)]) == [1, 1.02, 1.09]
+
+
+def test_no_line_joins_commits_that_were_never_compared():
+    def lines(judgements, commits):
+        paths = re.findall(
+            r'<path d="([^"]*)"[^>]*stroke: #1f66b3', drift_chart(judgements, commits)
+        )
+        return paths[0].count("M"), paths[0].count("L")
+
+    d = "d" * 40
+    apart = Judgement(d, "", "", "", C, C, changes=[Change("time(dual)", C, "no change", 1.01)])
+    assert lines(JUDGED, [A, B, C]) == (1, 2)
+    assert lines([JUDGED[0], apart], [A, B, C, d]) == (2, 2)
 
 
 def test_the_banner_counts_the_unclear_timings_of_every_baseline():
