@@ -123,5 +123,5 @@ class _Search:
             eps_g=self.tolerance,
             batch_size=max(1, 100_000 // self.system.n),
         )
-        # Near the end, values differ by rounding only, and the last point beats the record.
+        # Near the end, values differ by rounding only, and the last point beats the best.
         return self._evaluate(self.dual.last_prices if result.success else result.x)

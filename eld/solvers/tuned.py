@@ -31,7 +31,7 @@ _MAX_RUNS = 20
 class Tuned(Solver):
     """`penalty` is in typical prices, `first_step` in distances of the start from feasibility.
 
-    The solve has stalled when recent values are within `stall` of the record, relatively.
+    The solve has stalled when recent values are within `stall` of the best, relatively.
     """
 
     alpha: float = 6.0
@@ -97,7 +97,7 @@ class Tuned(Solver):
 
         dispatch = x.reshape(system.periods, system.units)
         if done:
-            return session.outcome(dispatch, "stalled", "The record stopped improving.")
+            return session.outcome(dispatch, "stalled", "The best value stopped improving.")
         return session.outcome(dispatch, "restart_limit", f"{_MAX_RUNS} runs did not settle.")
 
     def remedy(self, outcome: Outcome, verdict: Verification) -> str:

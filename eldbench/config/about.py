@@ -54,6 +54,7 @@ class About:
         """Why the solver cannot run here."""
         if self.package and self.version() is None:
             extra = f"; it comes with the {self.extra} extra: pip install '.[{self.extra}]'"
+            extra += " in the checkout"
             return f"{self.package} is not installed{extra if self.extra else ''}"
         if self.program and shutil.which(self.program) is None:
             return f"{self.program} is not on PATH"

@@ -33,7 +33,7 @@ def of_instance(instance: Instance) -> Table:
             {
                 "peer": result.peer,
                 "what": " ".join(what.split()),
-                "result": result.outcome,
+                "result": result.outcome.partition(": ")[0],
                 "seconds": significant(result.seconds),
                 "of which set-up": significant(result.setup_seconds),
                 "spread": number(result.spread, ".0%"),
@@ -47,7 +47,8 @@ def of_instance(instance: Instance) -> Table:
             | (_calls(result) if instance.max_calls else {})
         )
     header = [name for name in rows[0] if any(row[name] != "-" for row in rows)]
-    notes = [instance.note, f"{_conditions(instance)} Peak MB is the growth of a warm process."]
+    notes = [f"{each.peer}: {each.outcome}" for each in instance.results if ": " in each.outcome]
+    notes += [instance.note, f"{_conditions(instance)} Peak MB is the growth of a warm process."]
     if instance.max_calls:
         notes.append(f"{CALLS_NOTE} The budget is {instance.max_calls:,} calls.")
     cells = [[row[name] for name in header] for row in rows]

@@ -8,6 +8,7 @@ from html import escape
 
 from eldbench.analysis.intervals import Verdict
 from eldbench.analysis.regressions import FAILS
+from eldbench.config.wording import counted
 from eldbench.output import verdicts
 from eldbench.output.drift_chart import drift_chart
 from eldbench.output.page import figure, note, page
@@ -96,9 +97,9 @@ def _answer(outcome: BranchState) -> tuple[str, str]:
     tally = Counter(
         c.verdict for j in outcome.tonight for c in j.changes if c.base in (j.parent, "")
     )
-    commits = _counted(len(outcome.tonight), "new commit")
+    commits = counted(len(outcome.tonight), "new commit")
     if outcome.new:
-        style, words = "slower", f"Yes: {_counted(len(outcome.new), 'regression')} in {commits}."
+        style, words = "slower", f"Yes: {counted(len(outcome.new), 'regression')} in {commits}."
     elif outcome.failures:
         style, words = "unclear", "Cannot tell: the run did not finish."
     elif not outcome.tonight:
@@ -111,16 +112,12 @@ def _answer(outcome: BranchState) -> tuple[str, str]:
         style, words = "no-change", f"No change was found in {commits}."
     # Against any baseline, as each commit below counts them.
     if unclear := sum(c.verdict == Verdict.UNCLEAR for j in outcome.tonight for c in j.changes):
-        words += f" Unclear: {_counted(unclear, 'timing')}."
+        words += f" Unclear: {counted(unclear, 'timing')}."
     if any(judgement.unchecked for judgement in outcome.tonight):
         words += " Not everything was checked."
     if outcome.open:
-        style, words = "slower", f"{words} Open: {_counted(len(outcome.open), 'regression')}."
+        style, words = "slower", f"{words} Open: {counted(len(outcome.open), 'regression')}."
     return style, words
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def _open(outcome: BranchState) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from eldbench.analysis.noise import held_back
 from eldbench.analysis.undisturbed import MEANINGS, Undisturbed
+from eldbench.config.wording import counted
 from eldbench.output.tables import Table, number, significant
 from eldbench.store import published
 from eldbench.store.files import dicts_to_csv
@@ -79,7 +80,8 @@ def _conditions(records: list[Record]) -> list[str]:
         return []
     hosts = {f"{r.environment.cpu} ({r.environment.isa})" for r in timed}
     spreads = [record.spread for record in timed if record.spread is not None]
-    text = f"Our seconds: {', '.join(sorted(hosts))}, up to {max(r.threads for r in timed)} threads"
+    threads = counted(max(run.threads for run in timed), "thread")
+    text = f"Our seconds: {', '.join(sorted(hosts))}, up to {threads}"
     if spreads:
         text += f", medians of {len(timed[0].samples)} that spread by at most {max(spreads):.0%}"
     notes = [f"{text}. The paper's: Octave on an AMD FX-8350 (t1) and an AMD Athlon X2 QL-64 (t2)."]

@@ -2,6 +2,7 @@
 
 from eldbench.analysis import roofline
 from eldbench.analysis.roofline import Balance
+from eldbench.config.wording import counted
 from eldbench.output import plots
 from eldbench.store.machine_file import MachineFile
 
@@ -31,7 +32,7 @@ def _chart(machine: MachineFile, low: float, high: float) -> str:
     alone = [balance for balance in roofline.balances(machine) if balance.threads == 1]
     together = [balance for balance in roofline.as_solved(machine).values() if balance.threads > 1]
     counts = sorted({balance.threads for balance in together})
-    team = f"{'up to ' if len(counts) > 1 else ''}{max(counts, default=1)} threads"
+    team = f"{'up to ' if len(counts) > 1 else ''}{counted(max(counts, default=1), 'thread')}"
     styles = {"iteration": "o-", "arithmetic": ":", "reading": "v--"}
     for name, colour, series in (("1 thread", "C0", alone), (team, "C1", together)):
         sizes, curves = [b.n for b in series], zip(*map(_per_entry, series), strict=True)

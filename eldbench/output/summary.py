@@ -3,6 +3,7 @@
 from typing import Any
 
 from eldbench.analysis.noise import held_back
+from eldbench.config.wording import counted
 from eldbench.output import terminal
 from eldbench.output.tables import number
 from eldbench.store import published
@@ -81,7 +82,7 @@ def facts(record: Record) -> dict[str, str]:
         "work": _work(run),
         "time": _time(run),
         "at best": _undisturbed(run),
-        "machine": f"{here.cpu}, {here.isa}, {threads} {run.threads_allowed} threads "
+        "machine": f"{here.cpu}, {here.isa}, {threads} {counted(run.threads_allowed, 'thread')} "
         f"(profile {run.machine})",
         "paper": _published_time(run),
         "noisy": run.noise,

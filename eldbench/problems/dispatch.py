@@ -16,6 +16,7 @@ from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.function import FunctionSolver, Timed
 from eld.verification import Tolerances
 from eldbench.config.problems import ProblemConfig
+from eldbench.config.wording import counted
 from eldbench.problems.base import Judge, Problem
 from eldbench.store.files import to_csv
 from eldbench.store.record import Run
@@ -71,8 +72,8 @@ class Dispatch(Problem):
 
     def size(self) -> str:
         system, linear = self.system, int((self.system.a == 0).sum())
-        units = f"{system.units} units" + (f" ({linear} linear)" if linear else "")
-        return f"{units} x {system.periods} periods"
+        units = counted(system.units, "unit") + (f" ({linear} linear)" if linear else "")
+        return f"{units} x {counted(system.periods, 'period')}"
 
     def identity(self) -> list[Any]:
         return [self.sha256, self.system.names, self.labels, self.read.get("understood", [])]

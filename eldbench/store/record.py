@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from eldbench.config import exits
+from eldbench.config.wording import counted
 from eldbench.store.sample import Sample, as_dict
 
 SCHEMA = 3
@@ -162,7 +163,7 @@ class Run(Record):
         if self.units is None:
             return f"{self.n} variables"
         units = self.units - (self.short_periods is not None)  # one stands for the shortfall
-        return f"{units} units x {self.periods} periods"
+        return f"{counted(units, 'unit')} x {counted(self.periods or 0, 'period')}"
 
     @property
     def start(self) -> int:

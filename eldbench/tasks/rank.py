@@ -4,6 +4,7 @@ from eldbench.analysis.ranking import ranking
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
+from eldbench.config.wording import counted
 from eldbench.host import provenance
 from eldbench.output.tables import Table, number, present
 from eldbench.store.reading import all_records, finished_runs
@@ -18,11 +19,15 @@ _NOTE = (
 
 def run(config: Config) -> int:
     runs = finished_runs(all_records(config.results))
-    rows = ranking([run for run in runs if run.environment.source_id == provenance.source_id()])
+    current = [run for run in runs if run.environment.source_id == provenance.source_id()]
+    rows = ranking(current)
     if not rows:
         raise UsageError(f"No run of the present code is stored below {config.results}.")
     cells = [[number(row[key], style) for key, style in _STYLES.items()] for row in rows]
     header = [key.replace("_", " ") for key in _STYLES]
-    table = Table("Iterations against the paper's method", header, cells, [_NOTE])
+    notes, left_out = [_NOTE], len(runs) - len(current)
+    if left_out:
+        notes.append(f"Left out: {counted(left_out, 'run')} from other versions of the solvers.")
+    table = Table("Iterations against the paper's method", header, cells, notes)
     present(config.format, rows, [table])
     return exits.OK

@@ -62,6 +62,11 @@ def test_a_killed_sweep_resumes(cli):
     assert (best["settings"], best["paired"]) == ("dual", 8)
     assert best["ratio"] < 0.1
 
+    path = next(cli.results.glob("runs/*dual*/record.json"))
+    source = json.loads(path.read_text())["environment"]["source_id"]
+    path.write_text(path.read_text().replace(source, "another"))
+    assert "Left out: 1 run from other versions" in cli("task=rank").stdout
+
 
 def test_only_the_same_config_data_code_and_machine_resume(tmp_path, monkeypatch):
     data = shutil.copytree(ROOT / "eld" / "data" / "wood3", tmp_path / "data")

@@ -92,7 +92,7 @@ def test_other_bits_are_recorded_and_fail(tmp_path, monkeypatch, capsys):
     found = fingerprints.pinned() | {"tuned n12": [1, 1, "0"]}
     ask = Runner.ask
     monkeypatch.setattr(
-        Runner, "ask", lambda *words: found[words[3]] if "fingerprint" in words else ask(*words)
+        Runner, "ask", lambda *words: found[words[2]] if "fingerprint" in words else ask(*words)
     )
     assert measure(tmp_path, monkeypatch, "repeats=1") == 1
     assert "mine does NOT give the pinned bits for tuned n12." in capsys.readouterr().err
