@@ -28,7 +28,7 @@ from eldbench.output.verdicts import size
 from eldbench.store.judgements import Change
 
 ROOT = Path(__file__).resolve().parents[1]
-DUE = {"extra": 2, "steps": 1, "same-counts": 2, "sleep": 4, "same-times": 4, "busy": 4}
+DUE = {"extra": 4, "steps": 2, "same-counts": 4, "sleep": 10, "same-times": 10, "busy": 10}
 TITLES = {
     "extra": ("2% more instructions", "counts"),
     "steps": ("Five commits of 0.4%", "counts"),
