@@ -154,9 +154,13 @@ def unpaired(old: Timings, new: Timings) -> Interval:
 
 
 def overall(ratios: list[Interval]) -> Interval:
-    """Their geometric mean. Drift moves them all together, so their errors do not average out."""
+    """Their geometric mean. Drift moves them all together, so their errors do not average out.
+
+    The bounds are geometric means too, so it holds 1 if each of them does.
+    """
     ratio = statistics.geometric_mean(each.ratio for each in ratios)
-    return _around(ratio, statistics.fmean(1 - each.low / each.ratio for each in ratios))
+    reaches = (max(each.low / each.ratio, 0.01) for each in ratios)  # a wide one goes below 0
+    return _around(ratio, 1 - statistics.geometric_mean(reaches))
 
 
 def _around(ratio: float, share: float) -> Interval:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from eldbench.analysis.comparison import Comparison, verdict
-from eldbench.analysis.intervals import Timings, unpaired
+from eldbench.analysis.intervals import Interval, Timings, overall, unpaired
 from eldbench.analysis.measurements import Measurement, Setup
 
 
@@ -63,6 +63,13 @@ def test_a_machine_gets_one_overall_ratio_no_surer_than_its_cases():
     assert (x["ratio"], y["ratio"], x["overall_ratio"]) == (2, 8, pytest.approx(4))
     assert x["overall_error"] / 4 == pytest.approx(x["ratio_error"] / 2)
     assert (x["verdict"], x["overall_verdict"], x["ratio_to"]) == ("slower", "slower", "a")
+
+
+@pytest.mark.parametrize("doubtful", [Interval(2, 0.95, 3.05), Interval(0.5, 0.2375, 1.05)])
+def test_cases_that_cannot_tell_make_no_overall_verdict(doubtful):
+    """As with a core kept busy: three rows on two threads are far off, and say so."""
+    found = overall(6 * [Interval(1, 0.97, 1.03)] + 3 * [doubtful])
+    assert found.low < 1 < found.high
 
 
 def test_columns_are_named_by_machine_and_by_whatever_else_differs():
