@@ -10,7 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PAGE, PICTURE = ROOT / ".asv/html/index.html", ROOT / "docs/pictures/dashboard.png"
 _FLAGS = [
-    *("headless", "disable-gpu", "hide-scrollbars", "no-first-run", "window-size=1000,620"),
+    *("headless", "disable-gpu", "hide-scrollbars", "no-first-run", "window-size=1000,1130"),
     *("disable-quic", "disable-sync", "disable-background-networking", "disable-component-update"),
 ]
 
