@@ -45,7 +45,7 @@ def test_the_commands_print_what_is_shown(cli, page):
         (cli.folder / name).write_text(text)
     for commands, shown in steps(page, "sh"):
         printed = [
-            cli(*shlex.split(line)[1:], "threads=1", ELDBENCH_MACHINE="a")
+            cli(*shlex.split(line)[1:], "threads=1", "repeats=1", ELDBENCH_MACHINE="a")
             for line in commands.splitlines()
         ]
         assert_shows(printed[-1].stdout, shown)

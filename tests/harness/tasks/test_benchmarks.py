@@ -7,7 +7,7 @@ from pathlib import Path
 from support import ROOT
 
 
-def test_a_contest_gives_ordinary_records_and_lists_a_missing_peer_as_skipped(cli):
+def test_a_benchmark_gives_ordinary_records_and_lists_a_missing_peer_as_skipped(cli):
     field = "peers.only=[dual,floor,blas,piqp,octave]"
     contest = cli.json(
         "task=peers", "problem=wood3", field, "repeats=2", "solver.alpha=3", "threads=1", PATH=""
@@ -33,7 +33,7 @@ def test_a_contest_gives_ordinary_records_and_lists_a_missing_peer_as_skipped(cl
     ]
 
 
-def test_a_set_resumes_heat_by_heat_and_shows_in_the_report(cli):
+def test_a_set_resumes_problem_by_problem_and_shows_in_the_report(cli):
     (cli.folder / "two.yaml").write_text("solvers: [dual, ralgb5]\nproblems: ['problem=wood3,n10']")
     contest = ("task=peers", "peers.set=two.yaml", "repeats=1")
     first, second = cli.json(*contest)["problems"]

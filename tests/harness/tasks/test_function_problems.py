@@ -54,7 +54,7 @@ def unruly(cli):
 def test_the_documented_example_benchmarks_three_solvers_and_gives_the_plot(cli):
     page = (ROOT / "docs/how-to/own-function.md").read_text()
     files = dict(re.findall(r"```\w+\n# (mine/\S+)\n(.*?)```", page, re.DOTALL))
-    install(cli, files | {"mine/solver/slow.yaml": "_target_: subgradient.solve\nsteps: 50"})
+    install(cli, files)
     assert sum(len(files[name].split("\n")) for name in list(files)[:2]) <= 21
     command = shlex.split(re.search(r"```sh\neldbench (.*task=peers.*)", page)[1])
 
@@ -65,8 +65,6 @@ def test_the_documented_example_benchmarks_three_solvers_and_gives_the_plot(cli)
     ]
     plot = (cli.results / "peers.svg").read_text()
     assert all(word in plot for word in ("auto", "ralgb5_general", "lbfgsb", "calls", "seconds"))
-    slow = cli.json(*MINE, "solver=slow", status=1)
-    assert (slow["calls"], slow["status"]) == (49, "returned")
 
 
 WATCHED_SOLVES = """

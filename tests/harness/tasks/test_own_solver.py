@@ -116,7 +116,7 @@ def test_an_edit_to_a_file_that_it_imports_invalidates_resume(unruly):
     assert not reused()
 
 
-def test_a_contest_reports_each_fault_and_goes_on(unruly):
+def test_a_benchmark_reports_each_fault_and_goes_on(unruly):
     install(unruly, {"mine/sets/two.yaml": "problems: [problem=wood3, problem=soroudi4]"})
     field = "peers.only=[dual,wrong,hang,die]"
     contest = ("task=peers", "peers.set=two", *MINE[:2], field, "peers.time_limit=2", "repeats=1")
