@@ -212,7 +212,7 @@ class Function(Problem):
         message = _ENDINGS.get(status, "The solver stopped by itself.")
         outside = float(np.max([made.lower - x, x - made.upper], initial=0.0))
         threads = controls.threads or 1
-        threads = threads_that_pay(self.n, threads) if solver.target in _ON_RALG else threads
+        threads = threads_that_pay(self.n, threads) if self.can_be_sliced(solver) else threads
         outcome = Evaluated(
             x,
             status,
