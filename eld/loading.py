@@ -17,7 +17,23 @@ _DATA = Path(__file__).parent / "data"
 
 
 def bundled(name: str) -> System:
-    """A published test system; data/README.md gives the origins."""
+    """Load one of the published test systems that come with the package.
+
+    Parameters
+    ----------
+    name : {"ded5", "n10", "n12", "n40", "soroudi4", "wood3"}
+        eld/data/README.md gives the origin of each.
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> import eld
+    >>> eld.bundled("n40")
+    <System of 40 units and 24 periods>
+    """
     names = sorted(path.parent.name for path in _DATA.glob("*/units.csv"))
     if name not in names:
         raise DataError(f"no bundled system is named {name!r}; there are {', '.join(names)}")
@@ -58,13 +74,54 @@ def from_files(
     limits_in: str | None = None,
     unserved_price: float | None = None,
 ) -> System:
-    """Read CSV, TSV or xlsx tables. A workbook, a MATPOWER or a pglib-uc case may hold the demand.
+    """Read a system from CSV, TSV or xlsx tables, or from a MATPOWER or pglib-uc case.
 
-    `columns` maps headings to fields, as {"Cap": "p_max (kW)", "Notes": "ignore"}, and fields to
-    constants, as {"c2": 0}. `sheets` maps a workbook's sheets to roles, as {"Winter": "demand"}.
-    `period_minutes` converts ramps and energies where the demand's labels give no length.
-    `limits` and `lower_limits` are tables of p_max and p_min by period and unit, and `limits_in`
-    is "MW", "share" or "percent" where their headings do not say.
+    Parameters
+    ----------
+    units : path
+        The table of units, or the case.
+    demand : path, optional
+        The table of demand, unless `units` holds it.
+    cost_order : {"quadratic_first", "constant_first"}, optional
+        What columns headed a, b and c mean, as for `System`.
+    encoding : str, optional
+        Of text files, such as "cp1251".
+    decimal : {"point", "comma"}, optional
+        The decimal mark, where the numbers do not settle it.
+    columns : mapping, optional
+        Maps headings to fields, as ``{"Cap": "p_max (kW)", "Notes": "ignore"}``, and fields to
+        constants, as ``{"c2": 0}``.
+    period_minutes : float, optional
+        Converts ramps and energies, where the demand's labels give no length.
+    sheets : mapping, optional
+        Maps a workbook's sheets to roles, as ``{"Winter": "demand"}``.
+    limits, lower_limits : path, optional
+        Tables of p_max and of p_min, by period and unit.
+    limits_in : {"MW", "share", "percent"}, optional
+        What those tables are in, where their headings do not say.
+    unserved_price : float, optional
+        Lets demand go unmet at this cost a MW.
+
+    Returns
+    -------
+    System
+
+    Raises
+    ------
+    DataError
+        If a file has a fault, or several readings. The message says where, and how to go on.
+
+    Warns
+    -----
+    DataWarning
+        Of each assumption, and of whatever was not read.
+
+    Examples
+    --------
+    >>> import pathlib, eld
+    >>> folder = pathlib.Path(eld.__file__).parent / "data" / "ded5"
+    >>> eld.from_files(folder / "units.csv", folder / "demand.csv")
+    <System of 5 units and 24 periods>
     """
     reading = read_files(
         units,
@@ -94,11 +151,31 @@ def from_frames(
     limits_in: str | None = None,
     unserved_price: float | None = None,
 ) -> System:
-    """Read a pandas frame of units, and demand as a frame, a series or any sequence.
+    """Read a system from pandas frames, by the same rules as `from_files`.
 
-    Columns are named as in files, and a missing value is an empty cell. Without a column of
-    names, an index other than pandas' default gives them. An index of times labels the periods.
-    `limits` and `lower_limits` are frames too.
+    Parameters
+    ----------
+    units : pandas.DataFrame
+        A missing value is an empty cell. Without a column of names, an index other than pandas'
+        default gives them.
+    demand : pandas.DataFrame, pandas.Series or sequence
+        An index of times labels the periods.
+    limits, lower_limits : pandas.DataFrame, optional
+        Tables of p_max and of p_min, by period and unit.
+    cost_order, columns, period_minutes, limits_in, unserved_price : optional
+        As for `from_files`.
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> import eld, pandas as pd
+    >>> units = pd.DataFrame({"capacity": [400, 200], "price": [18, 42]}, ["coal", "gas"])
+    >>> system = eld.from_frames(units, demand=[300, 450])
+    >>> system.names, system.p_max.tolist()
+    (('coal', 'gas'), [400.0, 200.0])
     """
     from eld.readers import assembly
 

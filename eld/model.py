@@ -25,19 +25,47 @@ _ARRAYS = (*UNIT_FIELDS, "demand", "cost_points")
 
 
 class System:
-    """Units and their demand: checked, copied and read-only.
+    """A system is a fleet of units and its demand: checked, copied and read-only.
 
-    A unit costs `a x^2 + b x + c` per period at x MW, for x from p_min to p_max. Ramps are MW
-    per period; None or inf is no limit. `initial`, the output before the first period, limits
-    that period's ramp; None is no limit. One number stands for every unit.
+    Wherever each unit has a number, one number stands for them all.
 
-    `cost_order` is "quadratic_first", or "constant_first" for `a + b x + c x^2`. Left out, it is
-    the former, and coefficients that look reversed are refused.
+    Parameters
+    ----------
+    a, b, c : array_like of shape (units,)
+        A unit costs ``a x^2 + b x + c`` for each period at x MW.
+    p_min, p_max : array_like of shape (units,) or (periods, units)
+        The limits on output, in MW. If one is a table, both become so.
+    demand : array_like of shape (periods,)
+        In MW.
+    ramp_up, ramp_down : array_like of shape (units,), optional
+        The most that output may change from one period to the next, in MW. None or inf is no limit.
+    initial : array_like of shape (units,), optional
+        The output before the first period, which limits that period's ramp. None is no limit.
+    names : sequence of str, optional
+        By default, the units' numbers from 1.
+    cost_order : {"quadratic_first", "constant_first"}, optional
+        The latter is for ``a + b x + c x^2``. Left out, it is the former, and coefficients that
+        look reversed are refused.
+    cost_points : sequence, optional
+        For each unit, None or a convex curve of (MW, cost) points, which adds to its quadratic.
+    kinds : sequence of str, optional
+        Words such as "wind", which group the units in reports.
+    unserved_price : float, optional
+        Lets demand go unmet at this cost a MW. The shortfall is the output of one more unit.
 
-    `p_min` and `p_max` may be (periods, units) tables; if one is, both become so.
-    `cost_points` has None or a convex curve of (MW, cost) points for each unit, which adds to its
-    quadratic. `kinds`, such as "wind", group the units in reports. With `unserved_price`, demand
-    may be left unmet at that cost a MW: the shortfall is the output of one more unit, the last.
+    Raises
+    ------
+    DataError
+        If a number is not finite, a shape does not fit, or a cost is not convex.
+
+    Examples
+    --------
+    >>> import eld
+    >>> system = eld.System(a=[0.01, 0.02], b=[2, 3], p_min=10, p_max=100, demand=[80, 140, 120])
+    >>> system
+    <System of 2 units and 3 periods>
+    >>> system.p_max.tolist()
+    [100.0, 100.0]
     """
 
     def __init__(

@@ -53,9 +53,27 @@ def instance_names() -> list[str]:
 
 
 def from_pglib_uc(instance: str | PathLike[str], *, unserved_price: float | None = None) -> System:
-    """Read a pglib-uc file, given by its path or by a name such as "rts_gmlc/2020-01-27".
+    """Read an instance of pglib-uc, the IEEE PES library of unit commitment.
 
-    The commitment is relaxed, and reserves and start-ups are left out.
+    The choice of which units are on is relaxed, and reserves and start-up costs are left out. So
+    every schedule that the library allows is feasible here, and the least cost is a lower bound.
+
+    Parameters
+    ----------
+    instance : str or path
+        A JSON file, or a name such as "rts_gmlc/2020-01-27", which needs the `pglib` extra.
+    unserved_price : float, optional
+        Lets demand go unmet at this cost a MW.
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> import eld
+    >>> eld.from_pglib_uc("rts_gmlc/2020-01-27")
+    <System of 154 units and 48 periods>
     """
     path = Path(instance)
     if not (path.suffix.lower() == ".json" or path.is_file()):

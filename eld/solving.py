@@ -23,23 +23,62 @@ _WILDEST_PRICE = 1e7  # in typical prices
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A solver's answer, and what an independent check made of it."""
+    """A solution is a solver's answer, with what an independent check made of it.
 
-    dispatch: Array  # (periods, units), MW
-    prices: Array | None  # (periods,), cost of one more MW of demand; if the solver gives them
+    Attributes
+    ----------
+    dispatch : ndarray of shape (periods, units)
+        Each unit's output, in MW.
+    prices : ndarray of shape (periods,) or None
+        The cost of one more MW of demand, if the solver gives it.
+    cost : float
+        Of the dispatch, worked out from the data.
+    verified : bool
+        Whether the dispatch is feasible and its cost optimal, within the tolerances.
+    message : str
+        If it is not verified: why, and what to try.
+    gap : float
+        ``abs(cost - least) / (abs(least) + 1)``, where least is `optimum` or else `lower_bound`.
+    max_violation : float
+        By how many MW the worst constraint is broken.
+    violations : dict
+        The same for each kind of constraint.
+    verified_by : {"piqp", "certificate"}
+        Whether the cost was checked against `optimum` or against `lower_bound`.
+    optimum : float or None
+        The least cost according to the solver PIQP, which is run on small systems.
+    lower_bound : float or None
+        No dispatch costs less, as the prices prove.
+    status : str
+        Why the solver stopped.
+    iterations, calls : int
+        The solver's steps, and its evaluations of the function that it minimises.
+    shortfall : ndarray of shape (periods,) or None
+        The MW of demand left unmet, if the system has an unserved price.
+
+    Examples
+    --------
+    >>> import eld
+    >>> solution = eld.solve(eld.bundled("wood3"))
+    >>> solution.verified, solution.dispatch.round(1).tolist()
+    (True, [[393.2, 334.6, 122.2]])
+    """
+
+    dispatch: Array
+    prices: Array | None
     cost: float
     verified: bool
-    message: str  # if not verified: why, and what to try
+    message: str
     gap: float
     max_violation: float
     violations: dict[str, float]
-    verified_by: str  # "piqp" or "certificate"
-    optimum: float | None  # PIQP's
+    verified_by: str
+    optimum: float | None
     lower_bound: float | None
     status: str
     iterations: int
     calls: int
-    shortfall: Array | None = None  # (periods,), MW of demand left unmet at the unserved price
+    shortfall: Array | None = None
 
 
 class Judge:
@@ -139,10 +178,41 @@ def solve(
     max_gap: float = Tolerances.max_gap,
     max_violation: float = Tolerances.max_violation,
 ) -> Solution:
-    """Solve and verify. Look at `verified` before you use the answer.
+    """Find the cheapest dispatch, and verify it. Look at `verified` before you use the answer.
 
-    `solver` is "dual", "tuned" or "ralgb5", or a Dual, Tuned or Ralgb5 with other settings.
-    Raises InfeasibleError if there is no dispatch, and DataError if the system is too large.
+    Parameters
+    ----------
+    system : System
+        The units and their demand.
+    solver : {"dual", "tuned", "ralgb5"}, Dual, Tuned or Ralgb5
+        A name stands for that solver with its default settings.
+    eps_x : float
+        "ralgb5" stops when an iteration moves the dispatch by less than this, in MW.
+    threads : int, optional
+        By default, as many as pay at this size. They change no bit of the answer.
+    time_limit : float, optional
+        In seconds.
+    max_gap, max_violation : float
+        The most that `Solution.gap` and `Solution.max_violation` may be in a verified answer.
+
+    Returns
+    -------
+    Solution
+
+    Raises
+    ------
+    InfeasibleError
+        If there is no dispatch.
+    DataError
+        If the system is too large for the solver.
+
+    Examples
+    --------
+    >>> import eld
+    >>> system = eld.System(a=0, b=[20, 50], p_min=0, p_max=100, ramp_up=30, demand=[40, 90])
+    >>> solution = eld.solve(system)
+    >>> solution.verified, round(solution.cost), solution.dispatch[1].round().tolist()
+    (True, 3200, [70.0, 20.0])
     """
     if isinstance(solver, str):
         if solver not in SOLVERS:

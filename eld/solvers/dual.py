@@ -15,9 +15,24 @@ MAX_RALG_PERIODS = 1000  # its iterations grow with the periods, and each one wi
 
 @dataclass(frozen=True)
 class Dual(Solver):
-    """`gap` is the certified gap to stop at.
+    """The dual solver searches for each period's price. It is the fastest, and proves its answer.
 
-    Without `newton` the r-algorithm does the work, with `alpha` and `q1`.
+    Parameters
+    ----------
+    alpha, q1 : float
+        The r-algorithm's settings, which count only if `newton` is false.
+    gap : float
+        It stops when the cost is this close to its lower bound, relatively.
+    newton : bool
+        Whether Newton's method does the search, or the r-algorithm.
+    max_iterations : int
+        The most steps to take.
+
+    Examples
+    --------
+    >>> import eld
+    >>> eld.solve(eld.bundled("wood3"), eld.Dual(gap=1e-12)).prices.round(3).tolist()
+    [9.148]
     """
 
     alpha: float = 3.0

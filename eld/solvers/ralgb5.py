@@ -18,7 +18,29 @@ _BATCH = 500
 
 @dataclass(frozen=True)
 class Ralgb5(Solver):
-    """The defaults are the paper's. Q1, Q2 and Q3 weigh balance, ramps and limits."""
+    """The paper's solver is one run of the r-algorithm on a penalty. The defaults are the paper's.
+
+    Parameters
+    ----------
+    alpha : float
+        How much space is dilated at each iteration.
+    h0 : float
+        The first step, in MW.
+    q1, q2, n_h : float, float, int
+        The step shrinks by `q1` after a search of one step, and grows by `q2` after each `n_h`.
+    eps_g : float
+        It stops at a subgradient that is shorter than this.
+    max_iterations : int
+        The most iterations to take.
+    Q1, Q2, Q3 : float
+        The penalties for each MW by which the balance, a ramp and a limit are broken.
+
+    Examples
+    --------
+    >>> import eld
+    >>> round(eld.solve(eld.bundled("wood3"), eld.Ralgb5(alpha=3)).cost, 2)
+    8194.36
+    """
 
     alpha: float = 4.0
     h0: float = 500.0

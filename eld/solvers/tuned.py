@@ -29,9 +29,26 @@ _MAX_RUNS = 20
 
 @dataclass(frozen=True)
 class Tuned(Solver):
-    """`penalty` is in typical prices, `first_step` in distances of the start from feasibility.
+    """The tuned solver is the r-algorithm on a penalty, with its start and scale set from the data.
 
-    The solve has stalled when recent values are within `stall` of the best, relatively.
+    Parameters
+    ----------
+    alpha, q1, q2, n_h : float, float, float, int
+        As for `Ralgb5`.
+    penalty : float
+        The first penalty, in typical prices. It is raised until the dispatch is feasible.
+    first_step : float
+        In distances of the start from feasibility.
+    stall : float
+        It stops when recent values are this close to the best, relatively.
+    max_iterations : int
+        The most iterations to take.
+
+    Examples
+    --------
+    >>> import eld
+    >>> round(eld.solve(eld.bundled("wood3"), eld.Tuned(alpha=4)).cost, 2)
+    8194.36
     """
 
     alpha: float = 6.0
