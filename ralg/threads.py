@@ -2,13 +2,13 @@
 
 import contextlib
 import functools
-import os
 import threading
 from collections.abc import Iterator
 from typing import Any
 
 import numba
 
+from ralg.cores import available_cores, real_cores
 from ralg.kernels import sweep, team
 from ralg.kernels.state import Matrix, chunk_count, sample_state
 from ralg.quota import cpu_quota
@@ -16,17 +16,13 @@ from ralg.quota import cpu_quota
 _MIN_CHUNKS_PER_THREAD = 2
 
 
-def available_cores() -> int:
-    """The cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def usable_threads(asked: int | None = None) -> int:
+    """Count the threads that can be busy all the time: by default, one for each real core.
 
-
-def usable_threads() -> int:
-    """How many threads can be busy all the time. Beyond a quota, the system stalls them all."""
-    quota = cpu_quota()
-    return available_cores() if quota is None else max(1, min(available_cores(), int(quota)))
+    Who asks for more may have SMT siblings too. Beyond a quota, the system stalls them all.
+    """
+    wanted, quota = min(asked or real_cores(), available_cores()), cpu_quota()
+    return wanted if quota is None else max(1, min(wanted, int(quota)))
 
 
 def threads_that_pay(n: int, allowed: int | None) -> int:

@@ -1,11 +1,13 @@
-"""A container's or a job's CPU quota and memory, read from the files that Linux would show."""
+"""A container's or a job's cores, quota and memory, from what the system would show."""
+
+import struct
 
 import numpy as np
 import pytest
 
 import ralg
 from eld.solvers import memory
-from ralg import threads
+from ralg import cores, threads
 from ralg.quota import cpu_quota, memory_limit
 
 V2 = "30 23 0:26 {} /sys/fs/cgroup rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate\n"
@@ -76,10 +78,10 @@ def lay_out(root, groups, mounts, files):
         (root / name).write_text(text)
 
 
-@pytest.mark.parametrize(("groups", "mounts", "files", "cores"), CASES.values(), ids=CASES)
-def test_the_quota(tmp_path, groups, mounts, files, cores):
+@pytest.mark.parametrize(("groups", "mounts", "files", "quota"), CASES.values(), ids=CASES)
+def test_the_quota(tmp_path, groups, mounts, files, quota):
     lay_out(tmp_path, groups, mounts, files)
-    assert cpu_quota(tmp_path) == cores
+    assert cpu_quota(tmp_path) == quota
 
 
 @pytest.mark.parametrize("case", MEMORY_CASES)
@@ -100,6 +102,40 @@ def test_a_system_without_control_groups(tmp_path):
 )
 def test_the_quota_sets_the_default_threads(monkeypatch, quota, asked, used):
     monkeypatch.setattr(threads, "available_cores", lambda: 64)
+    monkeypatch.setattr(threads, "real_cores", lambda: 32)
     monkeypatch.setattr(threads, "cpu_quota", lambda: quota)
     result = ralg.minimize(lambda x: (x @ x, 2 * x), np.ones(960), threads=asked, max_iterations=1)
     assert result.threads == used
+
+
+def per_cpu(name, values):
+    return {f"system/cpu/cpu{cpu}/{name}": str(value) for cpu, value in enumerate(values)}
+
+
+SIBLINGS = "topology/thread_siblings_list"
+HYBRID = per_cpu(SIBLINGS, ["0-1", "0-1", "2-3", "2-3", 4, 5, 6, 7]) | {"cpu_atom/cpus": "4-6,7\n"}
+TOPOLOGIES = {
+    "GitHub's runner": (per_cpu(SIBLINGS, ["0-1", "0-1", "2-3", "2-3"]), range(4), 2),
+    "one sibling of each core": (per_cpu(SIBLINGS, ["0,2", "1,3", "0,2", "1,3"]), [0, 1], 2),
+    "both siblings of one core": (per_cpu(SIBLINGS, ["0,2", "1,3", "0,2", "1,3"]), [0, 2], 1),
+    "Intel's hybrid": (HYBRID, range(8), 2),
+    "only its efficiency cores": (HYBRID, [4, 5, 6], 3),
+    "big.LITTLE": (per_cpu("cpu_capacity", [414, 414, 414, 414, 870, 1024]), range(6), 2),
+    "a sandbox that shows nothing": ({}, range(3), 3),
+}
+
+
+@pytest.mark.parametrize(("files", "allowed", "real"), TOPOLOGIES.values(), ids=TOPOLOGIES)
+def test_one_thread_for_each_real_core(tmp_path, monkeypatch, files, allowed, real):
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(cores, "_DEVICES", tmp_path)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: set(allowed), raising=False)
+    monkeypatch.setattr(threads, "cpu_quota", lambda: None)
+    assert (threads.usable_threads(), threads.usable_threads(64)) == (real, len(allowed))
+
+
+def test_windows_counts_its_fastest_cores():
+    records = [struct.pack("<IIBB38x", 0, 48, smt, kind) for smt, kind in [(1, 1)] * 2 + [(0, 0)]]
+    assert cores._fastest_class(b"".join(records)) == 2

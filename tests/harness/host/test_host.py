@@ -77,5 +77,6 @@ def test_the_architecture_and_its_vector_set(monkeypatch, triple, features, expe
 
 def test_a_quota_caps_even_the_threads_that_were_asked_for(monkeypatch):
     monkeypatch.setattr("ralg.threads.available_cores", lambda: 64)
+    monkeypatch.setattr("ralg.threads.real_cores", lambda: 32)
     monkeypatch.setattr("ralg.threads.cpu_quota", lambda: 3.5)
     assert [Machine("m").allowed_threads(asked) for asked in (None, 2, 16)] == [3, 2, 3]
