@@ -1,5 +1,6 @@
 """What this computer is, on Linux, macOS and Windows."""
 
+import contextlib
 import functools
 import os
 import platform
@@ -10,12 +11,11 @@ from pathlib import Path
 
 from llvmlite import binding
 
+from ralg.cores import sysctl_number
 from ralg.kernels.jit import target
-from ralg.quota import cpu_quota
-
-__all__ = ["architecture", "cpu_name", "cpu_quota", "vector_set"]
 
 _CPUINFO = Path("/proc/cpuinfo")
+_CACHES = Path("/sys/devices/system/cpu/cpu0/cache")
 _ARCHITECTURES = {"x86_64": "x86-64", "aarch64": "arm64"}
 # LLVM's flag for each set, the widest first.
 _VECTOR_SETS = {
@@ -44,14 +44,40 @@ def vector_set() -> str:
 def cpu_name() -> str:
     """The maker's name for the CPU, such as "AMD EPYC", "ARM Neoverse-N1" or "Apple M2"."""
     ask = {"darwin": _macos_name, "win32": _windows_name}.get(sys.platform, _linux_name)
-    return ask().strip() or _compilers_name() or platform.processor() or architecture()
+    return ask().strip() or microarchitecture() or platform.processor() or architecture()
+
+
+def microarchitecture() -> str:
+    """Give LLVM's name for the CPU, such as "znver3", or nothing for one that it does not know."""
+    name = binding.get_host_cpu_name()
+    return "" if name == "generic" else name
+
+
+@functools.cache
+def family_and_model() -> tuple[int | None, int | None]:
+    """Give the two numbers by which CPUID names an x86 CPU."""
+    # Linux's words, and then Windows's.
+    told = _cpuinfo() or os.environ.get("PROCESSOR_IDENTIFIER", "")
+    if found := re.search(r"family[\s:]+(\d+)\s+model[\s:]+(\d+)", told, re.IGNORECASE):
+        return int(found[1]), int(found[2])
+    return sysctl_number("machdep.cpu.family"), sysctl_number("machdep.cpu.model")
+
+
+@functools.cache
+def caches() -> dict[str, int]:
+    """Give the bytes of the first core's data caches, by level. Windows is not asked."""
+    sizes = {level: sysctl_number(f"hw.{level.lower()}cachesize") for level in ("L1d", "L2", "L3")}
+    for folder in sorted(_CACHES.glob("index*")):
+        with contextlib.suppress(OSError, ValueError):  # ARM's kernel may know no size
+            level, kind, size = ((folder / name).read_text() for name in ("level", "type", "size"))
+            if kind.strip() != "Instruction":
+                name = f"L{int(level)}{'d' * (kind.strip() == 'Data')}"
+                sizes[name] = 1024 * int(size.strip().removesuffix("K"))
+    return {level: size for level, size in sizes.items() if size}
 
 
 def _linux_name() -> str:
-    try:
-        cpuinfo = _CPUINFO.read_text(encoding="utf-8", errors="replace")
-    except OSError:
-        cpuinfo = ""
+    cpuinfo = _cpuinfo()
     makers, parts = _values("CPU implementer", cpuinfo), _values("CPU part", cpuinfo)
     if not (makers and parts):
         return next(iter(_values("model name", cpuinfo)), "")
@@ -60,7 +86,7 @@ def _linux_name() -> str:
     listing = _output("lscpu")
     if models := _values("Model name", listing):
         return " ".join([*_values("Vendor ID", listing)[:1], " + ".join(models)])
-    return _compilers_name() or f"ARM implementer {makers[0]} part {' + '.join(parts)}"
+    return microarchitecture() or f"ARM implementer {makers[0]} part {' + '.join(parts)}"
 
 
 def _macos_name() -> str:
@@ -80,9 +106,12 @@ def _windows_name() -> str:
     return ""
 
 
-def _compilers_name() -> str:
-    name = binding.get_host_cpu_name()
-    return "" if name == "generic" else name
+@functools.cache
+def _cpuinfo() -> str:
+    try:
+        return _CPUINFO.read_text(encoding="utf-8", errors="replace")
+    except OSError:
+        return ""
 
 
 def _values(key: str, listing: str) -> list[str]:

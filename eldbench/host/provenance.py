@@ -14,8 +14,9 @@ from eldbench.config.schema import Config
 from eldbench.host import cpu
 from eldbench.host.revision import our_revision
 from eldbench.store.record import ID_DIGITS, Environment, SolverInfo, digest
+from ralg.cores import available_cores, real_cores
 from ralg.kernels.jit import target
-from ralg.threads import available_cores
+from ralg.quota import cpu_quota
 
 _LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "piqp", "hydra")
 
@@ -67,11 +68,17 @@ def safe_name(name: str) -> str:
 
 def environment(loaded: Loaded | None = None) -> Environment:
     """This process's, with what the process that solved has to add."""
+    family, model = cpu.family_and_model()
     here = Environment(
         host=host_name(),
         cpu=cpu.cpu_name(),
+        microarchitecture=cpu.microarchitecture(),
+        cpu_family=family,
+        cpu_model=model,
+        caches=cpu.caches(),
         cores=available_cores(),
-        cpu_quota=cpu.cpu_quota(),
+        real_cores=real_cores(),
+        cpu_quota=cpu_quota(),
         os=f"{platform.system()} {platform.release()}",
         architecture=cpu.architecture(),
         isa=cpu.vector_set(),

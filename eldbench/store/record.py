@@ -3,20 +3,23 @@
 import dataclasses
 import hashlib
 import json
+import re
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
 from eldbench.config import exits
 from eldbench.config.wording import counted
+from eldbench.store.computer import Computer
 from eldbench.store.sample import Sample, as_dict
 
-SCHEMA = 3
+SCHEMA = 4
 
 FAILED, SKIPPED, INTERRUPTED, TIME_LIMIT = "failed", "skipped", "interrupted", "time_limit"
 MAX_CALLS, PROBLEM_FAULT = "max_calls", "problem_fault"
 NO_OPTIMUM = "nothing"  # what a run is verified by, if its problem states no optimum
 ID_DIGITS = 12  # asv stores numbers only; 48 bits of a hash fit in a float
+_ANY = re.compile("generic|x86-64")  # LLVM's names for any CPU
 
 
 def now() -> str:
@@ -31,7 +34,12 @@ def digest(value: Any) -> str:
 class Environment:
     host: str
     cpu: str
-    cores: int | None = None
+    microarchitecture: str = ""  # LLVM's name for the CPU itself, whatever is compiled for
+    cpu_family: int | None = None  # CPUID's
+    cpu_model: int | None = None
+    caches: dict[str, int] = field(default_factory=dict)  # bytes of one, as in {"L2": 524288}
+    cores: int | None = None  # logical CPUs
+    real_cores: int | None = None  # without SMT siblings and efficiency cores
     cpu_quota: float | None = None  # a container's, in cores
     os: str = ""
     architecture: str | None = None
@@ -41,6 +49,19 @@ class Environment:
     dirty: bool | None = None
     source_id: str  # names the code of eld and ralg
     versions: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def computer(self) -> Computer:
+        # A machine profile compiles for no CPU in particular.
+        names = (n for n in (self.compiled_for, self.microarchitecture) if n and not _ANY.match(n))
+        cpuid = f"family-{self.cpu_family}-model-{self.cpu_model}" if self.cpu_family else ""
+        return Computer(
+            cpu=self.cpu,
+            microarchitecture=next(names, cpuid),
+            isa=self.isa,
+            cores=self.real_cores or self.cores or 0,
+            quota=self.cpu_quota or 0.0,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,6 +156,7 @@ class Run(Record):
     violations: dict[str, float | None]
     short_periods: dict[str, float] | None = None  # with an unserved price: period -> MW unmet
     x_sha256: str
+    disagreement: str | None = None  # how the repeats differed, if they did
     iterations: int
     calls: int
     seconds: float
