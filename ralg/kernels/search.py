@@ -92,9 +92,8 @@ def advance(search: Search, f: float) -> bool:
         if _ROUGH * max(predicted, abs(slope) * line.step) < change < MOST_NOISE * span:
             line.roughness = max(line.roughness, change)
             line.noise = max(line.noise, change)
-        doubt = line.noise + ROUNDING * leverage
-        error = max(0.0, line.base_f - f + slope * line.step - doubt) / predicted
-        verdict = _judge(search, f if math.isfinite(f + g_size + slope) else math.inf, slope, error)
+        error = _linearisation_error(search, f, slope, line.noise + ROUNDING * leverage) / predicted
+        verdict = _weigh(search, f if math.isfinite(f + g_size + slope) else math.inf, slope, error)
         if verdict != _GO_ON:
             sweep(state.matrix)
             dilate(search, slope, error, verdict == _SERIOUS)
@@ -121,6 +120,21 @@ def advance(search: Search, f: float) -> bool:
 
 
 @subroutine
+def _linearisation_error(search: Search, f: float, slope: float, doubt: float) -> float:
+    """By how much the trial's tangent passes below f at the base, which is known to +- `doubt`.
+
+    The least that it can be suits a kink. But a caller who gives eps_g has a smooth f, whose
+    gradient goes on shrinking after its values are lost in rounding: there a parabola's is nearer.
+    """
+    line = search.scalars[0]
+    measured = line.base_f - f + slope * line.step
+    error = measured - doubt
+    if search.state.scalars[0].eps_g > 0:
+        error = max(error, min((line.t_norm + slope) * line.step / 2, measured + doubt))
+    return max(0.0, error)
+
+
+@subroutine
 def _stride(search: Search, f: float, slope: float) -> int:
     """The paper's line search: equal steps until the slope turns, however high f is there."""
     state = search.state
@@ -136,7 +150,7 @@ def _stride(search: Search, f: float, slope: float) -> int:
 
 
 @subroutine
-def _judge(search: Search, f: float, slope: float, error: float) -> int:
+def _weigh(search: Search, f: float, slope: float, error: float) -> int:
     """End the search, or narrow the bracket and choose the next step. This may set the status."""
     s, line = search.state.scalars[0], search.scalars[0]
     step = line.step
