@@ -61,30 +61,67 @@ def minimize(
     time_limit: float | None = None,
     batch_size: int | None = None,
 ) -> Result:
-    """Minimise a convex function with Shor's r-algorithm.
+    """Minimise a convex function, which need not be smooth, with Shor's r-algorithm.
 
-    fun: `fun(x, *args)` returns `(f, subgradient)`; plain Python, Numba or a CompiledOracle.
-    x0: the start, n numbers in any shape, which x and the subgradient keep.
-    bounds: a (lower, upper) pair for each variable or one for all, with None for no bound, or a
-        scipy.optimize.Bounds. fun is never called outside them. "paper" refuses them.
-    search: "auto" needs no settings, and takes f = +inf or NaN for outside the domain. "paper" is
-        ralgb5 to the letter. Left out, it is "paper" if q1, q2 or n_h is given, else "auto".
-    alpha: the space dilation per iteration, above 1. "auto" varies it, and this shifts its range.
-    h0: the first step; about the distance to the minimum.
-    q1: multiplies the paper's step after a line search of one step; 1 by default.
-    q2, n_h: its step grows by q2 after every n_h steps of a search; 1.1 and 3 by default.
-    eps_x: stop when steps are shorter than this.
-    eps_g: stop when the subgradient's norm is less than this. Both are 1e-6 by default with
-        "paper"; "auto" has a rule of its own that is free of units.
-    callback: gets a Progress after each batch; returning True stops the solve.
-    B0: n positive numbers, the diagonal of the first B: each variable's scale.
-    threads: the most threads to use; by default every available core, where that pays.
-    time_limit: seconds, checked between batches.
-    batch_size: the most iterations between those checks; 1 by default with a callback.
+    Parameters
+    ----------
+    fun : callable or CompiledOracle
+        ``fun(x, *args)`` returns the value and one subgradient, in the shape of x.
+    x0 : array_like
+        The start: n numbers in any shape, which x keeps.
+    args : tuple, optional
+        Further arguments of `fun`.
+    bounds : sequence or scipy.optimize.Bounds, optional
+        A ``(lower, upper)`` pair for each variable or one for all, with None for no bound.
+        `fun` is never called outside them. Not with ``search="paper"``.
+    search : {"auto", "paper"}, optional
+        "auto" needs no settings, and takes a value of +inf or NaN for outside the domain. "paper"
+        is ralgb5 to the letter. The default is "paper" if `q1`, `q2` or `n_h` is given.
+    alpha : float, default 3
+        The space dilation of an iteration, above 1. "auto" varies it, and this shifts its range.
+    h0 : float, default 1
+        The first step: about the distance to the minimum.
+    q1 : float, default 1
+        Multiplies the paper's step after a line search of one step.
+    q2, n_h : float and int, default 1.1 and 3
+        The paper's step grows by `q2` after every `n_h` steps of a line search.
+    eps_x, eps_g : float, optional
+        Stop when steps, or the subgradient, are shorter than this. Both are 1e-6 by default with
+        "paper". "auto" has a rule of its own, which is free of units.
+    max_iterations : int, default 100000
+        The most iterations.
+    callback : callable, optional
+        Gets a `Progress` after each batch of iterations, and stops the solve by returning True.
+    B0 : array_like, optional
+        Each variable's scale: n positive numbers, the diagonal of the first matrix.
+    threads : int, optional
+        The most threads. By default, every core where that pays. It changes no bit of the result.
+    time_limit : float, optional
+        The most seconds, checked between batches.
+    batch_size : int, optional
+        The most iterations in a batch; 1 with a callback. It changes no bit of the result.
 
-    Neither threads nor batch_size changes a bit of the result. Ctrl-C returns the best point
-    with Status.INTERRUPTED. An exception from fun propagates, and carries the Result so far as
-    its `partial_result`. Bad arguments raise ValueError.
+    Returns
+    -------
+    Result
+        The best point, and why the solve stopped. Ctrl-C gives one too, as `Status.INTERRUPTED`.
+
+    Raises
+    ------
+    ValueError
+        If an argument, or the form of an answer of `fun`, is bad.
+    Exception
+        Whatever `fun` raises, with the `Result` so far as its ``partial_result``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import ralg
+    >>> def distance(x):
+    ...     return abs(x - [1, -2]).sum(), np.sign(x - [1, -2])
+    >>> result = ralg.minimize(distance, [0.3, 0.4], bounds=(0, None))
+    >>> result.x.round(6).tolist(), result.success
+    ([1.0, 0.0], True)
     """
     step_rule = {"q1": q1, "q2": q2, "n_h": n_h}
     optional: dict[str, Any] = step_rule | {"eps_x": eps_x, "eps_g": eps_g}

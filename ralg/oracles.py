@@ -30,10 +30,28 @@ _NO_SUBGRADIENT = (
 
 @dataclass(frozen=True, eq=False)
 class CompiledOracle:
-    """A function that the loop calls without returning to Python.
+    """A function that `minimize` calls without returning to Python.
 
-    `kernel(x, g, data)` is Numba-compiled. It writes a subgradient into g, returns the value
-    and leaves x alone. `data` is a C-contiguous two-dimensional float64 array.
+    Parameters
+    ----------
+    kernel : callable
+        ``kernel(x, g, data)``, compiled with ``numba.njit``. It writes a subgradient into g,
+        returns the value and leaves x alone.
+    data : numpy.ndarray
+        What the kernel reads: a C-contiguous, two-dimensional array of float64.
+
+    Examples
+    --------
+    >>> import numba
+    >>> import numpy as np
+    >>> import ralg
+    >>> @numba.njit
+    ... def distance(x, g, data):
+    ...     g[0] = 1.0 if x[0] > data[0, 0] else -1.0
+    ...     return abs(x[0] - data[0, 0])
+    >>> oracle = ralg.CompiledOracle(distance, np.array([[7.0]]))
+    >>> ralg.minimize(oracle, [0.3]).x.round(6).tolist()
+    [7.0]
     """
 
     kernel: Any

@@ -9,7 +9,17 @@ from ralg.kernels.vectors import Array
 
 
 class Status(IntEnum):
-    """Why a solve stopped. Codes 2 to 5 are ralgb5's own."""
+    """Why a solve stopped. Codes 2 to 5 are ralgb5's own, and only 2 and 3 are a success.
+
+    Examples
+    --------
+    >>> import ralg
+    >>> status = ralg.minimize(lambda x: (x @ x, 2 * x), [3.0, 4.0], max_iterations=0).status
+    >>> status.name, int(status)
+    ('MAX_ITERATIONS', 4)
+    >>> status.message
+    'Out of iterations. Raise max_iterations, or restart from x.'
+    """
 
     SMALL_GRADIENT = codes.SMALL_GRADIENT
     SMALL_STEP = codes.SMALL_STEP
@@ -24,6 +34,7 @@ class Status(IntEnum):
 
     @property
     def message(self) -> str:
+        """What this status means, and a remedy. A result's own message may say more."""
         return _MESSAGES[self]
 
 
@@ -55,26 +66,70 @@ _MESSAGES = {
 
 @dataclass(frozen=True, eq=False)
 class Progress:
-    """The best point so far. An iteration is one line search; the call at x0 counts as a call."""
+    """The state of a solve, as its callback gets it.
 
-    x: Array  # in x0's shape; the best point, not the last
+    Attributes
+    ----------
+    x : numpy.ndarray
+        The best point so far, in the shape of x0.
+    fun : float
+        The value there.
+    last_fun : float
+        The value at the last call. Its distance from `fun` shows the scale of the search.
+    iterations : int
+        The line searches so far.
+    calls : int
+        The calls of the function so far, with the one at x0.
+
+    Examples
+    --------
+    >>> import ralg
+    >>> def is_good_enough(progress):
+    ...     return progress.fun < 1
+    >>> result = ralg.minimize(lambda x: (x @ x, 2 * x), [3.0, 4.0], callback=is_good_enough)
+    >>> result.status.name, result.fun < 1
+    ('CALLBACK', True)
+    """
+
+    x: Array
     fun: float
-    last_fun: (
-        float  # the value at the last call; its distance from fun shows the scale of the search
-    )
+    last_fun: float
     iterations: int
     calls: int
 
 
 @dataclass(frozen=True, eq=False)
 class Result(Progress):
+    """What `minimize` returns: the last `Progress`, and why the solve stopped.
+
+    Attributes
+    ----------
+    status : Status
+        Why it stopped.
+    threads : int
+        How many threads it used.
+    trace : numpy.ndarray
+        A row for each iteration, with the calls so far and the best value.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import ralg
+    >>> result = ralg.minimize(lambda x: (1 + abs(x).sum(), np.sign(x)), [3.0, 4.0])
+    >>> result.success, round(result.fun, 6)
+    (True, 1.0)
+    >>> result.trace[-1].tolist() == [result.calls, result.fun]
+    True
+    """
+
     status: Status
-    threads: int  # how many were used
-    trace: Array = field(repr=False)  # (iterations, 2); calls and the best value after each
+    threads: int
+    trace: Array = field(repr=False)
     _explanation: str | None = field(default=None, repr=False)
 
     @property
     def message(self) -> str:
+        """What happened, with the evidence for a success or a remedy for a failure."""
         return self._explanation or self.status.message
 
     @property

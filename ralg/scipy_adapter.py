@@ -39,10 +39,37 @@ def scipy_method(
     maxfev: float | None = None,
     **options: Any,
 ) -> Any:
-    """Pass as `method=`. Options are those of ralg.minimize, and four of SciPy's.
+    """Run `minimize` as a method of ``scipy.optimize.minimize``: pass this as its ``method``.
 
-    `tol` sets eps_x, `gtol` eps_g and `maxiter` max_iterations; `maxfev` limits the calls.
-    Any other option gets an OptimizeWarning.
+    Parameters
+    ----------
+    fun, x0, args, jac, bounds, constraints, callback
+        As in SciPy. `jac` is needed, and may give any subgradient.
+    hess, hessp
+        Not used.
+    tol, gtol : float, optional
+        ``eps_x`` and ``eps_g`` of `minimize`. 0 goes on as far as rounding allows.
+    maxiter, maxfev : int, optional
+        The most iterations, and the most calls of `fun`.
+    disp : bool, default False
+        Whether to print the result's message.
+    **options
+        Other arguments of `minimize`. An unknown one gets an ``OptimizeWarning``.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        Its ``status`` is a `Status`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import ralg
+    >>> from scipy.optimize import minimize
+    >>> def distance(x):
+    ...     return abs(x - [1, -2]).sum(), np.sign(x - [1, -2])
+    >>> minimize(distance, [0.3, 0.4], jac=True, method=ralg.scipy_method).x.round(6).tolist()
+    [1.0, -2.0]
     """
     # SciPy is the caller's dependency, not ralg's.
     from scipy.optimize import OptimizeResult, OptimizeWarning
