@@ -1,4 +1,4 @@
-"""Real files of schemas 2 and 3 still open whole. Only their folders' paths were shortened."""
+"""Real files of schemas 2 to 4 still open whole. Only their folders' paths were shortened."""
 
 import csv
 import json
@@ -15,7 +15,7 @@ from eldbench.store.machine_file import all_machines
 from eldbench.store.reading import all_records, read_record
 
 STORED = ROOT / "tests" / "stored" / "schema-2"
-RUNS = sorted(STORED.parent.glob("schema-[23]/runs/*"))
+RUNS = sorted(STORED.parent.glob("schema-[234]/runs/*"))
 
 
 def assert_holds(opened, stored):
