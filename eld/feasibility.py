@@ -12,6 +12,7 @@ from eld.solvers.dual import Dual
 
 _ROUNDING = 1e-13  # of the fleet's size; lets demand equal a sum of decimal capacities
 _LP_TOLERANCE, _PROOF_TOLERANCE = 1e-7, 1e-6  # MW
+_SHORT, _SURPLUS = "short", "too much"
 
 
 def check_sums(system: System) -> None:
@@ -29,20 +30,24 @@ def check_sums(system: System) -> None:
         )
     )
     since = "the initial outputs" + " and the limits so far" * system.has_moving_limits
-    tests: list[tuple[Array, str]] = [
-        (stuck.max(axis=1), ""),
-        (demand - p_max.sum(axis=1), "demand exceeds the summed p_max"),
-        (p_min.sum(axis=1) - demand, "demand is below the summed p_min, and every unit stays on"),
-        (demand - high.sum(axis=1), f"ramp_up cannot reach the demand from {since}"),
-        (low.sum(axis=1) - demand, f"ramp_down cannot reach the demand from {since}"),
-        (rise - most_rise, "demand outruns the summed ramp_up"),
-        (-rise - most_fall, "demand outruns the summed ramp_down"),
+    tests: list[tuple[Array, str, str]] = [
+        (stuck.max(axis=1), "", _SHORT),
+        (demand - p_max.sum(axis=1), "demand exceeds the summed p_max", _SHORT),
+        (
+            p_min.sum(axis=1) - demand,
+            "demand is below the summed p_min, and every unit stays on",
+            _SURPLUS,
+        ),
+        (demand - high.sum(axis=1), f"ramp_up cannot reach the demand from {since}", _SHORT),
+        (low.sum(axis=1) - demand, f"ramp_down cannot reach the demand from {since}", _SURPLUS),
+        (rise - most_rise, "demand outruns the summed ramp_up", _SHORT),
+        (-rise - most_fall, "demand outruns the summed ramp_down", _SURPLUS),
     ]
-    failures = np.argwhere(slack < np.array([short for short, _ in tests]).T)
+    failures = np.argwhere(slack < np.array([missed for missed, *_ in tests]).T)
     if len(failures) == 0:
         return
     t, test = failures[0]
-    short, cause = tests[test]
+    missed, cause, way = tests[test]
     if test == 0:
         i = int(stuck[t].argmax())
         ramp, limit = ("up", "p_min") if low[t, i] == p_min[t, i] else ("down", "p_max")
@@ -50,7 +55,7 @@ def check_sums(system: System) -> None:
         cause = f"unit {system.names[i]!r} cannot reach {limit} from {origin}; ramp_{ramp} is"
     else:
         cause += ":"
-    raise InfeasibleError(f"Infeasible in period {t + 1}: {cause} {short[t]:g} MW short")
+    raise InfeasibleError(f"Infeasible in period {t + 1}: {cause} {missed[t]:g} MW {way}")
 
 
 def check_ramps(system: System) -> None:
@@ -73,9 +78,10 @@ def check_ramps(system: System) -> None:
         else:
             failed, miss = periods, found
     amount = f"at least {abs(miss.mw):.4g}" if is_large else f"{abs(miss.mw):g}"
+    ramp, way = ("ramp_up", _SHORT) if miss.mw > 0 else ("ramp_down", _SURPLUS)
     raise InfeasibleError(
         f"Infeasible in period {failed}: however the earlier periods are served, "
-        f"{'ramp_up' if miss.mw > 0 else 'ramp_down'} cannot reach the demand: {amount} MW short"
+        f"{ramp} cannot reach the demand: {amount} MW {way}"
     )
 
 

@@ -55,15 +55,19 @@ def test_the_gap_and_its_tolerance():
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
-        ({"demand": [80, 230]}, "period 2: .*summed p_max: 30 MW"),
-        ({"demand": [15, 230]}, "period 1: .*summed p_min.*: 5 MW"),
-        ({"demand": [80, 120], "ramp_up": 15}, "period 2: .*summed ramp_up: 10 MW"),
-        ({"demand": [80, 40], "ramp_down": 15}, "period 2: .*summed ramp_down: 10 MW"),
-        ({"initial": 20, "ramp_up": 15}, "period 1: ramp_up .*initial outputs: 10 MW"),
+        ({"demand": [80, 230]}, "period 2: .*summed p_max: 30 MW short"),
+        ({"demand": [15, 230]}, "period 1: .*summed p_min.*: 5 MW too much"),
+        ({"demand": [80, 120], "ramp_up": 15}, "period 2: .*summed ramp_up: 10 MW short"),
+        ({"demand": [80, 40], "ramp_down": 15}, "period 2: .*summed ramp_down: 10 MW too much"),
+        ({"initial": 20, "ramp_up": 15}, "period 1: ramp_up .*initial outputs: 10 MW short"),
+        ({"initial": 60, "ramp_down": 15}, "period 1: ramp_down .*outputs: 10 MW too much"),
         ({"initial": [0, 50], "ramp_up": 4}, "period 1: unit '1' cannot reach p_min.* 6 MW"),
         # The fast unit is full after period 2, and the slow one adds only 5 MW a period.
         ({"demand": [20, 110, 140, 140], "ramp_up": [90, 5]}, "period 3: .*ramp_up.*: 20 MW"),
-        ({"demand": [200, 110, 70], "ramp_down": [90, 5]}, "period 3: .*ramp_down.*: 30 MW"),
+        (
+            {"demand": [200, 110, 70], "ramp_down": [90, 5]},
+            "period 3: .*ramp_down.*: 30 MW too much",
+        ),
     ],
 )
 def test_infeasible_data_is_explained(fields, cause):
@@ -80,8 +84,8 @@ def test_hidden_infeasibility_is_found_without_piqp_too(monkeypatch):
 @pytest.mark.parametrize(
     ("spoilt", "ramp", "cause"),
     [
-        ([20, 110, 140], "ramp_up", "period 9003: .*ramp_up.* at least 20 MW"),
-        ([200, 110, 70], "ramp_down", "period 9003: .*ramp_down.* at least 30 MW"),
+        ([20, 110, 140], "ramp_up", "period 9003: .*ramp_up.* at least 20 MW short"),
+        ([200, 110, 70], "ramp_down", "period 9003: .*ramp_down.* at least 30 MW too much"),
     ],
 )
 def test_hidden_infeasibility_is_found_in_a_long_horizon(spoilt, ramp, cause):
