@@ -5,6 +5,7 @@ is relaxed: docs/reference/days.md has the recipe.
 """
 
 import json
+import math
 import re
 from importlib.util import find_spec
 from os import PathLike
@@ -19,7 +20,7 @@ from eld.model import UNIT_FIELDS, System
 
 LEFT_OUT = (
     "Commitment is relaxed: a unit that need not run goes from 0 MW, on the convex hull of its "
-    "costs. Reserves, start-up costs and ramps, and minimum up and down times are left out."
+    "costs. Reserves, start-up costs, and minimum up and down times are left out."
 )
 
 # Only RTS-GMLC's names, such as 101_CT_1, tell more than thermal from renewable.
@@ -141,8 +142,21 @@ def _thermal(name: str, generator: Any, periods: int) -> dict[str, Any]:
         corners = checked_points([points], [name])[0].tolist()  # the hull would hide a fault
         at_zero = min([0.0, *(cost for mw, cost in corners if mw == 0)])
         points = lower_hull([(0.0, at_zero), *(point for point in corners if point[0] > 0)])
+        for ramp, switch in (
+            ("ramp_up", "ramp_startup_limit"),
+            ("ramp_down", "ramp_shutdown_limit"),
+        ):
+            most = _number(generator, switch) if switch in generator else math.inf
+            unit[ramp] = _widest_ramp(unit[ramp], most, unit["p_min"])
         unit["p_min"] = 0.0
+    if generator.get("unit_on_t0") == 0:  # the library then ramps it from its minimum
+        unit["initial"] = unit["p_min"]
     return unit | {"cost_points": points, "kinds": _kind(name, "thermal")}
+
+
+def _widest_ramp(running: float, switching: float, p_min: float) -> float:
+    """The library's ramp bounds the output above p_min, so a start or a stop can move further."""
+    return max(running, min(switching, p_min + running)) if running >= 0 else running
 
 
 def _renewable(name: str, generator: Any, periods: int) -> dict[str, Any]:

@@ -50,7 +50,8 @@ def optimum_of(system: eld.System) -> float:
     if lines:
         scale = np.median([slope for _, slope, _, _ in lines]) or 1.0
     curved = {line[0] for line in lines}
-    lines += [(i, 0.0, 0.0, 0.0) for i in range(units) if i not in curved]
+    constants = {i: points[0][1] for i, points in enumerate(data.get("cost_points", [])) if points}
+    lines += [(i, 0.0, 0.0, constants.get(i, 0.0)) for i in range(units) if i not in curved]
     unit, slope, x0, y0 = map(np.array, zip(*lines, strict=True))
 
     each_period, outputs = sparse.identity(periods), sparse.identity(n, format="csr")

@@ -2,7 +2,7 @@
 kind: pglib_uc
 name: pglib_uc
 note: >-
-  From pglib-uc, with the commitment relaxed. Reserves, start-ups and minimum up and down times
-  are left out.
+  From pglib-uc, with the commitment relaxed. Reserves, start-up costs and minimum up and down
+  times are left out.
 instance: rts_gmlc/2020-01-27
 unserved_price: null

@@ -1,5 +1,4 @@
 # All of pglib-uc, with the commitment relaxed. Needs the `pglib` and `peers` extras.
-# ferc/2015-09-01_lw has no dispatch: its units cannot reach the demand of the first hour.
 solvers: [dual, highs, piqp]
 problems:
   - problem=pglib_uc problem.instance=rts_gmlc/2020-01-27

@@ -131,9 +131,9 @@ def test_curtailment_is_shared_pro_rata():
 @pytest.mark.parametrize(
     ("name", "optimum"),  # HiGHS's
     [
-        ("rts_gmlc/2020-01-27", 729765.2312),
-        ("ca/2014-09-01_reserves_0", 49865.8173),
-        ("ferc/2015-01-01_lw", 81974148.6496),
+        ("rts_gmlc/2020-01-27", 710882.4283),
+        ("ca/2014-09-01_reserves_0", 46952.52796),
+        ("ferc/2015-09-01_lw", 100945820.8083),  # feasible only with the ramps of starts
     ],
 )
 def test_pglib_uc(name, optimum):
