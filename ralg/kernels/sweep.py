@@ -10,9 +10,10 @@ chunks, holding 4 or 16 updates and overlapping one panel's sums with the next o
 from typing import Any
 
 from ralg.kernels import team
-from ralg.kernels.jit import kernel
+from ralg.kernels.jit import kernel, target
 from ralg.kernels.state import Matrix
 from ralg.kernels.vectors import (
+    HALF,
     LANES,
     Array,
     add_scaled,
@@ -20,9 +21,11 @@ from ralg.kernels.vectors import (
     column_totals,
     dot,
     load,
+    load_half_tile,
     load_tile,
     row_totals,
     spread,
+    spread_half,
     store,
     zero_tile,
 )
@@ -97,8 +100,8 @@ def _dots(panel: Array, g: Array) -> Any:
 
 
 @kernel
-def _updated_dots(panel: Array, g: Array, j: int, held_w: Array, held_eta: Array) -> Any:
-    """The same, while adding every held update, oldest first, to the panel at column j."""
+def _update_by_tiles(panel: Array, g: Array, j: int, held_w: Array, held_eta: Array) -> Any:
+    """Add every held update, oldest first, to the panel at column j, and give its `_dots`."""
     sums = zero_tile()
     for i in range(0, len(g), LANES):
         tile = load_tile(panel, i * LANES)
@@ -107,3 +110,19 @@ def _updated_dots(panel: Array, g: Array, j: int, held_w: Array, held_eta: Array
         store(panel, i * LANES, tile)
         sums += tile * load(g, i)
     return column_totals(sums)
+
+
+@kernel
+def _update_by_halves(panel: Array, g: Array, j: int, held_w: Array, held_eta: Array) -> Any:
+    """The same bits from half a tile at a time, with the sums in a pass of their own."""
+    for i in range(0, len(g), LANES):
+        for first in range(0, LANES, HALF):
+            half = load_half_tile(panel, (i + first) * LANES)
+            for k in range(len(held_w)):
+                half += spread_half(held_eta[k], j + first) * load(held_w[k], i)
+            store(panel, (i + first) * LANES, half)
+    return _dots(panel, g)
+
+
+# AVX-512's registers hold four tiles. AVX2's and NEON's hold one, which leaves none to work with.
+_updated_dots = _update_by_tiles if "+avx512f" in target()[1].split(",") else _update_by_halves

@@ -24,6 +24,7 @@ from ralg.kernels.jit import kernel
 Array = NDArray[np.float64]
 
 LANES = 8
+HALF = LANES // 2  # the columns of half a tile
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INT32 = ir.IntType(32)
 
@@ -57,20 +58,21 @@ class _RegistersModel(models.PrimitiveModel):
 
 _lanes = _Registers("Lanes", _VECTOR)
 _tile = _Registers("Tile", ir.ArrayType(_VECTOR, LANES))
+_half_tile = _Registers("HalfTile", ir.ArrayType(_VECTOR, HALF))
 
 
-def _columns(builder: Any, value: Any) -> list[Any]:
-    """A tile's columns. A single vector stands for eight equal ones."""
+def _columns(builder: Any, value: Any, count: int = 1) -> list[Any]:
+    """A tile's columns. A single vector stands for `count` equal ones."""
     if value.type == _VECTOR:
-        return [value] * LANES
-    return [builder.extract_value(value, k) for k in range(LANES)]
+        return [value] * count
+    return [builder.extract_value(value, k) for k in range(value.type.count)]
 
 
 def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
     @type_callable(symbol)
     def result_type(context: Any) -> Any:
         return lambda left, right: (
-            left if left in (_lanes, _tile) and right in (left, _lanes) else None
+            left if isinstance(left, _Registers) and right in (left, _lanes) else None
         )
 
     @lower_builtin(symbol, _Registers, _Registers)
@@ -78,7 +80,7 @@ def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
         operation = getattr(builder, instruction)
         if signature.return_type == _lanes:
             return operation(*args)
-        left, right = (_columns(builder, arg) for arg in args)
+        left, right = (_columns(builder, arg, args[0].type.count) for arg in args)
         return cgutils.pack_array(builder, list(map(operation, left, right)))
 
 
@@ -127,15 +129,38 @@ def load(typing: Any, array: Any, start: Any) -> Any:
     return _lanes(array, types.intp), emit
 
 
-@intrinsic
-def load_tile(typing: Any, array: Any, start: Any) -> Any:
-    """array[start : start + LANES**2], as LANES columns."""
+def _loader(kind: _Registers) -> Any:
+    @intrinsic
+    def load_columns(typing: Any, array: Any, start: Any) -> Any:
+        """The columns that lie one after another from array[start]."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        starts = [_element(context, builder, signature, args, k * LANES) for k in range(LANES)]
-        return cgutils.pack_array(builder, [_load(builder, address) for address in starts])
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            columns = range(kind.llvm_type.count)
+            starts = [_element(context, builder, signature, args, k * LANES) for k in columns]
+            return cgutils.pack_array(builder, [_load(builder, address) for address in starts])
 
-    return _tile(array, types.intp), emit
+        return kind(array, types.intp), emit
+
+    return load_columns
+
+
+def _spreader(kind: _Registers) -> Any:
+    @intrinsic
+    def spread_columns(typing: Any, array: Any, start: Any) -> Any:
+        """The tile whose column k is filled with array[start + k]."""
+
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            columns = range(kind.llvm_type.count)
+            places = [_element(context, builder, signature, args, k) for k in columns]
+            return cgutils.pack_array(builder, [_splat(builder, builder.load(p)) for p in places])
+
+        return kind(array, types.intp), emit
+
+    return spread_columns
+
+
+load_tile, load_half_tile = _loader(_tile), _loader(_half_tile)
+spread, spread_half = _spreader(_tile), _spreader(_half_tile)
 
 
 @intrinsic
@@ -143,7 +168,7 @@ def store(typing: Any, array: Any, start: Any, value: Any) -> Any:
     """Write a vector or a tile to array[start:]."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        for k, vector in enumerate([args[2]] if value == _lanes else _columns(builder, args[2])):
+        for k, vector in enumerate(_columns(builder, args[2])):
             _store(builder, _element(context, builder, signature, args, k * LANES), vector)
 
     return types.void(array, types.intp, value), emit
@@ -158,17 +183,6 @@ def splat(typing: Any, value: Any) -> Any:
 @intrinsic
 def zero_tile(typing: Any) -> Any:
     return _tile(), lambda *_: ir.Constant(_tile.llvm_type, None)
-
-
-@intrinsic
-def spread(typing: Any, array: Any, start: Any) -> Any:
-    """The tile whose column k is filled with array[start + k]."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        addresses = [_element(context, builder, signature, args, k) for k in range(LANES)]
-        return cgutils.pack_array(builder, [_splat(builder, builder.load(a)) for a in addresses])
-
-    return _tile(array, types.intp), emit
 
 
 @intrinsic
