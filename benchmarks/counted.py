@@ -17,16 +17,17 @@ START_UP = "start-up"
 MARK = "getpgrp"  # a call into the C library that nothing else makes: Callgrind dumps at each
 
 
-def rehearse() -> dict[str, str | None]:
-    """Compile everything, and give what is wrong with each workload, if anything."""
-    error = None
+def rehearse(*names: str) -> dict[str, str | None]:
+    """Compile the workloads, and give what is wrong with each, if anything."""
+    found: dict[str, str | None] = dict.fromkeys(names)
     try:
-        _start_up()
+        if START_UP in names:
+            _start_up()
     except Exception as failure:
-        error = repr(failure)
+        found[START_UP] = repr(failure)
     from .workloads import COUNTED, faults
 
-    return faults(COUNTED) | {START_UP: error}
+    return found | faults({name: COUNTED[name] for name in names if name != START_UP})
 
 
 def under_cachegrind(*names: str) -> dict[str, tuple[int, int, int]]:

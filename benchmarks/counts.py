@@ -1,13 +1,10 @@
 """Instructions, as Valgrind counts them. They do not move with the machine's load."""
 
-import json
-import os
-from pathlib import Path
 from typing import Any
 
 from . import valgrind
 from .counted import START_UP
-from .support import attributes
+from .support import attributes, wanted
 from .workloads import COUNTED
 
 Counts = dict[str, float | str] | None
@@ -20,9 +17,8 @@ class Instructions:
     param_names = ("workload",)
 
     def setup_cache(self) -> list[Counts]:
-        """In a list, because asv passes on no None. The nightly has counted already."""
-        counted = os.environ.get("ELDBENCH_COUNTS")
-        return [json.loads(Path(counted).read_text()) if counted else valgrind.count()]
+        """Count, and answer in a list because asv passes on no None."""
+        return [valgrind.count(wanted(self.params[0]))]
 
     def setup(self, cache: list[Counts], workload: str) -> None:
         if cache[0] is None:

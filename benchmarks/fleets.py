@@ -9,10 +9,16 @@ from eld.verification import Tolerances
 from eldbench.cases import Case, compose, fleet
 
 from .days import rts_year
-from .support import Timed
+from .support import Timed, attributes, compile_for
 
 
-class Fleet(Timed):
+class _Dual(Timed):
+    @attributes(timeout=1800)
+    def setup_cache(self) -> None:
+        compile_for("dual")
+
+
+class Fleet(_Dual):
     version = "1"
     params = ([400, 4000, 40_000],)
     param_names = ("units",)
@@ -30,7 +36,7 @@ class Fleet(Timed):
         self.case.verified_figures(self.outcome)
 
 
-class Pglib(Timed):
+class Pglib(_Dual):
     """The problems of conf/sets/pglib.yaml, as case/periods."""
 
     version = "1"
@@ -83,7 +89,7 @@ class PglibUc(Pglib):
         self.case = Case(compose("problem=pglib_uc", f"problem.instance={instance}", "solver=dual"))
 
 
-class MovingYear(Timed):
+class MovingYear(_Dual):
     """A year of hours with piecewise-linear costs and moving limits, and a tenth of it."""
 
     version = "1"

@@ -20,7 +20,6 @@ class Iteration(Timed):
     version = "1"
     params = (list(_ITERATIONS),)
     param_names = ("n",)
-    repeat = 7
 
     def setup(self, n: int) -> None:
         self.case = Case(fleet_of_size(n, _ITERATIONS[n]))
@@ -38,7 +37,6 @@ class Penalty(Timed):
     version = "1"
     params = ([240, 960, 3840],)
     param_names = ("n",)
-    repeat = 7
 
     def setup(self, n: int) -> None:
         self.call = Case(fleet_of_size(n, 1)).penalty_call()

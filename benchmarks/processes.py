@@ -28,7 +28,6 @@ class _Process(Timed):
 
 class Cold(_Process):
     version = "1"
-    repeat = 2
 
     def time_compile(self) -> None:
         """A first run, with an empty cache. Nearly all of it is compilation."""
@@ -37,7 +36,7 @@ class Cold(_Process):
 
 class Warm(_Process):
     version = "1"
-    repeat = 7
+    repeat = 3
 
     def time_startup(self) -> None:
         self.python(*_SOLVE)
@@ -51,7 +50,6 @@ class Compare(_Process):
     version = "1"
     params = ([1000, 10_000],)
     param_names = ("records",)
-    repeat = 2
 
     def setup(self, *params: int) -> None:
         """Copies of one real record, spread over four hosts and many cases."""

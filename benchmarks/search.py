@@ -9,7 +9,7 @@ import numpy as np
 
 import ralg
 
-from .support import attributes
+from .support import attributes, wanted
 
 Counts = dict[str, tuple[int, int] | str]
 
@@ -35,7 +35,7 @@ class Counter:
 
 class _Calls:
     version = "1"
-    timeout = 600
+    timeout = 1800
     param_names = ("problem",)
     params: tuple[list[str]]  # written out, since asv lists them beside wheels without the set
 
@@ -52,7 +52,7 @@ class _Calls:
                 raise
             return {}
         counts: Counts = {}
-        for title in self.params[0]:
+        for title in wanted(self.params[0]):
             objective, accuracy = self._problem(functions, re.sub("[ -]", "_", title.lower()))
             counter = Counter(objective, accuracy)
             result = ralg.minimize(counter, objective.x0, max_iterations=30_000)

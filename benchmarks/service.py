@@ -2,14 +2,20 @@
 
 import gc
 import importlib
+import io
 import itertools
+import json
 import os
+import platform
 import sys
 import time
 from collections.abc import Callable
+from importlib import metadata
 from typing import Any
 
-from . import counted, valgrind
+from . import valgrind
+
+_NOT_MEASURED = ("eldbench", "pip", "wheel", "setuptools", "hatchling", "trove-classifiers")
 
 
 class Service:
@@ -17,14 +23,26 @@ class Service:
         self._timers: dict[str, Callable[[], float]] = {}
         self._cores = os.sched_getaffinity(0) if sys.platform == "linux" else None
 
-    def prepare(self) -> dict[str, Any]:
-        """Compile the kernels, and give what is wrong with each slice of work, if anything."""
-        from .workloads import COUNTED, TIMED, faults
+    def describe(self) -> dict[str, Any]:
+        """List asv's benchmarks, the paired workloads, and the libraries that they run on."""
+        from asv_runner.discovery import list_benchmarks
 
-        return {"timed": faults(TIMED), "counted": [*COUNTED, counted.START_UP]}
+        from .workloads import TIMED
 
-    def count(self) -> Any:
-        return valgrind.count()
+        list_benchmarks(os.path.dirname(__file__), listing := io.StringIO())
+        libraries = {each.name.lower(): each.version for each in metadata.distributions()}
+        libraries |= {"python": platform.python_version(), "libc": platform.libc_ver()[1]}
+        return {
+            "benchmarks": json.loads(listing.getvalue()),
+            "paired": list(TIMED),
+            "libraries": {k: v for k, v in libraries.items() if k not in _NOT_MEASURED},
+        }
+
+    def prepare(self, *names: str) -> dict[str, str | None]:
+        """Compile these workloads, and give what is wrong with each, if anything."""
+        from .workloads import TIMED, faults
+
+        return faults({name: TIMED[name] for name in names if name in TIMED})
 
     def explain(self, *names: str) -> Any:
         return valgrind.explain(list(names))
@@ -39,7 +57,7 @@ class Service:
         gc.freeze()
         gc.enable()
 
-    def take_turn(self, name: str, core: int | None) -> tuple[float, float | None]:
+    def run_slice(self, name: str, core: int | None) -> tuple[float, float | None]:
         """One slice's seconds by the clock and, if they are its whole cost, by the CPU."""
         shares = core is not None and name in self._shares_a_core
         if self._cores:

@@ -1,8 +1,10 @@
 """Whole solves: the nine rows of the paper's table, and its problems with tuned and dual."""
 
+from dataclasses import replace
+
 from eldbench.cases import Case, solve_cases
 
-from .support import Timed, attributes
+from .support import Timed, attributes, wanted
 
 _CASES = list(solve_cases())
 
@@ -13,16 +15,17 @@ class Tracked:
     """One solve of each case feeds every series here."""
 
     version = "1"
-    timeout = 600
+    timeout = 1800
     params = (_CASES,)
     param_names = ("case",)
 
     def setup_cache(self) -> Figures:
         figures: Figures = {}
-        for name, config in solve_cases().items():
+        for name in wanted(_CASES):
             try:
-                case = Case(config)
-                figures[name] = case.verified_figures(case.solve())
+                config = solve_cases()[name]
+                alone = Case(replace(config, threads=1))  # the same bits, and no wait if busy
+                figures[name] = Case(config).verified_figures(alone.solve())
             except Exception as error:  # fails this case's series, and no other's
                 figures[name] = repr(error)
         return figures
@@ -64,7 +67,7 @@ class Seconds(Timed):
     version = "1"
     params = (_CASES,)
     param_names = ("case",)
-    repeat = (3, 25, 1.0)  # at least, at most, and the seconds after which to stop
+    repeat = (1, 25, 0.5)
 
     def setup(self, case: str) -> None:
         self.case = Case(solve_cases()[case])

@@ -28,11 +28,11 @@ def executable() -> str | None:
     return shutil.which(os.environ.get("ELDBENCH_VALGRIND", "valgrind"))
 
 
-def count() -> dict[str, float | str] | None:
+def count(names: list[str]) -> dict[str, float | str] | None:
     """For each workload, the instructions of a step, or what went wrong. None without Valgrind."""
     if executable() is None:
         return None
-    errors = _run([], "rehearse")
+    errors = _run([], "rehearse", names)
     sound = [name for name, error in errors.items() if error is None]
     with tempfile.TemporaryDirectory() as folder:
         options = ["--tool=cachegrind", "--cache-sim=no", f"--cachegrind-out-file={folder}/%p"]
@@ -73,11 +73,11 @@ def _valgrind(options: list[str]) -> list[str]:
     return [*(fixed if can_fix else []), executable() or "", "--quiet", *options]
 
 
-def _run(tool: list[str], command: str, arguments: list[str] | None = None) -> Any:
+def _run(tool: list[str], command: str, arguments: list[str]) -> Any:
     """A function of counted.py, with everything fixed that would move a count."""
     fixed = {"PYTHONHASHSEED": "0", "PYTHONDONTWRITEBYTECODE": "", "OPENBLAS_NUM_THREADS": "1"}
     done = subprocess.run(
-        [*tool, *_PROGRAM, command, *(arguments or [])],
+        [*tool, *_PROGRAM, command, *arguments],
         stdin=subprocess.DEVNULL,
         env=os.environ | fixed | _target(),
         capture_output=True,

@@ -1,4 +1,4 @@
-"""The work whose instructions are counted, and the short slices that two commits take turns at.
+"""The work whose instructions are counted, and the short slices that two commits alternate at.
 
 It runs against the wheels of old commits too, so it uses released names only.
 """
@@ -82,6 +82,7 @@ COUNTED: dict[str, Callable[[], Work]] = {
 # A name that ends in "threads" gets every core, and the others share one.
 TIMED: dict[str, Callable[[], Work]] = {
     "iteration 240": lambda: iterations(240, 200),
+    "iteration 288": lambda: iterations(288, 150),
     "iteration 960": lambda: iterations(960, 40),
     "iteration 960, threads": lambda: iterations(960, 60, None),
     "penalty": lambda: penalty(500),

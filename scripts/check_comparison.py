@@ -19,7 +19,7 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from nightly_trials import busy_core
+from nightly_rates import busy_core
 
 from eldbench.analysis.comparison import Comparison, verdict
 from eldbench.analysis.intervals import Interval, Timings, overall, unpaired

@@ -47,7 +47,7 @@ STUDIES = {
     "horizons": ["scripts/check_days.py"],
     "search": ["scripts/check_search.py"],
     "comparison": ["scripts/check_comparison.py"],
-    "nightly": ["scripts/nightly_trials.py"],
+    "nightly": ["scripts/nightly_rates.py"],
 }
 
 

@@ -10,7 +10,7 @@ import check_comparison
 import check_days
 import check_search
 import method_picture
-import nightly_trials
+import nightly_rates
 
 from eldbench.analysis.call_profiles import CallStandings
 from eldbench.analysis.claims import Groups
@@ -80,7 +80,7 @@ def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
         "claims": _claims(table),
         "roofline": replace(roofline_tables.tables(machines)[0], notes=[]),
         "comparison": check_comparison.table(studies["comparison"].folder),
-        "nightly": nightly_trials.table(studies["nightly"].folder),
+        "nightly": nightly_rates.table(studies["nightly"].folder),
         "kernel": _kernel(kernel),
         "dual": _dual(kernel, dual, days),
         "random days": check_days.random_days(studies["horizons"].folder),

@@ -1,47 +1,65 @@
-"""`make check`: HEAD against another commit, without touching the history."""
+"""`make check`: HEAD against another commit, as a night on a branch of just those two."""
 
-from dataclasses import replace
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from eldbench.config import exits
-from eldbench.nightly.ab_run import ABRun
-from eldbench.nightly.branch import Branch, git, is_ancestor
+from eldbench.nightly.comparing import Comparer
 from eldbench.nightly.errors import CannotMeasure
-from eldbench.nightly.judging import Baselines, History, judge
+from eldbench.nightly.night import Tracker, next_night
+from eldbench.nightly.project import Project
+from eldbench.nightly.repository import first_parents, git, is_ancestor, scopes_between
 from eldbench.output import terminal, verdicts
+from eldbench.store.branch import Branch
 from eldbench.store.files import write_text
+from eldbench.store.series import INSTRUCTIONS, TIME, kind
+from eldbench.store.verdicts import Commit, Night
 
 SUMMARY = Path(".asv", "check.md")
 
 
-def check(ab_run: ABRun, machine: str, branch: Branch, base: str) -> int:
-    head, accepted = branch.tip, branch.last_accepted(branch.tip)
-    judgement = judge(ab_run, machine, head, Baselines([base], accepted), History())
-    if judgement.parent is None and not judgement.changes:
-        raise CannotMeasure(f"There is nothing to compare with: on {base[:8]} {ab_run.fault(base)}")
-    remarks = []
-    if git("status", "--porcelain", "--untracked-files=no"):
-        remarks.append("The changes that are not committed.")
-    if not is_ancestor(base, head):
-        remarks.append(f"Whose a change is: {base[:8]} has commits that HEAD lacks. Rebase first.")
-    judgement = replace(judgement, unchecked=judgement.unchecked + remarks)
-
-    excuse = None
-    if accepted and not is_ancestor(accepted, base) and (found := branch.acceptance_of(accepted)):
-        excuse = found.reason  # accepted since the base: only what came after that still counts
-    lines, failed = [], False
-    for regression in judgement.open:
-        change = regression.change
-        later = (c for c in judgement.changes if (c.series, c.base) == (change.series, accepted))
-        since_accepted = next(later, change) if excuse else change
-        if excuse and change.base and (accepted == head or since_accepted.verdict != "slower"):
-            lines.append(verdicts.accepted_line(regression, excuse))
-        else:
-            lines.append(verdicts.new_line(replace(regression, change=since_accepted)))
-            failed = True
-    lines += verdicts.closing_lines([judgement], failed)
-
-    write_text(SUMMARY, verdicts.markdown(judgement, lines))
-    verdicts.table(judgement).show()
+def check(project: Project, base: str, patterns: list[str]) -> int:
+    SUMMARY.unlink(missing_ok=True)
+    night, branch = compare(project, base, patterns)
+    lines, table = verdicts.conclusions(night, branch.excuse), verdicts.table(night)
+    write_text(SUMMARY, verdicts.markdown(table, lines))
+    table.show()
     terminal.say("\n".join([f"The summary is in {SUMMARY}.", *lines]))
-    return exits.NOT_VERIFIED if failed else exits.OK
+    return exits.NOT_VERIFIED if verdicts.has_regression(night, branch.excuse) else exits.OK
+
+
+def compare(project: Project, base: str, patterns: list[str]) -> tuple[Night, Branch]:
+    branch = _from_base_to_head(base)
+    night = next_night(project, branch, [])
+    night.first = night.last = base
+    comparer = Comparer(project, branch, night, [], keep=False)
+    if fault := comparer.fault(base):
+        raise CannotMeasure(f"There is nothing to compare with: on {base[:8]} {fault}")
+    tracker = Tracker(night, branch, comparer, patterns or [r"^(counts|paired)\."], "")
+    tracker.begin()
+    night.spans = [span for span in night.spans if span.series in tracker.series]
+    quick = {span.series for span in night.spans if kind(span.series) in (INSTRUCTIONS, TIME)}
+    comparer.prepare(branch.hashes, [name for name in tracker.series if name in quick])
+    for work in tracker.urgent():
+        work()
+    night.spans = []  # improvements, whose commit is no question here
+    night.unchecked = tracker.unchecked()
+    if git("status", "--porcelain", "--untracked-files=no"):
+        night.unchecked.append("The changes that are not committed.")
+    if not is_ancestor(base, branch.tip):
+        remark = f"Whose a change is: {base[:8]} has commits that HEAD lacks. Rebase first."
+        night.unchecked.append(remark)
+    return night, branch
+
+
+def _from_base_to_head(base: str) -> Branch:
+    """Put a commit that is accepted since the base in between: only what follows it counts."""
+    commits = first_parents("HEAD")
+    accepted = [c for c in commits[:-1] if c.accepted and not is_ancestor(c.hash, base)][-1:]
+    row = [Commit(base, 0)]
+    for commit in (each for each in [*accepted, commits[-1]] if each.hash != base):
+        scopes = scopes_between(row[-1].hash, commit.hash)
+        # A span ends at a release, so each step is compared by itself.
+        row.append(replace(commit, position=len(row), scopes=scopes, is_release=True))
+    return Branch(row)

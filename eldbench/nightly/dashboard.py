@@ -1,19 +1,16 @@
 """The pages: our first one, the report, and asv's graphs with scripts that need no internet."""
 
-import os
 import re
 import shutil
 import subprocess
-import sys
-import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 from eldbench.nightly.errors import CannotMeasure
 from eldbench.nightly.project import Project
 from eldbench.output import terminal
-from eldbench.output.front_page import GRAPHS, MANUAL, REPORT, BranchState, render
+from eldbench.output.front_page import GRAPHS, MANUAL, REPORT, render
 from eldbench.store.files import write_text
+from eldbench.store.timeline import Timeline
 
 # The npm package of each file that asv's index page loads from elsewhere, and its place there.
 _PACKAGES = (
@@ -44,39 +41,19 @@ _MANUAL = Path("build", "manual")  # where `make docs` puts it
 _LAST_TAB = '<li id="nav-li-graphdisplay">'
 
 
-def publish(project: Project, outcome: BranchState) -> list[str]:
-    """Build all the pages, and return the cause of each step that failed."""
+def publish(project: Project) -> list[str]:
+    """Build all the pages from what is stored, and return the cause of each step that failed."""
     failures = []
     try:
         project.publish()
     except CannotMeasure as error:
         failures.append(str(error))
-    with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder, "results")
-        failures += _measure_table(project, scratch)
-        outcome = replace(outcome, failures=outcome.failures + failures)
-        finish(project.pages, outcome, scratch, project.pages.with_name("scripts"))
+    timeline = Timeline(project.results)
+    finish(project.pages, timeline, project.results.parent, project.pages.with_name("scripts"))
     return failures
 
 
-def _measure_table(project: Project, scratch: Path) -> list[str]:
-    """In a copy of the results, because task=table would rewrite tracked files."""
-    for name in ("asv", "peers", "machines"):
-        if (source := project.results.parent / name).is_dir():
-            shutil.copytree(source, scratch / name)
-    failures = []
-    for task in (["task=table", "resume=false"], ["task=report"]):
-        done = subprocess.run(
-            [sys.executable, "-m", "eldbench", *task, f"results_dir={scratch}"],
-            stdin=subprocess.DEVNULL,
-            env=os.environ | {"ELDBENCH_MACHINE": project.machine},
-        )
-        if done.returncode:
-            failures.append(f"{task[0]} failed, or its table is not verified")
-    return failures
-
-
-def finish(pages: Path, outcome: BranchState, results: Path, cache: Path) -> None:
+def finish(pages: Path, timeline: Timeline, results: Path, cache: Path) -> None:
     """Put the first page in front of asv's. `results` has the table and the report."""
     index, graphs, table = pages / "index.html", pages / GRAPHS, results / "table.md"
     pages.mkdir(parents=True, exist_ok=True)
@@ -94,7 +71,7 @@ def finish(pages: Path, outcome: BranchState, results: Path, cache: Path) -> Non
         shutil.copytree(_MANUAL, (pages / MANUAL).parent, dirs_exist_ok=True)
     links = [name for name in (GRAPHS, REPORT, MANUAL) if (pages / name).exists()]
     markdown = table.read_text(encoding="utf-8") if table.exists() else None
-    write_text(index, render(outcome, markdown, links))
+    write_text(index, render(timeline, markdown, links))
 
 
 def _fetch(cache: Path) -> bool:

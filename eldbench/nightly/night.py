@@ -1,129 +1,283 @@
-"""One night's work: which commits are due, and what to judge each against."""
+"""One night's work: compare the tip with the last commit judged, and trace what has moved.
 
+The work comes in pieces, most urgent first, and the night's file is written after each. So a
+night can end anywhere, and the next goes on, on whichever computer it runs.
+"""
+
+import copy
+import functools
+import itertools
+import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
-from eldbench.analysis.regressions import Results, series_of
+from msgspec.structs import replace
+
+from eldbench.analysis import regressions
+from eldbench.analysis.intervals import Verdict
+from eldbench.analysis.regressions import FAILS, IRREPRODUCIBLE, UNCHECKED, has_moved, is_bad
 from eldbench.config.exits import UsageError
-from eldbench.nightly.ab_run import ABRun
-from eldbench.nightly.branch import Branch, tracked_files
-from eldbench.nightly.judging import Baselines, History, judge
+from eldbench.nightly import bisection
+from eldbench.nightly.comparing import Comparer
+from eldbench.nightly.errors import CannotMeasure
 from eldbench.nightly.project import Project
-from eldbench.store.history import Row, all_history
-from eldbench.store.judgements import Judgement, Regression, all_judgements
+from eldbench.output import verdicts
+from eldbench.store import series as names
+from eldbench.store.branch import Branch
+from eldbench.store.record import now
+from eldbench.store.series import BUILD, INSTRUCTIONS, TIME, kind, scope_of, suite_of
+from eldbench.store.verdicts import FORMAT, Change, Night, Regression, Span
 
-_MOST_PARENTS = 10  # how far back to look for a commit that builds
+Work = Callable[[], None]
 
 
-class Night:
-    def __init__(self, project: Project, branch: Branch, patterns: list[str]) -> None:
-        self._project, self._branch, self._patterns = project, branch, patterns
-        # A runner's name changes with its CPU, so all that was judged in this checkout counts.
-        # What came with the clone is another computer's business.
-        tracked = tracked_files(project.results)
-        stored = [j for j in all_judgements(project.results) if j.commit in branch.position]
-        stored.sort(key=lambda judgement: not judgement.only)  # a whole one wins
-        self._foreign = {j.commit: j for j in stored}
-        self._judged = {
-            j.commit: j
-            for j in stored
-            if j.machine == project.machine or j.path(project.results) not in tracked
-        }
+def next_night(project: Project, branch: Branch, earlier: list[Night]) -> Night:
+    """Start from the night that got furthest along this branch, or else from the tip's parent."""
+    start = branch.parent(branch.tip)
+    night = Night(
+        format=FORMAT,
+        created=now(),
+        machine=project.machine,
+        computer=project.computer,
+        tip=branch.tip,
+        first=start,
+        last=start,
+    )
+    if ours := [each for each in earlier if {each.tip, each.first} <= branch.position.keys()]:
+        last = copy.deepcopy(max(reversed(ours), key=lambda each: branch.position[each.tip]))
+        night.first, night.last, night.spans = last.first, last.last, last.spans
+        night.open = [
+            each
+            for each in last.open
+            if each.change.verdict != IRREPRODUCIBLE and not branch.excuse(each.since)
+        ]
+        night.drift = last.drift
+        for each in night.open:  # format 1 gave a failure no baseline
+            each.change.base = each.change.base or branch.parent(each.since)
+    return night
 
-    def judgements(self) -> list[Judgement]:
-        """Everyone's, in the branch's order."""
-        found = self._foreign | self._judged
-        return [found[commit] for commit in self._branch.commits if commit in found]
 
-    def open_regressions(self) -> list[Regression]:
-        carried = self._carried(len(self._branch.commits))
-        return [each for each in carried if not self._branch.acceptance_of(each.since)]
+class Tracker:
+    """Fills in a Night. With `since`, it also works on commits that are accepted already."""
 
-    def run(self, since: str | None, start_run: Callable[[], ABRun]) -> Iterator[Judgement]:
-        """Judge what is due, oldest first. A commit is done once its verdicts are stored."""
-        project, tip = self._project, self._branch.tip
-        rows = [row for row in all_history(project.results) if row["host"] == project.machine]
-        due = [c for c in self._branch.commits[self._start(since, rows) :] if not self._is_done(c)]
-        if due:
-            ab_run = start_run()
-            for commit in due:
-                yield self._judge(ab_run, commit)
-        elif self._judged[tip].machine != project.machine and all(r["commit"] != tip for r in rows):
-            ab_run = (
-                start_run()
-            )  # a new machine's own series start here, with nothing to report twice
-            if not ab_run.fault(tip):
-                project.measure(tip, self._patterns, ab_run.counts(tip))
+    def __init__(
+        self, night: Night, branch: Branch, comparer: Comparer, patterns: list[str], since: str
+    ) -> None:
+        self._night, self._branch, self._comparer = night, branch, comparer
+        self._patterns, self._since, self._began_at = patterns, since, night.last
+        self._unchecked: dict[tuple[str, str, str], list[str]] = defaultdict(list)
+        self._rechecked: set[tuple[str, str]] = set()
+        self.series: list[str] = []  # those that the patterns select
 
-    def _start(self, since: str | None, rows: list[Row]) -> int:
+    def begin(self) -> None:
+        """Give each series a span for the commits that are new, or earlier than any judged."""
+        night, branch, comparer = self._night, self._branch, self._comparer
+        if fault := comparer.fault(branch.tip):
+            if comparer.fault(night.last):  # a commit is blamed only where another one works
+                raise CannotMeasure(f"no commit runs here. On {branch.tip[:8]}, {fault}")
+            night.spans = [span for span in night.spans if span.series != BUILD]
+            if all(each.change.series != BUILD for each in night.open):
+                night.spans.append(Span(BUILD, night.last, branch.tip))
+            self._unchecked[night.last, branch.tip, "the tip does not run"] = []
+            self.series = [BUILD]
+            return
+        catalog = comparer.catalog(branch.tip)
+        night.versions = catalog.versions
+        selected = list(filter(self._is_selected, catalog.series))
+        if not selected:
+            raise UsageError("--bench selects no benchmark")
+        self.series = [BUILD, *selected]
+        known = {BUILD, *catalog.series}
+        night.spans = [span for span in night.spans if span.series in known]
+        night.open = [each for each in night.open if each.change.series in known]
+
+        earliest = branch.parent(self._since) if self._since else night.first
+        start = min(night.first, earliest, key=branch.position.__getitem__)
+        for name in filter(regressions.margins, catalog.series):
+            self._add_spans(name, start, night.first)
+            self._add_spans(name, self._take_waiting(name, night.last), branch.tip)
+        night.first, night.last = start, branch.tip
+
+    def urgent(self) -> Iterator[Work]:
+        """Give the pieces of work that can find or close a regression."""
+        while work := self._recheck() or self._advance(improvements=False):
+            yield work
+
+    def remaining(self) -> Iterator[Work]:
+        """Give those that trace improvements. Behind one, a regression may come to light."""
+        while work := self._advance(improvements=True):
+            yield work
+            yield from self.urgent()
+
+    def is_due(self, commit: str) -> bool:
+        """Tell whether work that is left over for this commit is still wanted."""
         position = self._branch.position
-        if since:
-            return position[since]
-        rows = [row for row in rows if row["commit"] in position]
-        current = self._project.environment.name
-        begun = [*self._judged, *(row["commit"] for row in rows if row["environment"] == current)]
-        if begun:
-            return min(position[commit] for commit in begun)
-        # Go on from a history that has no verdicts, and start a new machine at the tip.
-        return max((position[row["commit"]] for row in rows), default=len(position) - 1)
+        is_new = position[commit] > position[self._began_at]
+        return bool(self._since) or is_new or not self._branch.excuse(commit)
 
-    def _is_done(self, commit: str) -> bool:
-        return commit in self._judged and self._judged[commit].only in ([], self._patterns)
+    def unchecked(self) -> list[str]:
+        left = copy.deepcopy(self._unchecked)
+        for span in self._night.spans:
+            cause = "the next night goes on" if self.is_due(span.end) else "--since goes on"
+            cause = cause if span.series in self.series else "it was not selected"
+            state = f"it is {span.moved.verdict}, in no known commit, and " if span.moved else ""
+            left[span.good or span.base, span.bad or span.end, state + cause].append(span.series)
+        return [verdicts.unchecked_text(series, *where) for where, series in left.items()]
 
-    def _carried(self, before: int) -> list[Regression]:
-        earlier = (c for c in reversed(self._branch.commits[:before]) if c in self._judged)
-        last = next(earlier, None)
-        return self._judged[last].open if last else []
+    def _is_selected(self, series: str) -> bool:
+        return any(re.search(each, names.full_name(series)) for each in self._patterns or [""])
 
-    def _judge(self, ab_run: ABRun, commit: str) -> Judgement:
-        project, branch = self._project, self._branch
-        at = branch.position[commit]
-        accepted = branch.last_accepted(commit)
-        floor = branch.position[accepted] if accepted else -1
-        baselines = Baselines(
-            branch.commits[:at][::-1][:_MOST_PARENTS],
-            accepted or next((c for c in branch.commits[:at] if c in self._judged), None),
-            [each for each in self._carried(at) if branch.position[each.since] > floor],
-            branch.tip,
-        )
+    def _take_waiting(self, series: str, end: str) -> str:
+        """Remove a span that has not begun, so that a longer one replaces it. Give its base."""
+        for span in self._night.spans:
+            if (span.series, span.end, span.moved) == (series, end, None):
+                self._night.spans.remove(span)
+                return span.base
+        return end
 
-        def measure() -> Results:
-            rows = project.measure(commit, self._patterns, ab_run.counts(commit))
-            return {series_of(row): row for row in rows}
-
-        history = History(measure, lambda base: self._stored(base, floor if floor < at else 0, at))
-        judgement = judge(ab_run, project.machine, commit, baselines, history)
-        if self._patterns:
-            note = f"Every series that does not match {' or '.join(self._patterns)}"
-            unchecked = [*judgement.unchecked, note]
-            judgement = replace(judgement, only=self._patterns, unchecked=unchecked)
-        project.keep(judgement.path(project.results), judgement.to_json())
-        self._judged[commit] = judgement
-        return judgement
-
-    def _stored(self, base: str, first: int, end: int) -> Results:
-        """For each series, the base's result, or the nearest before it, or else after it.
-
-        Nothing from before the accepted commit, at `first`, is held against a later one.
-        """
-        position = self._branch.position
-        at = position[base]
-        rows = [
-            row
-            for row in all_history(self._project.results)
-            if min(first, at) <= position.get(row["commit"], end) < end and row["value"] is not None
+    def _add_spans(self, series: str, base: str, end: str) -> None:
+        """End one at each release, so that those are always measured."""
+        branch = self._branch
+        between = branch.commits[branch.position[base] + 1 : branch.position[end]]
+        stops = [base, *(commit.hash for commit in between if commit.is_release), end]
+        self._night.spans += [
+            Span(series, older, newer)
+            for older, newer in itertools.pairwise(stops)
+            if branch.changing(older, newer, scope_of(series))
         ]
 
-        def distance(row: Row) -> tuple[bool, int, bool, bool]:
-            offset = position[row["commit"]] - at
-            elsewhere = row["host"] != self._project.machine
-            outdated = row["environment"] != self._project.environment.name
-            return offset > 0, abs(offset), elsewhere, outdated
+    def _advance(self, improvements: bool) -> Work | None:
+        """Choose the next comparison, for all the spans of one suite that await it."""
+        groups: dict[tuple[bool, int, int, str, str, str, bool], list[Span]] = defaultdict(list)
+        for span in self._night.spans:
+            wanted = span.series in self.series and self.is_due(span.end)
+            if wanted and bisection.is_improvement(span) == improvements:
+                probe = bisection.next_commit(span, self._branch) if span.moved else span.end
+                suite, age = suite_of(span.series), -self._branch.position[span.end]
+                ends = (span.base, probe) if probe else (span.good, span.bad)
+                key = (bool(span.moved), age, _haste(span.series), suite, *ends, not probe)
+                groups[key].append(span)
+        if not groups:
+            return None
+        *_, base, commit, is_last = key = min(groups)
+        handle = self._conclude if is_last else self._narrow
+        return functools.partial(handle, groups[key], base, commit)
 
-        return {series_of(row): row for row in sorted(rows, key=distance, reverse=True)}
+    def _narrow(self, spans: list[Span], base: str, commit: str) -> None:
+        is_search = spans[0].moved is not None
+        changes = self._comparer.compare(base, commit, [s.series for s in spans], pair=is_search)
+        for span, change in zip(spans, changes, strict=True):
+            self._night.spans.remove(span)
+            if is_search:
+                self._night.spans += bisection.narrow(span, change)
+                continue
+            self._record(change)
+            if has_moved(change.verdict):
+                self._night.spans.append(bisection.started(span, change))
+                self._night.drift.pop(span.series, None)
+            elif change.ratio and commit == self._branch.tip:
+                self._add_to_drift(change)
+
+    def _conclude(self, spans: list[Span], good: str, bad: str) -> None:
+        """Blame the one commit that is left, if it differs from its parent here and now."""
+        branch, comparer, blamed = self._branch, self._comparer, self._branch.origin(bad)
+        changes = comparer.compare(good, bad, [span.series for span in spans], pair=True)
+        steps = []
+        for span, change in zip(spans, changes, strict=True):
+            assert span.moved is not None
+            step = replace(change, commit=blamed)
+            if step.verdict != span.moved.verdict:  # a sum of small steps, or another CPU's move
+                (step,) = comparer.compare(span.base, span.moved.commit, [span.series], pair=True)
+                step.commit = branch.origin(step.commit)
+            if others := branch.changing(step.base, step.commit)[:-1]:
+                step.note = verdicts.shared_note(step.note, others)
+            if step.verdict == span.moved.verdict:
+                steps.append(step)
+            else:
+                cause = f"it was {span.moved.verdict} once, but not when it was measured again"
+                self._unchecked[span.base, step.commit, cause].append(span.series)
+            self._night.spans.remove(span)
+            if step.verdict != FAILS:  # which is followed up when it is mended
+                self._add_spans(span.series, step.commit, span.end)
+        self._keep_steps(steps)
+
+    def _keep_steps(self, steps: list[Change]) -> None:
+        night, rises = self._night, defaultdict(list)
+        for step in steps:
+            if any((r.since, r.change.series) == (step.commit, step.series) for r in night.open):
+                continue
+            night.steps.append(step)
+            self._record(step)
+            if is_bad(step.verdict) and not self._branch.excuse(step.commit):
+                night.open.append(Regression(step.commit, step))
+                if kind(step.series) == INSTRUCTIONS and step.verdict != FAILS:
+                    rises[step.base, step.commit].append(step)
+        for together in rises.values():
+            self._comparer.explain(together)
+
+    def _record(self, change: Change) -> None:
+        if change.verdict == UNCHECKED:
+            self._unchecked[change.base, change.commit, change.note].append(change.series)
+        elif change.verdict != Verdict.NO_CHANGE or kind(change.series) in (INSTRUCTIONS, TIME):
+            same = change.series, change.base, self._branch.origin(change.commit)
+            self._night.changes = [
+                each
+                for each in self._night.changes
+                if (each.series, each.base, self._branch.origin(each.commit)) != same
+            ] + [change]
+
+    def _add_to_drift(self, change: Change) -> None:
+        """Multiply up the steps that are too small for a verdict, and look once they would be."""
+        night, branch, position = self._night, self._branch, self._branch.position
+        total = night.drift.get(change.series)
+        if total and position[total.commit] <= position[change.base]:
+            accepted = branch.commits[position[total.base] + 1 :]
+            if not any(commit.accepted for commit in accepted):
+                ratio = (total.ratio or 1) * (change.ratio or 1)
+                verdict = regressions.verdict_on(change.series, regressions.exactly(ratio))
+                change = Change(change.series, total.base, verdict, ratio, commit=change.commit)
+                if has_moved(verdict):
+                    night.spans.append(Span(change.series, total.base, change.commit))
+        if change.ratio != 1:
+            night.drift[change.series] = change
+
+    def _recheck(self) -> Work | None:
+        """Choose open regressions to hold against their own baseline, if the tip may mend them."""
+        branch = self._branch
+
+        def is_due(regression: Regression) -> bool:
+            change, series = regression.change, regression.change.series
+            if series not in self.series or (regression.since, series) in self._rechecked:
+                return False
+            # Format 1 names no commit, and may have held two CPUs against each other.
+            return not change.commit or bool(
+                branch.changing(change.commit, branch.tip, scope_of(series))
+            )
+
+        due = list(filter(is_due, self._night.open))
+        keys = [(each.change.base, suite_of(each.change.series)) for each in due]
+        alike = [each for each, key in zip(due, keys, strict=True) if key == keys[0]]
+        return functools.partial(self._close_mended, alike) if due else None
+
+    def _close_mended(self, due: list[Regression]) -> None:
+        base, tip = due[0].change.base, self._branch.tip
+        changes = self._comparer.compare(base, tip, [each.change.series for each in due], pair=True)
+        for regression, change in zip(due, changes, strict=True):
+            old, name = regression.change, change.series
+            self._rechecked.add((regression.since, name))
+            if change.verdict == old.verdict:
+                regression.change = replace(change, note=change.note or old.note)
+            elif old.verdict == FAILS and self._comparer.works(tip, name):
+                self._night.open.remove(regression)
+                if name != BUILD:  # nothing was judged while it failed
+                    self._take_waiting(name, self._night.last)
+                    self._add_spans(name, base, tip)
+            elif regressions.is_mended(name, change.verdict, change.ratio or 1):
+                self._night.open.remove(regression)
+            else:
+                self._record(change)
 
 
-def starting_point(branch: Branch, commit: str) -> str:
-    if commit not in branch.position:
-        raise UsageError(f"{commit[:8]} is not among the first parents of the branch's tip")
-    return commit
+def _haste(series: str) -> int:
+    """Rank the series that tell most for their time first, and asv's slow timings last."""
+    return {BUILD: 0, INSTRUCTIONS: 1, TIME: 2}.get(kind(series), 3 + names.is_timed(series))

@@ -1,4 +1,4 @@
-"""The plan for timing two commits: warm processes that take turns at the same short work.
+"""The plan for timing two commits: warm processes that alternate at the same short work.
 
 A round is a fresh pair of processes, since each keeps its luck with memory for life.
 """
@@ -11,30 +11,30 @@ import random
 import statistics
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from eldbench.analysis.intervals import Verdict, paired
-from eldbench.analysis.regressions import CONFIDENCE, time_change, workload
-from eldbench.measure.rounds import Plan, Turn, take_rounds
+from eldbench.analysis.intervals import Interval, Verdict, paired
+from eldbench.analysis.regressions import CONFIDENCE, verdict_on
+from eldbench.measure.rounds import Plan, take_rounds
 from eldbench.nightly.builds import Ask, Build
-from eldbench.store.judgements import Change
-from eldbench.store.sample import Sample
+from eldbench.store.series import workload
 
 _FEWEST_PAIRS, _MOST_PAIRS = 5, 40
 _BUDGET = 60  # seconds
 _SECONDS_PER_SERIES = 0.25  # in a round, at most
-_FEWEST_TURNS, _STEADY = 8, 0.008  # a series stops sooner once its median is this well known
+_FEWEST_SLICES, _STEADY = 8, 0.008  # a series stops sooner once its median is this well known
 _PROBE_SECONDS = 0.015
 
-_Turns = list[tuple[Sample, Sample]]  # the baseline's and the candidate's
+_Slices = list[tuple[float, float]]  # the baseline's seconds and the candidate's
 
 
-def time_pairs(baseline: Build, candidate: Build, series: list[str]) -> list[Change]:
+def time_pairs(baseline: Build, candidate: Build, series: list[str]) -> dict[str, Interval]:
     """Further rounds go on with the series that are still unclear."""
     with contextlib.ExitStack() as workers:
         pairing = _Pairing((baseline, candidate), series, workers)
-        take_rounds(Plan(pairing.turns, _FEWEST_PAIRS, _BUDGET, workers.close))
-    return [pairing.change(name) for name in series]
+        take_rounds(Plan(pairing.round, _FEWEST_PAIRS, _BUDGET, workers.close))
+    return {name: pairing.interval(name) for name in series}
 
 
 class _Pairing:
@@ -42,18 +42,17 @@ class _Pairing:
         self, builds: tuple[Build, Build], series: list[str], workers: contextlib.ExitStack
     ) -> None:
         self._builds, self._series, self._workers = builds, series, workers
-        self._rounds: dict[str, list[_Turns]] = defaultdict(list)
+        self._rounds: dict[str, list[_Slices]] = defaultdict(list)
         self._asks: list[Ask] = []
         self._core: int | None = None
 
-    def change(self, name: str) -> Change:
-        interval = paired(map(_seconds, self._rounds[name]), CONFIDENCE)
-        return time_change(name, self._builds[0].commit, interval)
+    def interval(self, name: str) -> Interval:
+        return paired(self._rounds[name], CONFIDENCE)
 
-    def turns(self, number: int) -> list[Turn]:
+    def round(self, number: int) -> list[Callable[[int], None]]:
         due = self._series
         if number >= _FEWEST_PAIRS:
-            due = [name for name in due if self.change(name).verdict == Verdict.UNCLEAR]
+            due = [name for name in due if verdict_on(name, self.interval(name)) == Verdict.UNCLEAR]
         if not due or number >= _MOST_PAIRS:
             return []
         # The time that the settled series leave goes to the others.
@@ -68,31 +67,27 @@ class _Pairing:
         self._core = _quietest_core()
 
     def _alternate(self, name: str, seconds: float, number: int) -> None:
-        """Strictly, so that each finds the caches as the other left them."""
+        """Alternate strictly, so that each finds the caches as the other left them."""
         order = -1 if number % 2 else 1  # so that going first favours neither
 
-        def turn() -> tuple[Sample, Sample]:
-            answers = [ask("take_turn", workload(name), self._core) for ask in self._asks[::order]]
+        def both() -> tuple[float, float]:
+            answers = [ask("run_slice", workload(name), self._core) for ask in self._asks[::order]]
             clock, cpu = zip(*answers[::order], strict=True)
             old, new = clock if None in cpu else cpu
-            return Sample(round=number, seconds=old), Sample(round=number, process=1, seconds=new)
+            return old, new
 
-        end, turns = time.monotonic() + seconds, [turn()]
-        while time.monotonic() < end and not _is_steady(_seconds(turns)):
-            turns.append(turn())
-        self._rounds[name].append(turns[1:] or turns)
-
-
-def _seconds(turns: _Turns) -> list[tuple[float, float]]:
-    return [(old.seconds, new.seconds) for old, new in turns]
+        end, slices = time.monotonic() + seconds, [both()]
+        while time.monotonic() < end and not _is_steady(slices):
+            slices.append(both())
+        self._rounds[name].append(slices[1:] or slices)
 
 
-def _is_steady(turns: list[tuple[float, float]]) -> bool:
+def _is_steady(slices: _Slices) -> bool:
     """The standard error of a median is about the quartiles' distance over the root of n."""
-    if len(turns) < _FEWEST_TURNS:
+    if len(slices) < _FEWEST_SLICES:
         return False
-    low, _, high = statistics.quantiles(math.log(new / old) for old, new in turns)
-    return high - low < _STEADY * math.sqrt(len(turns))
+    low, _, high = statistics.quantiles(math.log(new / old) for old, new in slices)
+    return high - low < _STEADY * math.sqrt(len(slices))
 
 
 def _quietest_core() -> int | None:

@@ -1,6 +1,6 @@
 """The checkout in the current folder, as asv sees it.
 
-asv rewrites benchmarks.json whenever it runs, so it only ever works on a copy of the results.
+asv's commands rewrite benchmarks.json, so they only ever work on a copy of the results.
 """
 
 import contextlib
@@ -21,15 +21,14 @@ from eldbench.config.exits import UsageError
 from eldbench.config.paths import import_environment
 from eldbench.host import provenance
 from eldbench.host.revision import without_repository
-from eldbench.nightly.branch import tracked_files
 from eldbench.nightly.errors import CannotMeasure
+from eldbench.nightly.repository import git
 from eldbench.output import terminal
-from eldbench.store.files import write_text
-from eldbench.store.history import Row, all_history
+from eldbench.store.files import to_json, write_text
 
 _CONFIG = Path("asv.conf.json")
 _ASV = (sys.executable, "-m", "asv")
-_SOME_FAILED = 2  # asv's status when it ran, and a benchmark failed
+_LISTING_FORMAT = 2
 _NOT_FOR_THE_EYE = "track_fingerprint"
 
 
@@ -45,7 +44,11 @@ class Project:
         self.benchmarks = Path(self._config["benchmark_dir"]).resolve()
         self.results = Path(self._config["results_dir"])
         self.pages = Path(self._config["html_dir"])
-        self.machine = provenance.host_name()
+        self.releases: list[str] = self._config.get("releases", [])
+        self.reference: str | None = self._config.get("reference_release")
+        self.computer = provenance.environment().computer
+        label = [provenance.host_name()] if os.environ.get("ELDBENCH_MACHINE") else []
+        self.machine = "-".join([*label, self.computer.key])  # asv's name for the computer
 
     @functools.cached_property
     def environment(self) -> Any:
@@ -55,8 +58,9 @@ class Project:
 
         return next(iter(get_environments(Config.from_json(self._config), None)))
 
+    @functools.cached_property
     def python(self) -> Path:
-        """The environment's. Making it is the only step that needs the package index."""
+        """The environment's Python. Making it is the only step that needs the package index."""
         if not self.environment.check_presence():
             terminal.note("Creating asv's environment.")
             # Even on success, `asv setup` exits with 1 and prints a list of objects as its error.
@@ -72,63 +76,48 @@ class Project:
                 raise CannotMeasure(_why_no_environment(errors))
         return Path(self.environment.find_executable("python"))
 
-    def register_machine(self) -> None:
-        """Describe this computer to asv, which would otherwise ask at a terminal.
+    def config_for(self, results: str | Path) -> dict[str, Any]:
+        """Give asv's config with another folder of results, for use from any folder."""
+        keys = ("repo", "benchmark_dir", "env_dir", "html_dir")
+        paths = {key: str(Path(self._config[key]).resolve()) for key in keys}
+        return self._config | paths | {"results_dir": str(results)}
 
-        Other hardware under a known name gets a longer name, and so series of its own.
-        """
-        from asv.machine import Machine, MachineCollection
+    def result_header(self, commit: str) -> dict[str, Any]:
+        """Give what asv writes above a commit's results."""
+        python, requirements = self.environment.python, self.environment.requirements
+        return {
+            "params": self._machine_params() | {"python": python} | requirements,
+            "requirements": requirements,
+            "commit_hash": commit,
+            "date": 1000 * int(git("log", "-1", "--no-show-signature", "--format=%ct", commit)),
+            "python": python,
+            "env_name": self.environment.name,
+            "env_vars": {},
+        }
 
-        here = Machine.get_defaults()
-        cores, cpu = f"{here['num_cpu']}core", re.sub(r"[^\w.-]+", "-", here["cpu"]).strip(".-")
-        for name in (self.machine, f"{self.machine}-{cores}", f"{self.machine}-{cpu}-{cores}"):
-            stored = self.results / name / "machine.json"
-            known = json.loads(stored.read_text()) if stored.exists() else here
-            if all(known.get(key) == here[key] for key in ("cpu", "num_cpu")):
-                break
-        if name != self.machine:
-            terminal.warn(f"{self.machine} was other hardware, so this computer is called {name}")
-        self.machine = name
-        description = {key: known.get(key, value) for key, value in here.items()}
-        MachineCollection.save(name, description | {"machine": name})
+    def keep_result(self, path: Path, text: str) -> None:
+        if not (described := path.with_name("machine.json")).exists():
+            write_text(described, to_json(self._machine_params() | {"version": 1}))
+        write_text(path, text)
 
-    def measure(self, commit: str, patterns: list[str], counts: Any) -> list[Row]:
-        """Add the commit to the history. `counts` spares asv a second run of Valgrind."""
-        options = ["--no-pull", "--record-samples", "--show-stderr", "--no-interleave-rounds"]
-        options += [f"--bench={pattern}" for pattern in patterns]
-        if sys.platform == "linux":  # saves minutes of imports
-            options.append("--launch-method=forkserver")
-        with self._copy(f"{self.machine}/{commit[:8]}-*.json") as (config, results):
-            (counted := config.with_name("counts")).write_text(json.dumps(counts))
-            arguments = [f"--config={config}", f"--machine={self.machine}", *options, f"{commit}^!"]
-            status = _asv("run", *arguments, ELDBENCH_COUNTS=str(counted) if counts else "")
-            # With patterns, 1 may only mean that they select paired timings alone.
-            if status not in (0, _SOME_FAILED) and not (patterns and status == 1):
-                raise CannotMeasure(f"asv run ended with status {status} on {commit[:8]}")
-            rows = [r for r in all_history(results) if r["environment"] == self.environment.name]
-            if rows and not patterns and all(row["value"] is None for row in rows):
-                raise CannotMeasure(f"asv could run nothing on {commit[:8]}, although it builds")
-            for path in results.glob("*/*.json"):
-                self.keep(self.results / path.relative_to(results), path.read_text("utf-8"))
-        return rows
-
-    def keep(self, path: Path, text: str) -> None:
-        """A change to a tracked file would stop the next pull."""
-        if path not in tracked_files(self.results):
-            write_text(path, text)
+    def _machine_params(self) -> dict[str, str]:
+        """Leave out the system and the memory, since asv starts a new line when any changes."""
+        here = self.computer
+        cpu = {"cpu": here.name, "num_cpu": str(here.cores), "arch": platform.machine()}
+        return {"machine": self.machine} | cpu
 
     def publish(self) -> None:
         """asv's graphs, for the benchmarks as they are today."""
         with self._copy("*/*.json") as (config, results):
-            ours = {f"ASV_{name}": value for name, value in import_environment().items()}
-            discover = ["--python=same", "--bench=just-discover", f"--machine={self.machine}"]
-            if _asv("run", f"--config={config}", *discover, **ours):
-                raise CannotMeasure("asv could not list the benchmarks")
             listing = results / "benchmarks.json"
-            found = json.loads(listing.read_text())
+            discover = ["-m", "asv.benchmark", "discover", str(self.benchmarks), str(listing)]
+            ours = {f"ASV_{name}": value for name, value in import_environment().items()}
+            if _run(sys.executable, *discover, **ours):
+                raise CannotMeasure("asv could not list the benchmarks")
+            found = {each["name"]: each for each in json.loads(listing.read_text())}
             shown = {name: found[name] for name in found if not name.endswith(_NOT_FOR_THE_EYE)}
-            listing.write_text(json.dumps(shown))
-            if _asv("publish", f"--config={config}", "--no-pull"):
+            listing.write_text(json.dumps(shown | {"version": _LISTING_FORMAT}))
+            if _run(*_ASV, "publish", f"--config={config}", "--no-pull"):
                 raise CannotMeasure("asv publish failed")
 
     @contextlib.contextmanager
@@ -140,10 +129,8 @@ class Project:
             for path in self.results.glob(pattern):
                 (results / path.parent.name).mkdir(exist_ok=True)
                 shutil.copy(path, results / path.parent.name)
-            keys = ("repo", "benchmark_dir", "env_dir", "html_dir")
-            paths = {key: str(Path(self._config[key]).resolve()) for key in keys}
             config = Path(folder, _CONFIG.name)
-            config.write_text(json.dumps(self._config | paths | {"results_dir": str(results)}))
+            config.write_text(json.dumps(self.config_for(results)))
             yield config, results
 
 
@@ -164,9 +151,9 @@ def _why_no_environment(errors: str) -> str:
     return f"asv could not create its environment, for the cause shown above.{hint}"
 
 
-def _asv(*arguments: str, **environment: str) -> int:
+def _run(*command: str, **environment: str) -> int:
     return subprocess.run(
-        [*_ASV, *arguments],
+        command,
         stdin=subprocess.DEVNULL,
         env=without_repository(os.environ) | environment,
     ).returncode

@@ -40,7 +40,7 @@ class Computer:
         """The name and all else that tells two computers apart."""
         cores = f", {self.cores} core{'s' * (self.cores > 1)}" if self.cores else ""
         quota = f", a quota of {self.quota:g}" if self.quota else ""
-        return f"{self.name}, {self.isa}{cores}{quota}"
+        return f"{self.name}{self.isa and ', '}{self.isa}{cores}{quota}"
 
     @property
     def key(self) -> str:

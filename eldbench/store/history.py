@@ -24,6 +24,7 @@ COLUMNS = (
     "value",
     "samples",
 )
+UNREADABLE = (OSError, ValueError, LookupError, TypeError, AttributeError)
 _RESULT_FORMAT = 2
 
 
@@ -38,7 +39,7 @@ def all_history(results_dir: str | Path) -> list[Row]:
                 path = os.path.join(folder, name)
                 try:
                     rows = read_result_file(path)
-                except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+                except UNREADABLE as error:
                     skip(f"{path} is damaged: {error!r}")
                     continue
                 if rows:

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from eldbench.host.revision import git_revision
-from eldbench.nightly.branch import git
 from eldbench.nightly.builds import Build
 from eldbench.nightly.errors import CannotMeasure
+from eldbench.nightly.repository import git
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ def origin(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def built_from(tmp_path, monkeypatch):
+def built_from(monkeypatch):
     """What pip would find in the folder that a commit is built from."""
 
     def pip(build, fault, *arguments):
@@ -37,8 +37,8 @@ def built_from(tmp_path, monkeypatch):
 
     def install(name):
         commit = git("rev-parse", name)
-        Build(tmp_path / "env/bin/python", tmp_path, commit).install()
-        return (tmp_path / "env/builds" / commit / "site/code.txt").read_text()
+        Build(None, commit).install()
+        return Path(".asv/builds", commit, "code.txt").read_text()
 
     monkeypatch.setattr(Build, "_pip", pip)
     return install
@@ -50,7 +50,7 @@ def test_under_a_hook_in_a_linked_worktree_the_users_head_stays(origin, built_fr
     monkeypatch.setenv("GIT_DIR", str(origin / ".git/worktrees/linked"))
     monkeypatch.setenv("GIT_INDEX_FILE", str(origin / ".git/worktrees/linked/index"))
     assert built_from("HEAD~1") == "old"
-    state = subprocess.check_output(["git", "status", "--short", "--branch"], text=True)
+    state = subprocess.check_output(["git", "status", "-suno", "--branch"], text=True)
     assert state == "## topic\n"
 
 

@@ -1,19 +1,21 @@
-"""The nightly's decisions, on scripted costs. scripts/nightly_trials.py tries the real ones."""
+"""The nightly's decisions, on scripted costs. scripts/nightly_rates.py tries the real ones."""
 
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 from filelock import FileLock
-from scripted import Wheel, World
+from scripted import CPUS, RESULTS, SERIES, USUAL, Wheel, World
 from support import ROOT
 
-from eldbench.nightly.branch import git
+from eldbench.nightly.errors import BrokenCommit, CannotMeasure
+from eldbench.nightly.repository import git
 
-RESULTS = Path("results/asv")
 QUIET = ["No regression."]
+HERE = "cpu-znver3-avx2-2core"
 
 
 @pytest.fixture
@@ -21,62 +23,183 @@ def world(tmp_path, monkeypatch, capsys):
     world = World(tmp_path, monkeypatch, capsys)
     world.start = world.commit()
     assert world.run(status=0) == QUIET
-    assert world.measured == [world.start]  # a new machine starts at the tip
+    assert {commit for commit, _ in world.measured} == {world.start}
     return world
+
+
+def blamed(lines):
+    """Each new regression's series, and its commit."""
+    found = (re.match(r"REGRESSION in (\w+): (.*?) (is slower|fails|has lost)", x) for x in lines)
+    return sorted((each[2], each[1]) for each in found if each)
 
 
 @pytest.mark.parametrize(
     ("change", "flagged"),
     [
-        ({"instructions": 1010}, r"instructions\(dual\) is slower .* \+1.00%: most in eld.*chain"),
+        ({"instructions": 1011}, r"instructions\(dual\) is slower .* \+1.10%: most in eld.*chain"),
         ({"time": 1.05}, r"time\(dual\) is slower than in \w{8}: \+[45]\.\d% \(\+.* to \+.*\)"),
-        ({"track_iterations": 101}, r"a.B.track_iterations\(n10\) .* from 100 to 101"),
-        ({"peakmem_solve": 1200}, r"a.B.peakmem_solve\(n10\) .* from 1,000 to 1,200"),
-        ({"time_compile": 20}, r"a.B.time_compile\(n10\) is slower .*"),
-        ({"track_gap": None}, r"a.B.track_gap\(n10\) fails"),
+        ({"iterations": 101}, r"solves.Tracked.track_iterations.* from 100 to 101"),
+        ({"calls": 195}, r"search.* is slower .* \+0.52%: from .*"),
+        ({"memory": 1200}, r"kernels.Iteration.peakmem_solve\(240\) .* \+20.00%: from .*"),
+        ({"compile": 50}, r"processes.Cold.time_compile\(\) is slower .*"),
+        ({"iterations": None}, r"solves.* fails: RuntimeError: Not verified."),
+        ({"time": None}, r"time\(dual\) fails: RuntimeError\(\)"),
         ({"builds": False}, "build fails: it does not build: SyntaxError"),
     ],
 )
-def test_a_regression_is_reported_once_and_stays_open_until_mended(world, change, flagged):
-    usual, guilty = dict(world.costs), world.commit(**change)
-    (line,) = world.run(status=1)
-    assert re.fullmatch(f"REGRESSION in {guilty}: {flagged}", line)
-    world.commit()
-    (line,) = world.run(status=1)
-    assert re.fullmatch(f"Still open since {guilty}: {flagged}", line)
-    world.commit(**usual)
+def test_a_regression_is_reported_once_and_closes_on_any_cpu(world, change, flagged):
+    guilty = world.commit(**change)
+    assert re.fullmatch(f"REGRESSION in {guilty}: {flagged}", world.run(status=1, cpu="znver4")[0])
+    world.commit(touch="ralg/other.py")
+    lines = world.run(status=1, cpu="icelake-server")
+    assert re.fullmatch(f"Still open since {guilty}: {flagged}", lines[0]) and not blamed(lines)
+    world.commit(**USUAL)
+    assert world.run(status=0, cpu="znver3") == QUIET
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_faults_at_random_while_the_cpu_changes(tmp_path, monkeypatch, capsys, seed):
+    """Libraries and the weather change too, and a night may run out of time."""
+    world = World(tmp_path, monkeypatch, capsys, seed)
+    draw, planted = world.random, {}
+    sizes = {"time": 1.08, "instructions": 1.02, "iterations": 1.01, "calls": 1.01}
+    sizes |= {"memory": 1.2, "compile": 5}
+    world.run(status=0)
+    for _ in range(6):
+        expected, lines = [], []
+        events = draw.sample(sorted(sizes), draw.randint(0, 3)) + [None] * draw.randint(1, 5)
+        for name in draw.sample(events, len(events)):
+            if name is None:
+                world.commit(touch=draw.choice(["docs.md", "ralg/a.py", "eld/a.py", "eldbench/a"]))
+            elif planted.pop(SERIES[name], None):
+                world.commit(**{name: USUAL[name]})
+            else:
+                fails = name == "calls" and draw.random() < 0.3
+                fault = None if fails else USUAL[name] * sizes[name]
+                planted[SERIES[name]] = world.commit(**{name: fault})
+                expected.append((SERIES[name], planted[SERIES[name]]))
+        for budget in [draw.randint(1, 8) for _ in range(draw.randint(0, 2))] + [1000]:
+            world.numpy, world.weather = draw.choice([1, 1, 1, 1.5]), draw.uniform(0.8, 1.25)
+            lines += world.run(f"--budget={budget}", cpu=draw.choice(list(CPUS)))
+        assert blamed(lines) == sorted(expected)
+        last = world.timeline().nights[-1]
+        assert {each.change.series: each.since[:8] for each in last.open} == planted
+        assert (world.status, last.spans) == (bool(planted), [])
+
+
+def test_a_fresh_clone_on_another_cpu_finds_nothing_in_unchanged_code(world, tmp_path, monkeypatch):
+    git("add", "--force", "results")
+    world.commit(touch="ralg/comment.py")
+    git("clone", "--quiet", ".", str(tmp_path / "clone"))
+    monkeypatch.chdir(tmp_path / "clone")
+    world.release(world.first)
+    assert world.run(status=0, cpu="icelake-server") == QUIET
+    calls = world.timeline().values[SERIES["calls"]]
+    assert len({value for by_commit in calls.values() for value in by_commit.values()}) == 2
+    assert git("status", "--porcelain", "--untracked-files=no") == ""
+
+
+def test_a_stored_value_convicts_no_commit(world):
+    world.monkeypatch.setitem(CPUS, "znver3", 2.0)  # another host of the same model
+    world.commit(touch="ralg/comment.py")
     assert world.run(status=0) == QUIET
 
 
-def test_what_is_no_regression(world):
-    world.commit(instructions=1009, time=1.005, track_iterations=99, track_gap=1e-9, tonight=2)
+def test_other_libraries_do_not_hide_a_rise(world):
+    world.numpy = 0.5
+    guilty = world.commit(memory=2000)
+    assert blamed(world.run(status=1)) == [(SERIES["memory"], guilty)]
+
+
+def test_pinned_solves_that_differ_between_cpus(world):
+    guilty = world.commit(unpinned=True)
     assert world.run(status=0) == QUIET
+    (line,) = world.run(status=1, cpu="znver4")
+    assert line.startswith(f"REGRESSION in {guilty}: solves.Tracked.track_iterations")
+    assert line.endswith(f"lost its reproducibility: 100 on {HERE}, 60 on cpu-znver4-avx2-2core")
+    world.commit(unpinned=False)
+    assert world.run(status=1, cpu="znver3")[0].startswith(f"Still open since {guilty}")
+    assert world.run(status=0, cpu="icelake-server") == QUIET
 
 
-def test_small_steps_add_up(world):
-    steps = [world.commit(instructions=1000 + 4 * k) for k in range(1, 6)]
-    (line,) = world.run(status=1)
-    assert line.startswith(f"REGRESSION in {steps[2]}: instructions(dual) is slower than in ")
-    assert f"{world.first}: +1.20%" in line
+def test_only_what_a_commit_can_move_is_measured(world):
+    docs = world.commit()
+    assert world.run(status=0) == QUIET and world.measured == []
+    harness = world.commit(touch="eldbench/output.py")
+    world.run(status=0)
+    assert sorted(world.measured) == [(harness, "compile"), (harness, "memory")]
+    timeline = world.timeline()
+    assert [commit[:8] for commit in timeline.branch.hashes[2:]] == [docs, harness]
+    for name, sources in {"memory": [world.start, harness], "calls": [world.start] * 2}.items():
+        points = timeline.points(SERIES[name], HERE)[2:]
+        assert [(p.measured_at[:8], p.value) for p in points] == [(c, USUAL[name]) for c in sources]
 
 
-def test_a_regression_stays_open_under_an_earlier_gain_and_a_second_one_is_new(world):
-    world.commit(instructions=700)
-    first = world.commit(instructions=800)
-    world.run(status=1)
+def test_one_slowdown_among_fifty_commits_is_found_by_bisection(world):
+    commits = [
+        world.commit(touch="eld/a.py", **{"instructions": 1020} if k == 36 else {})
+        for k in range(50)
+    ]
+    assert blamed(world.run(status=1)) == [("instructions(dual)", commits[36])]
+    assert sum(name == "instructions" for _, name in world.measured) <= 8  # both ends, and log2(50)
+    assert None in world.timeline().points("instructions(dual)", HERE)
+
+
+def test_a_file_outside_the_series_scope_is_blamed_and_not_its_neighbour(world):
+    world.costs["calls"] = 300
+    guilty, _ = world.commit(touch="eldbench/hidden.py"), world.commit(touch="ralg/a.py")
+    assert blamed(world.run(status=1)) == [(SERIES["calls"], guilty)]
+
+
+def test_a_regression_behind_a_gain_is_found_and_a_second_one_is_new(world):
+    gain, first = world.commit(instructions=700), world.commit(instructions=800)
+    assert blamed(world.run(status=1)) == [("instructions(dual)", first)]
+    assert world.lines[0].startswith(f"Improved in {gain}: instructions(dual) is faster")
     second = world.commit(instructions=900)
     new, old = world.run(status=1)
     assert new.startswith(f"REGRESSION in {second}")
     assert old.startswith(f"Still open since {first}") and "+28.57%" in old
 
 
+def test_each_release_and_step_is_timed_against_the_reference(world):
+    release, _, step = world.commit(time=0.8), world.commit(touch="eld/a"), world.commit(time=0.5)
+    tip = world.commit(touch="eld/a")
+    world.release(world.first, release)
+    world.run(status=0, cpu="znver4")
+    ratios = world.timeline().ratios("time(dual)", "cpu-znver4-avx2-2core")
+    found = {p.measured_at[:8]: p.value for p in ratios if p and p.low < p.value < p.high}
+    assert found == pytest.approx({release: 0.8, step: 0.5, tip: 0.5}, rel=0.01)
+
+
+def test_the_table_is_measured_wherever_a_solver_changed(world):
+    values = [100, 150, 100, 100]
+    for value in values:
+        world.commit(touch="eld/kernels/b.py", iterations=value)
+    world.run(status=0)
+    assert [p.value for p in world.timeline().points(SERIES["iterations"], HERE)[2:]] == values
+
+
+def test_what_is_no_regression(world):
+    world.weather = 2
+    world.commit(instructions=1009, time=1.005, iterations=99, gap=1e-9)
+    assert world.run(status=0) == QUIET
+
+
+@pytest.mark.parametrize("nightly", [False, True], ids=["in one night", "over five"])
+def test_small_steps_add_up(world, nightly):
+    steps, lines = [], []
+    for k in range(1, 6):
+        steps.append(world.commit(instructions=1000 + 4 * k))
+        lines += world.run(cpu=list(CPUS)[k % 3]) if nightly or k == 5 else []
+    (line,) = (line for line in lines if line.startswith("REGRESSION"))
+    assert line.startswith(f"REGRESSION in {steps[2]}: instructions(dual) is slower than in ")
+    assert "+1.20%" in line and line.endswith(f"with the 2 commits before it, from {steps[0]}")
+
+
 def test_accepting_closes_a_regression_and_moves_the_baseline(world):
-    guilty = world.commit(instructions=1100, track_iterations=120)
+    world.commit(instructions=1100, iterations=120)
     world.run(status=1)
     world.commit(accept="Safer, and worth it.")
-    assert world.run(status=0) == QUIET
-    assert world.outcome.reasons[git("rev-parse", guilty)] == "Safer, and worth it."
-    world.commit()
     assert world.run(status=0) == QUIET
     world.commit(instructions=1120)
     assert "+1.82%" in world.run(status=1)[0]
@@ -102,83 +225,101 @@ def test_unclear_is_shown_and_closes_nothing(world):
     noisy = world.commit(noise=0.5)
     still_open, *unclear = world.run(status=1)
     assert still_open.startswith(f"Still open since {guilty}")
-    assert unclear[0].startswith(f"Unclear in {noisy}: time(dual) against {guilty}")
+    assert unclear[0].startswith(f"Unclear in {noisy}: time(dual) against {world.start}")
 
 
 def test_without_valgrind_the_summary_says_what_was_not_checked(world):
     world.valgrind = False
     world.commit(instructions=2000)
     unchecked, conclusion = world.run(status=0)
-    assert unchecked.startswith("Not checked: Instruction counts")
+    assert re.match(r"Not checked: instructions\(dual\), from .*: Valgrind is missing", unchecked)
     assert conclusion not in QUIET
 
 
-def test_a_broken_commit_stops_no_other_and_hides_nothing(world):
-    broken, later = world.commit(builds=False), world.commit(builds=True, track_iterations=120)
-    first, second = world.run(status=1)
-    assert first.startswith(f"REGRESSION in {broken}: build") and first.endswith("(mended)")
-    assert second.startswith(f"REGRESSION in {later}: a.B.track_iterations")
+@pytest.mark.parametrize("fault", [{"builds": False}, {"instructions": None}], ids=str)
+@pytest.mark.parametrize("seen", [False, True], ids=["mended the same day", "seen by a night"])
+def test_a_broken_commit_hides_nothing(world, fault, seen):
+    broken = world.commit(**fault)
+    if seen:
+        world.run(status=1)
+    later = world.commit(builds=True, instructions=1200)
+    (line,) = world.run(status=1)
+    assert line.startswith(f"REGRESSION in {later}: instructions(dual) is slower")
+    assert line.endswith(f"with the 1 commit before it, from {broken}")
 
 
 def test_no_commit_is_blamed_where_none_runs(world):
-    world.monkeypatch.setattr(Wheel, "answer", lambda *_: {"timed": {"dual": "OSError()"}})
-    world.commit()
+    def catalog(wheel):
+        raise BrokenCommit(wheel.commit, "OSError")
+
+    world.monkeypatch.setattr(Wheel, "catalog", catalog)
+    world.commit(touch="eld/a.py")
     (line,) = world.run(status=3)
     assert line.startswith("NOT MEASURED") and "OSError" in line
 
 
-def test_a_runner_whose_cpu_changes_catches_a_slowdown_once(world):
-    guilty, tip = world.commit(time=1.1), world.commit()
-    assert world.run(status=1, machine="other")[0].startswith(f"REGRESSION in {guilty}")
-    for machine in ("here", "third"):
-        (line,) = world.run(status=1, machine=machine)
-        assert line.startswith(f"Still open since {guilty}")
-        assert world.measured == [tip]
-
-
-def test_a_change_in_the_core_count_stops_nothing(world):
-    world.hardware["num_cpu"] = "4"
-    world.commit(time=1.1)
-    world.run(status=1)
-    assert {path.name for path in RESULTS.glob("here*")} == {"here", "here-4core"}
-    assert '"2"' in (RESULTS / "here/machine.json").read_text()
-
-
-@pytest.mark.parametrize("how", ["--bench", "a kill", "a stock asv run"])
-def test_a_commit_that_was_measured_in_part_is_still_judged(world, how):
-    guilty = world.commit(track_iterations=101)
-    if how == "--bench":
-        assert "does not match peakmem" in world.run("--bench=peakmem", status=0)[0]
-    elif how == "a kill":
-        world.asv_status = -9
-        assert world.run(status=3)[0].startswith("NOT MEASURED")
-        world.asv_status = 0
+@pytest.mark.parametrize("how", ["--bench=peakmem", "--budget=0", "a kill"])
+def test_what_a_night_leaves_is_listed_and_the_next_takes_it_up(world, how):
+    guilty = world.commit(iterations=101)
+    if how == "a kill":
+        world.stopped = CannotMeasure("SIGKILL")
+        lines, world.stopped = world.run(status=3), None
     else:
-        world.store(RESULTS, "here", guilty)
-    assert world.run(status=1)[0].startswith(f"REGRESSION in {guilty}")
+        lines = world.run(how, status=0)
+    assert re.match(f"Not checked: .*solves.*, from {world.start} to {guilty}: ", lines[0])
+    world.commit(touch="eld/a.py")
+    assert blamed(world.run(status=1)) == [(SERIES["iterations"], guilty)]
     world.run(status=1)
     assert world.measured == []
 
 
-def test_a_history_without_verdicts_goes_on_from_its_newest_result(world):
-    world.environment = "pins-1"
-    newest, tip = world.commit(), world.commit()
-    for commit in (world.first, newest):
-        world.store(RESULTS, "old", commit)
-    git("add", "results")  # the verdicts of `here` now came with the clone
-    world.environment = "pins-2"
-    world.run(status=0, machine="old")
-    assert world.measured == [newest, tip]
+def test_a_rise_whose_commit_is_not_found_yet_fails_the_night(world):
+    world.commit(instructions=1100), world.commit(touch="eld/a.py")
+    lines = world.run("--budget=1", status=1)
+    assert any(
+        "instructions(dual)" in line and "slower, in no known commit" in line for line in lines
+    )
 
 
-def test_a_night_leaves_tracked_files_alone(world):
-    partial = world.commit()
-    world.store(RESULTS, "here", partial, only="peakmem")
-    git("add", "results")
-    world.commit()
-    world.run(status=0)
-    assert git("status", "--porcelain", "--untracked-files=no") == ""
-    assert len(world.measured) == 2
+def test_since_goes_through_earlier_commits_once(tmp_path, monkeypatch, capsys):
+    world = World(tmp_path, monkeypatch, capsys)
+    guilty, _ = world.commit(calls=200), world.commit(accept="Known.")
+    assert world.run(status=0) == QUIET
+    world.run(f"--since={guilty}", "--budget=0", status=0)
+    assert world.run(status=0)[0].endswith("--since goes on") and world.measured == []
+    assert world.run(f"--since={guilty}", status=0)[0].startswith(f"Accepted in {guilty}")
+    assert world.run(f"--since={guilty}", status=0) == QUIET and world.measured == []
+
+
+@pytest.mark.parametrize("memory", [2000, 1000], ids=["a regression", "a false alarm"])
+def test_a_night_goes_on_from_the_verdicts_of_an_earlier_release(world, memory):
+    shutil.rmtree(RESULTS / HERE)
+    guilty, later = world.commit(memory=memory), world.commit(calls=200)
+    old = (ROOT / "tests/stored/schema-2/asv/epyc-2core/190651e7.verdicts").read_text()
+    commit, parent = git("rev-parse", guilty, world.start).split()
+    change = f'{{"series": "{SERIES["memory"]}", "base": "{parent}", "verdict": "slower"}}'
+    old = re.sub(r'"commit": "\w+"', f'"commit": "{commit}"', old)
+    old = re.sub(r'"parent": "\w+"', f'"parent": "{parent}"', old)
+    old = re.sub(
+        r'(?s)"open": .*"unchecked"',
+        f'"open": [{{"since": "{commit}", "change": {change}}}], "unchecked"',
+        old,
+    )
+    (RESULTS / "old").mkdir()
+    (RESULTS / "old" / f"{guilty}.verdicts").write_text(old)
+    new, *still_open = world.run(status=1)
+    assert new.startswith(f"REGRESSION in {later}: search")
+    assert [line[:25] for line in still_open] == [f"Still open since {guilty}"] * (memory > 1000)
+
+
+def test_a_machines_label_keeps_its_cpus_apart(world):
+    world.monkeypatch.setenv("ELDBENCH_MACHINE", "lab")
+    for cpu in ("znver3", "znver4"):
+        world.run(status=0, cpu=cpu)
+    assert {path.name for path in RESULTS.glob("lab*")} == {
+        f"lab-{HERE}",
+        "lab-cpu-znver4-avx2-2core",
+    }
 
 
 @pytest.mark.skipif(os.name != "posix", reason="cron")
@@ -186,14 +327,17 @@ def test_the_documented_cron_line_follows_a_force_push(world, tmp_path, monkeypa
     line = re.search(
         r"17 2 \* \* \* +(.*) && make nightly", (ROOT / "docs/how-to/track-commits.md").read_text()
     )
-    world.commit(instructions=1500)
+    world.commit(instructions=1500), world.commit()
     git("clone", "--quiet", ".", str(tmp_path / "eldbench"))
-    rewritten = world.commit("--amend", instructions=1000, time=1.1)
+    git("reset", "--quiet", "--soft", "HEAD~2")
+    rewritten = world.commit(instructions=1000, time=1.1)
     monkeypatch.chdir(tmp_path / "eldbench")
+    shutil.copytree(tmp_path / "work" / RESULTS, RESULTS)
     world.run(status=1)
     subprocess.run(line[1], shell=True, cwd=tmp_path, check=True)
     (found,) = world.run(status=1)
     assert found.startswith(f"REGRESSION in {rewritten}: time")
+    assert [c[:8] for c in world.timeline().branch.hashes] == [world.first, world.start, rewritten]
 
 
 def test_a_second_nightly_leaves_the_first_alone(world):
@@ -203,17 +347,20 @@ def test_a_second_nightly_leaves_the_first_alone(world):
     assert world.measured == []
 
 
-@pytest.mark.filterwarnings("ignore:.*is damaged")
-def test_damaged_verdicts_are_made_again(world):
-    (RESULTS / "here" / f"{world.start}.verdicts").write_text("{")
-    world.run(status=0)
-    assert world.measured == [world.start]
+@pytest.mark.parametrize("damage", ["{", '{"format": 2}', '{"format": 99}', "[]", "\udcff"])
+def test_damaged_verdicts_are_named_and_made_again(world, damage):
+    guilty = world.commit(calls=200)
+    world.run(status=1)
+    path = max(RESULTS.glob("*/*.verdicts"))
+    path.write_text(damage, errors="surrogateescape")
+    assert blamed(world.run(status=1)) == [(SERIES["calls"], guilty)]
+    assert f"{path} is damaged" in world.errors
 
 
 def test_check_writes_a_summary_and_no_history(world):
     before = {path: path.read_bytes() for path in RESULTS.rglob("*.*")}
     world.commit()
-    assert world.run("--against=HEAD~1", status=0) == QUIET
+    assert world.run("--against=HEAD~1", status=0) == QUIET and world.measured == []
     guilty = world.commit("--message=<b>|", instructions=1020)
     (line,) = world.run("--against=HEAD~1", status=1)
     assert line.startswith(f"REGRESSION in {guilty}: instructions(dual)")
@@ -222,27 +369,30 @@ def test_check_writes_a_summary_and_no_history(world):
     assert {path: path.read_bytes() for path in RESULTS.rglob("*.*")} == before
 
 
-def test_check_sees_drift_and_honours_an_acceptance(world):
-    base = world.commit(instructions=1008)
-    world.commit(instructions=1016)
-    assert f"than in {world.first}" in world.run(f"--against={base}", status=1)[0]
+def test_check_honours_an_acceptance(world):
+    base = f"--against={world.commit(instructions=1008)}"
     world.commit(instructions=1100, accept="Worth it.")
-    assert world.run(f"--against={base}", status=0)[0].endswith("Reason: Worth it.")
+    assert world.run(base, status=0)[0].endswith("Reason: Worth it.")
     world.commit()
-    world.run(f"--against={base}", status=0)
+    world.run(base, status=0)
     world.commit(instructions=1122)
-    assert "+2.00%" in world.run(f"--against={base}", status=1)[0]
+    assert any(re.match(r"REGRESSION.* \+2.00%", line) for line in world.run(base, status=1))
+
+
+def test_check_fails_a_head_that_does_not_build(world):
+    guilty = world.commit(builds=False)
+    assert blamed(world.run("--against=HEAD~1", status=1)) == [("build", guilty)]
 
 
 @pytest.mark.parametrize(
     ("word", "cause"),
-    [("--against=nowhere", "'nowhere' names no commit"), ("--bench=(", "no regular expression")],
+    [
+        ("--against=nowhere", "'nowhere' names no commit"),
+        ("--bench=(", "no regular expression"),
+        ("--bench=nothing", "selects no benchmark"),
+        ("--budget=nan", "0 or more minutes"),
+    ],
 )
 def test_bad_input_is_named(world, word, cause):
     world.run(word, status=2)
     assert cause in world.errors
-
-
-def test_a_pattern_that_selects_nothing_is_refused(world):
-    world.run("--against=HEAD~1", "--bench=nothing", status=2)
-    assert "selects no benchmark" in world.errors

@@ -11,6 +11,7 @@ import sys
 import threading
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import yaml
@@ -22,10 +23,12 @@ from eldbench.cases import Case
 from eldbench.config.composing import compose
 from eldbench.nightly import __main__ as command
 from eldbench.nightly import dashboard
-from eldbench.nightly.branch import git
 from eldbench.nightly.builds import Build
 from eldbench.nightly.errors import BrokenCommit, CannotMeasure
 from eldbench.nightly.project import Project
+from eldbench.nightly.repository import git
+from eldbench.store.history import all_history
+from eldbench.store.timeline import Timeline
 
 WORKFLOWS = sorted((ROOT / ".github/workflows").glob("*.yml"))
 
@@ -33,7 +36,8 @@ WORKFLOWS = sorted((ROOT / ".github/workflows").glob("*.yml"))
 def test_an_unreachable_index_is_our_failure(tmp_path, monkeypatch, capfd):
     git("clone", "--quiet", "--shared", str(ROOT), str(tmp_path / "clone"))
     monkeypatch.chdir(tmp_path / "clone")
-    monkeypatch.setattr(dashboard, "publish", lambda project, outcome: [])
+    shutil.rmtree("results/asv")
+    monkeypatch.setattr(dashboard, "publish", lambda project: [])
     for name in [name for name in os.environ if name.startswith("PIP_")]:
         monkeypatch.delenv(name)
     # This handler knows no method, so it answers every request with an error.
@@ -51,7 +55,8 @@ def test_an_unreachable_index_is_our_failure(tmp_path, monkeypatch, capfd):
     said = capfd.readouterr().out
     assert "NOT MEASURED" in said and "REGRESSION" not in said and "No regression" not in said
     assert "Is the package index within reach?" in said
-    assert git("status", "--porcelain") == ""  # nothing marks the commit as done
+    night = Timeline(Path("results/asv")).nights[-1]
+    assert night.failures and night.last != night.tip  # nothing marks the commit as done
 
 
 @pytest.fixture
@@ -74,7 +79,7 @@ def test_an_intel_macs_first_run_goes_on_with_pins_of_its_own(
 ):
     monkeypatch.setattr("platform.system", lambda: "Darwin")
     monkeypatch.setattr("platform.machine", lambda: "x86_64")
-    python = Project().python()
+    python = Project().python
     assert python.is_relative_to(tmp_path / ".asv" / "env") and python.exists()
     assert "object at" not in capfd.readouterr().err
 
@@ -82,7 +87,7 @@ def test_an_intel_macs_first_run_goes_on_with_pins_of_its_own(
 def test_a_pin_that_does_not_install_is_named(without_new_numba, monkeypatch):
     monkeypatch.setattr("platform.machine", lambda: "riscv64")
     with pytest.raises(CannotMeasure, match=r"install numba==.* riscv64, pin another in asv"):
-        Project().python()
+        assert Project().python
 
 
 def test_asv_installs_the_runner_that_the_results_name(monkeypatch):
@@ -107,8 +112,51 @@ def test_a_crash_is_the_commits_and_a_kill_is_not(tmp_path, monkeypatch, code, e
     monkeypatch.chdir(tmp_path)
     Path("suites").mkdir()
     Path("suites/service.py").write_text(f"import os\n{code}")
+    project = SimpleNamespace(python=sys.executable, benchmarks=tmp_path / "suites")
     with pytest.raises(error, match=cause):
-        Build(Path(sys.executable), tmp_path / "suites", "0" * 40).answer("prepare")
+        Build(project, "0" * 40).answer("prepare")
+
+
+SUITE = """
+class Suite:
+    params = (["a", "b, c", "lacking", "fails", "unasked"],)
+
+    def setup(self, name):
+        if name == "lacking":
+            raise NotImplementedError
+
+    def track_length(self, name):
+        assert name != "fails", "No answer."
+        return len(name)
+
+
+def track_alone():
+    return 7
+"""
+
+
+def test_asv_measures_what_is_asked_and_adds_it_to_the_commits_file(tmp_path, monkeypatch):
+    git("clone", "--quiet", "--shared", "--no-checkout", str(ROOT), str(tmp_path / "clone"))
+    monkeypatch.chdir(tmp_path / "clone")
+    shutil.copy(ROOT / "asv.conf.json", ".")
+    Path("benchmarks").mkdir()
+    files = {"__init__": "", "some": SUITE, "valgrind": "", "workloads": "TIMED = {'dual': 0}"}
+    for name, text in (files | {"service": Path(service.__file__).read_text()}).items():
+        Path(f"benchmarks/{name}.py").write_text(text)
+    monkeypatch.setattr(Project, "python", Path(sys.executable))
+    build = Build(project := Project(), git("rev-parse", "HEAD"))
+    paired, a, b, lacking, fails, _, alone = build.catalog().series
+    assert (paired, b) == ("time(dual)", "some.Suite.track_length(b, c)")
+    assert build.measure([a, lacking, fails], True) == {a: 1, fails: "AssertionError: No answer."}
+    assert build.measure([b, alone], True) == {b: 4, alone: 7}
+    rows = all_history(project.results)
+    assert {row["params"]: row["value"] for row in rows} == {
+        "a": 1,
+        "b, c": 4,
+        "fails": None,
+        "": 7,
+    }
+    assert {(row["host"], row["cpu"]) for row in rows} == {(project.machine, project.computer.name)}
 
 
 def test_callgrinds_shares_add_up_to_its_own_total(tmp_path):
@@ -161,8 +209,23 @@ def test_a_pull_request_can_only_read():
     assert "write" not in text and "pull_request_target" not in text
 
 
+def test_no_runners_image_moves():
+    assert [path.name for path in WORKFLOWS if "-latest" in path.read_text()] == []
+
+
+def test_the_manual_cannot_stop_the_measuring():
+    workflow = yaml.safe_load((ROOT / ".github/workflows/nightly.yml").read_text())
+    steps = workflow["jobs"]["nightly"]["steps"]
+    before = steps[
+        : next(k for k, step in enumerate(steps) if "make nightly" in step.get("run", ""))
+    ]
+    (manual,) = (step for step in before if "make docs" in step.get("run", ""))
+    assert manual["continue-on-error"]
+
+
 def test_no_action_is_older_than_its_first_release_for_node_24():
     first = {"checkout": 5, "setup-python": 6, "upload-pages-artifact": 5, "deploy-pages": 5}
+    first |= {"cache/restore": 5, "cache/save": 5}
     jobs = [job for path in WORKFLOWS for job in yaml.safe_load(path.read_text())["jobs"].values()]
     for step in (step for job in jobs for step in job["steps"] if "uses" in step):
         name, _, version = step["uses"].removeprefix("actions/").partition("@v")
@@ -178,6 +241,6 @@ def test_a_slice_that_waits_goes_by_the_clock(monkeypatch):
     monkeypatch.setattr(gc, "freeze", lambda: None)
     commit = service.Service()
     commit.set_up(*slices)
-    (clock, cpu), *worked = (commit.take_turn(name, 0) for name in ["waits"] + ["works"] * 5)
+    (clock, cpu), *worked = (commit.run_slice(name, 0) for name in ["waits"] + ["works"] * 5)
     assert clock >= 0.01 and cpu is None
     assert any(cpu for _, cpu in worked)

@@ -4,15 +4,16 @@ import csv
 import json
 import shutil
 
+import msgspec
 import pytest
 from support import ROOT
 
 from eldbench.analysis.convergence import calls_to
 from eldbench.analysis.undisturbed import Undisturbed
 from eldbench.store.instances import newest_instances
-from eldbench.store.judgements import all_judgements
 from eldbench.store.machine_file import all_machines
 from eldbench.store.reading import all_records, read_record
+from eldbench.store.timeline import Timeline
 
 STORED = ROOT / "tests" / "stored" / "schema-2"
 RUNS = sorted(STORED.parent.glob("schema-[234]/runs/*"))
@@ -42,8 +43,16 @@ def test_a_machine_file():
 
 
 def test_a_nights_verdicts():
-    (path,), (judgement,) = STORED.glob("asv/*/*"), all_judgements(STORED / "asv")
-    assert_holds(json.loads(judgement.to_json()), json.loads(path.read_text()))
+    (path,), timeline = STORED.glob("asv/*/*"), Timeline(STORED / "asv")
+    (night,), (commit,), stored = (
+        timeline.nights,
+        timeline.branch.commits,
+        json.loads(path.read_text()),
+    )
+    assert (commit.hash, commit.subject) == (stored["commit"], stored["subject"])
+    assert (night.created, night.unchecked) == (stored["created"], stored["unchecked"])
+    assert_holds([msgspec.structs.asdict(change) for change in night.changes], stored["changes"])
+    assert [each.since for each in night.open] == [each["since"] for each in stored["open"]]
 
 
 def test_a_run_on_files_replays_with_its_labels(cli):
