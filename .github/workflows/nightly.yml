@@ -16,24 +16,26 @@ concurrency:
 
 jobs:
   nightly:
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     timeout-minutes: 350
     environment:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
     env:
-      # Runners change their host name every night, and their CPU now and then.
-      ELDBENCH_MACHINE: "github-{cpu}"
+      # Each kind of CPU in the pool gets a folder of its own, whose name starts with this.
+      ELDBENCH_MACHINE: github
     steps:
       - uses: actions/checkout@v7
         with:
           fetch-depth: 0
 
-      - uses: actions/setup-python@v7
+      - id: python
+        uses: actions/setup-python@v7
         with:
           python-version: "3.11"
 
       - name: Install Valgrind
+        continue-on-error: true # the night then lists the counts as not checked
         run: sudo apt-get update -qq && sudo apt-get install -y -qq valgrind
 
       # History lives on a branch of its own: a commit to main would itself need measuring.
@@ -47,9 +49,25 @@ jobs:
             git -C "$RUNNER_TEMP/history" switch --orphan asv-history
           fi
 
+      - name: Restore the builds and the compiled kernels
+        id: cache
+        uses: actions/cache/restore@v5
+        continue-on-error: true
+        with:
+          path: |
+            .asv/builds
+            .asv/kernels
+          key: nightly-${{ steps.python.outputs.python-version }}-${{ github.run_id }}
+          restore-keys: nightly-${{ steps.python.outputs.python-version }}-
+
+      - name: Build the manual
+        continue-on-error: true
+        timeout-minutes: 15
+        run: make docs
+
       - name: Measure and publish
-        timeout-minutes: 330
-        run: make docs nightly
+        timeout-minutes: 300
+        run: make nightly NIGHTLY_ARGS=--budget=240
 
       - name: Keep the history
         if: ${{ !cancelled() }}
@@ -64,6 +82,16 @@ jobs:
               -c user.email='41898282+github-actions[bot]@users.noreply.github.com' \
               commit --message 'Add nightly results'
           git push origin asv-history
+
+      - name: Keep the builds and the compiled kernels
+        if: ${{ !cancelled() }}
+        uses: actions/cache/save@v5
+        continue-on-error: true
+        with:
+          path: |
+            .asv/builds
+            .asv/kernels
+          key: ${{ steps.cache.outputs.cache-primary-key }}
 
       - uses: actions/upload-pages-artifact@v5
         if: ${{ !cancelled() }}
