@@ -126,7 +126,7 @@ def side_by_side(case: str, base: str) -> tuple[list[Change], float]:
     both = comparer()
     series = [name for name in both.catalog(head).series if kind(name) == measure]
     if measure == TIME:
-        both.prepare([base, head], series)
+        both.prepare(base, head, series)
     elif CASES[case].is_planted:
         series = [name for name in series if TARGET in name]
     began = time.monotonic()

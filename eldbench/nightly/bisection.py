@@ -12,10 +12,9 @@ def next_commit(span: Span, branch: Branch) -> str | None:
     *inner, last = branch.changing(span.good, span.bad)
     inner = [commit for commit in inner if commit not in span.skipped]
     relevant = set(branch.changing(span.good, span.bad, scope_of(span.series)))
-    # A commit is blamed only against its own parent, in case the scope lacks a file that matters.
-    likely = (
-        [each for each in inner if each in relevant] or inner[-1:] * (last in relevant) or inner
-    )
+    likely = [commit for commit in inner if commit in relevant]
+    if not likely:  # the suspect's own parent comes first, in case the scope lacks a file
+        likely = inner[-1:] if last in relevant else inner
     return likely[len(likely) // 2] if likely else None
 
 

@@ -92,8 +92,7 @@ class Comparer:
         def changes() -> list[Change]:
             return [self._by_values(base, commit, name) for name in series]
 
-        sides = ((base, scope_of(series[0])), (commit, WHEEL))
-        self._measure({c: [s for s in series if self._value(c, s, at) is None] for c, at in sides})
+        self._measure_unknown(base, commit, series)
         doubtful = [change.series for change in changes() if change.verdict != Verdict.NO_CHANGE]
         self.measure([base, commit], doubtful)
         found = {change.series: change for change in changes()}
@@ -104,13 +103,12 @@ class Comparer:
         """Measure those of one suite's series that this run has not measured yet."""
         self._measure({commit: self._unmeasured(commit, series) for commit in commits})
 
-    def prepare(self, commits: list[str], series: list[str]) -> None:
+    def prepare(self, base: str, commit: str, series: list[str]) -> None:
         """Compile for the paired timings while the instructions are counted."""
-        commits = [commit for commit in commits if not self.fault(commit)]
-        counted = [name for name in series if kind(name) == INSTRUCTIONS]
-        paired = [name for name in series if kind(name) == TIME]
-        jobs = [functools.partial(self._try_out, commit, paired) for commit in commits]
-        _at_once([functools.partial(self.measure, commits, counted), *jobs])
+        if not (self.fault(base) or self.fault(commit)):
+            counted, paired = ([s for s in series if kind(s) == k] for k in (INSTRUCTIONS, TIME))
+            jobs = [functools.partial(self._try_out, each, paired) for each in (base, commit)]
+            _at_once([functools.partial(self._measure_unknown, base, commit, counted), *jobs])
 
     def explain(self, steps: list[Change]) -> None:
         """Note which function grew, in rises of instructions between the same two commits."""
@@ -144,6 +142,11 @@ class Comparer:
 
         jobs = [functools.partial(one, commit, series) for commit, series in due.items() if series]
         _at_once(jobs, 1 if any(is_timed(s) for each in due.values() for s in each) else _AT_ONCE)
+
+    def _measure_unknown(self, base: str, commit: str, series: list[str]) -> None:
+        old = [name for name in series if self._value(base, name, scope_of(name)) is None]
+        new = [name for name in series if self._value(commit, name, WHEEL) is None]
+        self._measure({base: old, commit: new})
 
     def _unmeasured(self, commit: str, series: list[str]) -> list[str]:
         tonight = self._night.values.get(self._build(commit).commit, {})

@@ -186,9 +186,12 @@ class Tracker:
         for span, change in zip(spans, changes, strict=True):
             assert span.moved is not None
             step = replace(change, commit=blamed)
+            if step.verdict != span.moved.verdict and bad != span.moved.commit:
+                span.good, span.bad = bad, span.moved.commit  # a noisy timing led the search astray
+                continue
             if step.verdict != span.moved.verdict:  # a sum of small steps, or another CPU's move
-                (step,) = comparer.compare(span.base, span.moved.commit, [span.series], pair=True)
-                step.commit = branch.origin(step.commit)
+                (whole,) = comparer.compare(span.base, bad, [span.series], pair=True)
+                step = replace(whole, commit=blamed)
             if others := branch.changing(step.base, step.commit)[:-1]:
                 step.note = verdicts.shared_note(step.note, others)
             if step.verdict == span.moved.verdict:

@@ -196,6 +196,11 @@ def test_small_steps_add_up(world, nightly):
     assert "+1.20%" in line and line.endswith(f"with the 2 commits before it, from {steps[0]}")
 
 
+def test_small_steps_in_time_are_blamed_where_they_first_add_up(world):
+    steps = [world.commit(time=1 + 0.01 * k, noise=1e-5) for k in range(1, 8)]
+    assert blamed(world.run(status=1)) == [("time(dual)", commit) for commit in steps[1::2]]
+
+
 def test_accepting_closes_a_regression_and_moves_the_baseline(world):
     world.commit(instructions=1100, iterations=120)
     world.run(status=1)
@@ -367,6 +372,14 @@ def test_check_writes_a_summary_and_no_history(world):
     summary = Path(".asv/check.md").read_text()
     assert "| slower | most in eld.kernels.chain | +2.00% |" in summary and "<b>" not in summary
     assert {path: path.read_bytes() for path in RESULTS.rglob("*.*")} == before
+
+
+def test_a_second_check_does_not_count_its_base_again(world):
+    base = world.commit(touch="eld/a.py")
+    for expected in (2, 1):
+        world.commit(touch="ralg/kernel.py")
+        assert world.run(f"--against={base}", status=0) == QUIET
+        assert len(world.measured) == expected
 
 
 def test_check_honours_an_acceptance(world):
