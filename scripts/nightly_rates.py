@@ -45,7 +45,7 @@ CASES = {
     "same-counts": Case("Unchanged code", "counts", 2, False),
     "sleep": Case("A sleep of 5%", "timing", 6, True),
     "same-times": Case("Unchanged code", "timing", 6, False),
-    "busy": Case("Unchanged code, one core busy", "timing", 4, False),
+    "busy": Case("Unchanged code, beside other work", "timing", 4, False),
     "kernel": Case("A comment in a kernel", "make check", 1, False),
     "docs": Case("Three commits to the docs", "make nightly", 1, False),
     "fifty": Case("A sleep of 5% in one of 50 commits", "make nightly", 1, True),

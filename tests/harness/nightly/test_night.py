@@ -198,7 +198,7 @@ def test_small_steps_add_up(world, nightly):
 
 def test_small_steps_in_time_are_blamed_where_they_first_add_up(world):
     steps = [world.commit(time=1 + 0.01 * k, noise=1e-5) for k in range(1, 8)]
-    assert blamed(world.run(status=1)) == [("time(dual)", commit) for commit in steps[1::2]]
+    assert blamed(world.run(status=1)) == sorted(("time(dual)", each) for each in steps[1::2])
 
 
 def test_accepting_closes_a_regression_and_moves_the_baseline(world):
