@@ -1,0 +1,3 @@
+_target_: misbehaving.fit
+name: fit
+path: fit.npz

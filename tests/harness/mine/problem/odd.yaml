@@ -1,0 +1,3 @@
+_target_: misbehaving.odd
+name: odd
+way: cone

@@ -1,0 +1,2 @@
+_target_: misbehaving.rarely
+name: rarely

@@ -1,0 +1,2 @@
+_target_: misbehaving.tabulated
+name: tabulated

@@ -1,0 +1,2 @@
+_target_: misbehaving.warm
+name: warm
