@@ -8,7 +8,8 @@ from typing import Any
 import eldbench
 
 project, release = "eldbench", eldbench.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions += ["sphinx.ext.mathjax", "sphinx-mathjax-offline"]
 root_doc = "README"
 include_patterns = ["*.md", "docs/**.md", "docs/**.rst", "results/*.md", "eld/data/README.md"]
 suppress_warnings = ["myst.header"]  # the pages in results/ are tables under small headings
@@ -18,6 +19,7 @@ myst_heading_anchors = 4
 default_role = "code"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
+napoleon_use_ivar = True
 
 html_theme = "furo"
 html_title = project
@@ -36,14 +38,6 @@ def _add_contents(app: Any, name: str, source: list[str]) -> None:
         source[0] = f"---\norphan: true\n---\n{source[0]}"
 
 
-def _arguments_as_terms(app: Any, *details: Any) -> None:
-    """Docstrings list arguments in a paragraph of `name: meaning` lines."""
-    lines, argument = details[-1], re.compile(r"^(\w+(?:, \w+)*): ", re.M)
-    paragraphs = "\n".join(lines).split("\n\n")
-    listed = (argument.sub(r"``\1``\n    ", p) if argument.match(p) else p for p in paragraphs[1:])
-    lines[:] = "\n\n".join([paragraphs[0], *listed]).split("\n")
-
-
 def _copy_front_page(app: Any, error: Exception | None) -> None:
     if error is None:
         shutil.copyfile(Path(app.outdir, f"{root_doc}.html"), Path(app.outdir, "index.html"))
@@ -51,5 +45,4 @@ def _copy_front_page(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> None:
     app.connect("source-read", _add_contents)
-    app.connect("autodoc-process-docstring", _arguments_as_terms)
     app.connect("build-finished", _copy_front_page)

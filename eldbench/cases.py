@@ -15,7 +15,7 @@ from eldbench.config.composing import compose
 from eldbench.config.schema import Config
 from eldbench.host import provenance
 from eldbench.store.record import ID_DIGITS
-from eldbench.studies.table import row_configs
+from eldbench.studies.planning import row_configs
 
 _FLEET_PERIODS = 24
 

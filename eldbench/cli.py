@@ -8,6 +8,7 @@ import sys
 from eldbench.config import exits
 from eldbench.config.arguments import for_hydra
 from eldbench.output import terminal
+from eldbench.store.files import to_json
 
 
 def main() -> int:
@@ -35,18 +36,18 @@ def _version() -> int:
 def _run() -> int:
     import hydra
 
-    from eldbench.config.composing import HYDRA_ERRORS, explain, plain_run
+    from eldbench.config.composing import HYDRA_ERRORS, LAUNCH_VARIABLE, explain, plain_run
     from eldbench.config.hydra_versions import VERSION_BASE, allow_lazy_help
     from eldbench.config.paths import CONF
     from eldbench.studies import sweeps
     from eldbench.tasks import run_job
 
     os.environ["HYDRA_FULL_ERROR"] = "1"  # makes Hydra raise, where it would print and exit with 1
-    os.environ["ELDBENCH_LAUNCH"] = secrets.token_hex(4)  # part of a sweep folder's name
+    os.environ[LAUNCH_VARIABLE] = secrets.token_hex(4)  # part of a sweep folder's name
     sys.argv[1:] = for_hydra(sys.argv[1:])
     try:
         if (composed := plain_run(sys.argv[1:])) is not None:
-            run_job(composed)
+            run_job(composed, sys.argv[1:])
         else:
             allow_lazy_help()
             hydra.main(str(CONF), "config", **VERSION_BASE)(run_job)()
@@ -60,6 +61,26 @@ def _run() -> int:
         if sweeps.SweepWatcher.folder is None:
             raise
         terminal.note(f"error: the launcher lost a job. {error}")
-        return max(exits.NOT_VERIFIED, sweeps.conclude(sweeps.SweepWatcher.folder))
-    folder = sweeps.SweepWatcher.folder
-    return exits.OK if folder is None else sweeps.conclude(folder)
+        return max(exits.NOT_VERIFIED, _sum_up_the_sweep())
+    return _sum_up_the_sweep()
+
+
+def _sum_up_the_sweep() -> int:
+    """The status is the worst of its jobs'."""
+    from eldbench.studies.sweeps import SweepWatcher, endings
+
+    if SweepWatcher.folder is None:
+        return exits.OK
+    jobs = endings(SweepWatcher.folder)
+    records = [job.record for job in jobs if job.record]
+    for understood in dict.fromkeys(tuple(record["understood"] or ()) for record in records):
+        terminal.understood(understood)
+    bad = [job for job in jobs if job.status != exits.OK]
+    tally = f"{len(jobs) - len(bad)} of {len(jobs)} jobs succeeded."
+    if reused := sum(bool(record.get("reused")) for record in records):
+        tally += f" {reused} were stored earlier; resume=false measures afresh."
+    if SweepWatcher.format == "json":
+        print("".join(to_json(record, indent=None) for record in records), end="")
+    tell = terminal.note if SweepWatcher.format == "json" else terminal.say
+    tell("\n".join([tally, *(job.line for job in bad)]))
+    return max((job.status for job in jobs), default=exits.NOT_VERIFIED)

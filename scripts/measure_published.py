@@ -17,9 +17,13 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from eldbench.config import exits
+from eldbench.store.files import appearing_whole
+
 ROOT = Path(__file__).resolve().parents[1]
 SAMPLES = ROOT / "results" / "samples"
 
+_COUNTS_FAILURES = "tuned"  # this study publishes how many solves are not verified
 _QP = "'peers.only=[dual,piqp,highs]'"
 _CALLS = "-m task=peers threads=1 repeats=1"
 # Arguments of run.py, or a script that takes the folder.
@@ -58,7 +62,9 @@ def measure(study: str, folder: Path) -> None:
         command = (
             [*words, str(folder)] if is_script else ["run.py", *words, f"results_dir={folder}"]
         )
-        subprocess.run([sys.executable, *command], cwd=ROOT)  # some peers are meant to fall short
+        status = subprocess.run([sys.executable, *command], cwd=ROOT).returncode
+        if status != exits.OK and (status, study) != (exits.NOT_VERIFIED, _COUNTS_FAILURES):
+            sys.exit(f"error: {line} ended with status {status}. The samples are as they were.")
 
 
 def pack(study: str, folder: Path) -> None:
@@ -72,8 +78,12 @@ def pack(study: str, folder: Path) -> None:
         contents[path] = _compact(record)
         if _needs_trace(study, record):
             contents[path.with_name("trace.csv")] = path.with_name("trace.csv").read_bytes()
-    SAMPLES.mkdir(exist_ok=True)
-    with tarfile.open(SAMPLES / f"{study}.tar.xz", "w:xz") as archive:
+    if not contents:
+        sys.exit(f"error: {folder} has no results. The samples are as they were.")
+    with (
+        appearing_whole(SAMPLES / f"{study}.tar.xz") as draft,
+        tarfile.open(draft, "w:xz") as archive,
+    ):
         for path, content in sorted(contents.items(), key=lambda item: (item[0].name, item[0])):
             if os.fsencode(ROOT) in content or os.fsencode(folder) in content:
                 sys.exit(f"error: {path} names a folder of this computer")

@@ -47,4 +47,4 @@ def ravine() -> str:
         axes.plot(0, 0, "k*")
         axes.set(xlim=(-11, 3), ylim=(-5.5, 5.5), xticks=[], yticks=[], aspect="equal")
         axes.spines[:].set_visible(False)
-    return plots.svg(panels[0])
+    return plots.finished(panels[0]).svg()

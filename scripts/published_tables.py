@@ -2,7 +2,6 @@
 
 import functools
 import statistics
-from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,50 +10,53 @@ import check_days
 import check_search
 import method_picture
 import nightly_rates
+import pandas as pd
 
-from eldbench.analysis.call_profiles import CallStandings
-from eldbench.analysis.claims import Groups
-from eldbench.analysis.profiles import Standings, all_standings
+from eldbench.analysis.benchmarks import SOLVED, by_benchmark, size_of
+from eldbench.analysis.frames import Row
 from eldbench.analysis.ranking import ranking
+from eldbench.analysis.standings import Standings, all_standings, paired_ratio
 from eldbench.output import (
     benchmark_figures,
     benchmark_tables,
-    call_tables,
     paper_table,
     report,
     roofline_figures,
     roofline_tables,
 )
+from eldbench.output.contents import Contents
 from eldbench.output.tables import Table, number, significant
 from eldbench.problems.convex.large import NONOPT
-from eldbench.store.instances import Instance, newest_instances
 from eldbench.store.machine_file import all_machines
 from eldbench.store.reading import all_records, finished_runs
-from eldbench.store.record import Run
+from eldbench.store.record import Record, Run
 from eldbench.store.run_folder import stored_table
 
 Texts = dict[str, str]
 
 
+_HEADLINE_ROW = ("n40", "ralgb5", 1e-6, 0)
+
+Benchmark = list[Row]  # the solvers on one problem
+
+
 class Study:
     def __init__(self, folder: Path) -> None:
-        self.folder, self.records = folder, all_records(folder)
-        self.runs = finished_runs(self.records)
+        self.folder, records = folder, all_records(folder)
+        self.runs = finished_runs(records)
+        self.contents = Contents(records, self._starts("ralgb5"), self._starts("ralgb5_retuned"))
 
     @functools.cached_property
-    def instances(self) -> list[Instance]:
-        return newest_instances(self.records, self.folder)
+    def benchmarks(self) -> list[Benchmark]:
+        return by_benchmark(self.contents.benchmarks)
 
     @functools.cached_property
     def sets(self) -> dict[str, Standings]:
-        return {standings.name: standings for standings in all_standings(self.instances)}
+        return {each.name: each for each in all_standings(self.contents.benchmarks)}
 
-    def starts(self, solver: str) -> Groups:
-        groups: Groups = defaultdict(list)
-        for run in sorted(self.runs, key=lambda run: (run.n, run.eps_x, run.start)):
-            if run.solver == solver:
-                groups[run.problem, run.eps_x].append(run)
-        return dict(groups)
+    def _starts(self, solver: str) -> list[Record]:
+        runs = (run for run in self.runs if run.solver == solver)
+        return [*sorted(runs, key=lambda run: (run.start, run.n, run.eps_x))]
 
 
 def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
@@ -62,19 +64,21 @@ def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
     table, functions = studies["table"], studies["functions"]
     kernel, dual, days = studies["kernel"], studies["dual"], studies["days"]
     machines = all_machines(studies["machine"].folder)
-    (example,) = (each for each in functions.instances if each.title.startswith("unit_commitment"))
-    files = {
-        f"results/{name}": text
-        for name, text in paper_table.files([*table.starts("ralgb5").values()]).items()
-    } | {
+    (example,) = (each for each in functions.benchmarks if each[0]["problem"] == "unit_commitment")
+    errors = benchmark_figures.convergence(example)
+    assert errors is not None
+    outputs = paper_table.outputs(table.contents.rows(table.contents.table))
+    files = {f"results/{name}": text for name, text in paper_table.files(outputs).items()} | {
         "results/peers.md": benchmark_tables.markdown(
-            kernel.instances + dual.instances + days.instances
+            pd.concat(
+                [each.contents.benchmarks for each in (kernel, dual, days)], ignore_index=True
+            )
         ),
         "results/functions.md": _calls_by_problem(functions),
         "docs/pictures/roofline.svg": [*roofline_figures.limit_charts(machines).values()][-1],
         "docs/pictures/ravine.svg": method_picture.ravine(),
-        "docs/pictures/errors.svg": benchmark_figures.convergence(example) or "",
-        "docs/pictures/profiles.svg": benchmark_figures.call_profiles(_untuned(functions)),
+        "docs/pictures/errors.svg": errors.svg(),
+        "docs/pictures/profiles.svg": benchmark_figures.call_profiles(_untuned(functions)).svg(),
     }
     tables = {
         "claims": _claims(table),
@@ -96,55 +100,58 @@ def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
 
 
 def _claims(study: Study) -> Table:
-    claims = report.judged_claims(study.starts("ralgb5"), study.starts("ralgb5_retuned"))
+    claims = report.checked_claims(study.contents)
     rows = [[claim.statement, claim.measured, claim.verdict] for claim in claims]
     return Table("", ["claim", "on stand-in data", "verdict"], rows, text_columns=3)
 
 
-def _iteration_ratio(instance: Instance, peer: str) -> float | None:
-    paces = {r.peer: r.seconds_per_iteration for r in instance.results if r.seconds_per_iteration}
-    return paces[peer] / paces["ralgb5"] if peer in paces else None
+def _iteration_ratios(benchmark: Benchmark) -> dict[str, float]:
+    """Each solver's time for an iteration, over ralgb5's."""
+    paces = {
+        r["solver"]: r["seconds_per_iteration"] for r in benchmark if r["seconds_per_iteration"]
+    }
+    return {solver: pace / paces["ralgb5"] for solver, pace in paces.items()}
 
 
 def _kernel(study: Study) -> Table:
-    peers = ("blas", "numpy", "intvalpy", "octave")
-    rows = [
-        [
-            str(each.n),
-            f"{1 / (_iteration_ratio(each, 'floor') or 1):.1f}",
-            *(number(_iteration_ratio(each, peer), ".1f") for peer in peers),
-        ]
-        for each in study.instances
-    ]
+    peers, rows = ("blas", "numpy", "intvalpy", "octave"), []
+    for benchmark in study.benchmarks:
+        ratios = _iteration_ratios(benchmark)
+        cells = (number(ratios.get(peer), ".1f") for peer in peers)
+        rows.append([str(size_of(benchmark[0])), f"{1 / ratios['floor']:.1f}", *cells])
     header = ["n", "an iteration, in floor passes", "times faster than blas"]
     return Table("", header + [f"than {peer}" for peer in peers[1:]], rows, text_columns=0)
 
 
-def _lead(instance: Instance, *peers: str) -> float | None:
-    """The fastest of these QP peers' time, or of all of them, over the dual solver's."""
-    solved = {r.peer: r for r in instance.results if r.is_solved}
-    rivals = [r for r in solved.values() if r.kind == "qp" and (not peers or r.peer in peers)]
-    times = [result.seconds for result in rivals if result.seconds]
-    return min(times) / (solved["dual"].seconds or 0) if times else None
-
-
-def _leads(instances: list[Instance], *peers: str) -> list[float]:
-    return [lead for each in instances if (lead := _lead(each, *peers))]
+def _leads(benchmarks: list[Benchmark], *peers: str) -> list[float]:
+    """On each problem, the fastest of these QP peers' time, or of all, over the dual solver's."""
+    leads = []
+    for benchmark in benchmarks:
+        solved = {row["solver"]: row for row in benchmark if row["state"] in SOLVED}
+        rivals = [row for name, row in solved.items() if name in (peers or solved)]
+        if times := [row["seconds"] for row in rivals if row["family"] == "qp"]:
+            leads.append(min(times) / solved["dual"]["seconds"])
+    return leads
 
 
 def _dual(kernel: Study, dual: Study, days: Study) -> Table:
-    real = days.sets["pglib_uc"].instances
+    real = days.sets["pglib_uc"].problems
     groups = {"The set pglib_uc": real}
     for family in ("rts_gmlc", "ca", "ferc"):
-        groups[f"Its {family} days"] = [each for each in real if each.title.startswith(family)]
-    groups["The set pglib"] = dual.sets["pglib"].instances
-    singles = [each for each in kernel.instances + dual.instances if "dual" in each.entrants]
-    groups |= {each.title: [each] for each in singles if not each.set}
+        groups[f"Its {family} days"] = [
+            each for each in real if each[0]["title"].startswith(family)
+        ]
+    groups["The set pglib"] = dual.sets["pglib"].problems
+    for each in kernel.benchmarks + dual.benchmarks:
+        if "dual" in each[0]["solvers"] and not each[0]["set"]:
+            groups[each[0]["title"]] = [each]
     rows = []
-    for title, instances in groups.items():
-        best = _leads(instances)
+    for title, benchmarks in groups.items():
+        best = _leads(benchmarks)
         means = [
-            f"{statistics.geometric_mean(leads):.1f}" if (leads := _leads(instances, peer)) else "-"
+            f"{statistics.geometric_mean(leads):.1f}"
+            if (leads := _leads(benchmarks, peer))
+            else "-"
             for peer in ("piqp", "highs")
         ]
         ends = f"{min(best):.1f} to {max(best):.1f}" if len(best) > 1 else ""
@@ -153,9 +160,9 @@ def _dual(kernel: Study, dual: Study, days: Study) -> Table:
 
 
 def _tuned(study: Study) -> Table:
-    rows = []
+    rows, runs = [], study.contents.rows([*study.runs])
     for problem in ("random", "n40", "n12", "n10"):
-        ranked = ranking([run for run in study.runs if run.problem == problem])
+        ranked = ranking(runs[runs["problem"] == problem])
         (row,) = (row for row in ranked if row["settings"].startswith("tuned"))
         ratios = (f"{row[key]:.2f}" for key in ("ratio", "median_ratio", "worst_ratio"))
         rows.append([problem, f"{row['verified']} of {row['runs']}", str(row["paired"]), *ratios])
@@ -164,31 +171,24 @@ def _tuned(study: Study) -> Table:
 
 def _calls_by_problem(study: Study) -> str:
     """Without their times, which one round cannot give."""
-    sets = {f"The set {name}": CallStandings(each) for name, each in study.sets.items()}
-    shown = (call_tables.by_problem, call_tables.ranking)
-    return "\n".join(table(*pair).markdown() for pair in sets.items() for table in shown)
+    tables = (benchmark_tables.of_calls(f"The set {k}", each) for k, each in study.sets.items())
+    return "\n".join(table.markdown() for pair in tables for table in pair)
 
 
-def _untuned(study: Study) -> CallStandings:
-    instances = study.sets["applied"].instances + study.sets["families"].instances
-    return CallStandings(Standings("", instances, len(instances)))
+def _untuned(study: Study) -> Standings:
+    return Standings(pd.concat([study.sets["applied"].rows, study.sets["families"].rows]))
 
 
 def _function_sets(study: Study) -> Table:
-    solvers = list(study.sets["applied"].times)
-    rows = []
+    solvers, rows = study.sets["applied"].solvers, []
     for name in ("applied", "families", "classical", "large"):
-        standings = CallStandings(study.sets[name])
-        cells = {
-            row["solver"]: f"{row['reached']['1e-06']}"
-            + (
-                f" ({ratio:.1f})"
-                if (ratio := standings.paired_ratio(row["solver"], "auto"))
-                else ""
+        standings, cells = study.sets[name], {}
+        for row in standings.by_calls():
+            ratio = paired_ratio(standings.calls(), row["solver"], "auto")
+            cells[row["solver"]] = str(row["reached"]["1e-06"]) + (
+                f" ({ratio:.1f})" if ratio else ""
             )
-            for row in standings.rows()
-        }
-        rows.append([name, str(len(standings.instances)), *(cells.get(s, "-") for s in solvers)])
+        rows.append([name, str(len(standings.problems)), *(cells.get(s, "-") for s in solvers)])
     return Table("", ["set", "problems", *solvers], rows)
 
 
@@ -212,10 +212,10 @@ def _nonopt(study: Study) -> Table:
 
 
 def _headline(table: Study, kernel: Study, days: Study, functions: Study) -> str:
-    blas = [_iteration_ratio(each, "blas") or 0 for each in kernel.instances]
-    n40 = table.starts("ralgb5")["n40", 1e-6][0]
-    fleets, untuned = days.sets["pglib_uc"].instances, _untuned(functions)
-    ours, rival, *_ = untuned.rows()
+    blas = [_iteration_ratios(each)["blas"] for each in kernel.benchmarks]
+    n40 = next(r for r in table.runs if (r.problem, r.solver, r.eps_x, r.start) == _HEADLINE_ROW)
+    fleets, untuned = days.sets["pglib_uc"].problems, _untuned(functions)
+    ours, rival, *_ = untuned.by_calls()
     assert ours["solver"] == "auto", "the headline needs other words"
     return (
         f"- An iteration of the paper's method is **{min(blas):.1f} to {max(blas):.1f} times** "

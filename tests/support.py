@@ -10,6 +10,10 @@ from pathlib import Path
 
 import pytest
 
+from eldbench.config.composing import compose
+from eldbench.studies import experiments
+from eldbench.studies.study import Study
+
 ROOT = Path(__file__).resolve().parent.parent
 
 # From PIQP and Clarabel, run apart from this project; soroudi4 and wood3 are published too.
@@ -88,3 +92,10 @@ def need(available, what):
     """Skip where an optional tool is missing; in .ci/run, which installs them all, fail."""
     if not available:
         (pytest.fail if os.environ.get("ELDBENCH_ALL_TOOLS") else pytest.skip)(f"needs {what}")
+
+
+def solve_and_store(*overrides, **options):
+    """One run in this process, as the command line would make it."""
+    config = compose(*overrides)
+    with Study(config.results, **options) as study:
+        return experiments.solve(study, config)

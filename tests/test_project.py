@@ -2,12 +2,14 @@
 
 import ast
 import doctest
+import inspect
 import re
 import shutil
 import subprocess
 import sys
 
 import pytest
+import released
 from support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -20,6 +22,19 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     text = page.read_text().replace("```", "")
     examples = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
     assert doctest.DocTestRunner().run(examples).failed == 0
+
+
+PUBLIC = {name: found for name, found in released.public_objects() if ".cases." not in name}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert "Examples\n--------" in inspect.getdoc(PUBLIC[name])
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    for examples in doctest.DocTestFinder().find(PUBLIC[name], name):
+        runner.run(examples)
+    assert runner.tries and not runner.failures
 
 
 def anchors_of(page):

@@ -4,6 +4,7 @@ released*.json and tests/stored/schema-1 were made by the releases. Add to them;
 """
 
 import csv
+import html
 import json
 import shutil
 import subprocess
@@ -110,5 +111,5 @@ def test_a_stored_contest_shows_in_the_report(cli):
     page = (cli.results / "report.html").read_text()
     (contest,) = (json.loads(path.read_text()) for path in STORED.glob("peers/*"))
     for result in contest["results"]:
-        assert result["description"].replace("'", "&#x27;") in page
+        assert result["description"] in html.unescape(page)
         assert result["seconds"] is None or f">{result['seconds']:.3g}<" in page

@@ -2,10 +2,11 @@
 
 import math
 import random
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class Controls:
 class Outcome:
     """A solver's answer, not yet verified."""
 
-    dispatch: Array  # (periods, units), MW
+    x: Array  # of a dispatch problem: (periods, units), MW
     status: str
     message: str
     iterations: int
@@ -58,9 +59,39 @@ class Outcome:
     trace: Array  # (iterations, 2); calls and the best objective value after each
     prices: Array | None = None  # (periods,), cost of one more MW of demand
 
+    @property
+    def dispatch(self) -> Array:
+        return self.x
+
+
+class Timed(NamedTuple):
+    outcome: Outcome
+    seconds: float
+    setup_seconds: float | None = None  # the part of them before the solver iterates
+
 
 class Solver(ABC):
+    """A method with its settings. The defaults here are those of the three built-in ones."""
+
     uses_eps_x: ClassVar[bool] = True
+    # A built-in solver stamps its iterations, keeps its time limit and stops when it is asked to.
+    is_built_in: ClassVar[bool] = True
+
+    @property
+    def users_target(self) -> str | None:
+        """The name of the user's function, if the solver is one."""
+        return None
+
+    def parameters(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def takes_eps_x(self) -> bool:
+        return self.uses_eps_x
+
+    def timed_run(self, system: System, controls: Controls) -> Timed:
+        began = time.perf_counter()
+        outcome = self.run(system, controls)
+        return Timed(outcome, time.perf_counter() - began)
 
     @abstractmethod
     def run(self, system: System, controls: Controls) -> Outcome: ...

@@ -1,19 +1,21 @@
 """A solver that is a function, named by its import path: a peer, or anyone's own."""
 
 import copy
+import functools
 import inspect
+import pickle
 import pkgutil
 import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from eld.answer import Answer
 from eld.model import Array, System
-from eld.solvers.base import Controls, Outcome, Solver
+from eld.solvers.base import Controls, Outcome, Solver, Timed
 from eld.solvers.dual import Dual
 from eld.verification import Verification
 from ralg.options import check_count
@@ -21,13 +23,15 @@ from ralg.options import check_count
 _CONTROLS = ("eps_x", "time_limit", "threads")  # passed to a function that names them
 _NEARLY_ALL = 0.95  # a solver that watches the clock may stop just short of its limit
 
+_unpickled = functools.cache(pickle.loads)  # so that what it compiles lasts, as in a module
+
 
 class BadTarget(Exception):
     """The function cannot be imported, or does not take its settings."""
 
 
 class SolverFailed(Exception):
-    """There is no answer to judge."""
+    """There is no answer to verify."""
 
     def __init__(self, message: str, status: str = "failed", trace: str | None = None) -> None:
         super().__init__(message, status, trace)
@@ -46,12 +50,6 @@ class SelfTimed(Answer):
     threads: int | None = None  # that it really used
 
 
-class Timed(NamedTuple):
-    outcome: Outcome
-    seconds: float
-    setup_seconds: float | None = None  # the part of them before the solver iterates
-
-
 @dataclass(frozen=True)
 class FunctionSolver(Solver):
     """Making one imports nothing. Only `load`, and what calls it, runs the target's code."""
@@ -59,10 +57,20 @@ class FunctionSolver(Solver):
     target: str
     settings: dict[str, Any] = field(default_factory=dict)
     keeps_matrix: bool = False
+    pickled: bytes | None = field(default=None, repr=False)  # one that cannot be imported
+
+    is_built_in = False
 
     @property
-    def is_ours(self) -> bool:
-        return self.target.startswith(("eld.peers.", "eldbench.problems.solvers."))
+    def users_target(self) -> str | None:
+        is_ours = self.target.startswith(("eld.peers.", "eldbench.problems.solvers."))
+        return None if is_ours else self.target
+
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.settings)
+
+    def takes_eps_x(self) -> bool:
+        return "eps_x" in self.load()[1]
 
     def check_size(self, units: int, periods: int) -> None:
         if self.keeps_matrix:
@@ -72,7 +80,9 @@ class FunctionSolver(Solver):
     def load(self) -> tuple[Callable[..., Any], list[str]]:
         """The function, and the controls that it asks for."""
         try:
-            function = pkgutil.resolve_name(self.target)
+            function = (
+                _unpickled(self.pickled) if self.pickled else pkgutil.resolve_name(self.target)
+            )
         except (Exception, SystemExit) as error:
             cause = f"{type(error).__name__}: {error}"
             raise BadTarget(f"solver._target_ {self.target} cannot be imported: {cause}") from None
@@ -102,7 +112,9 @@ class FunctionSolver(Solver):
                 message += ". It was given a dispatch problem: is it a solver for functions?"
             raise SolverFailed(message, trace=traceback.format_exc()) from None
         seconds = time.perf_counter() - began
-        told = returned if self.is_ours and isinstance(returned, SelfTimed) else SelfTimed(())
+        told = (
+            returned if not self.users_target and isinstance(returned, SelfTimed) else SelfTimed(())
+        )
         seconds, threads = told.seconds or seconds, told.threads or controls.threads or 1
 
         late = controls.time_limit is not None and seconds >= controls.time_limit * (

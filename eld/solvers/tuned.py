@@ -78,7 +78,7 @@ class Tuned(Solver):
         if len(reduction.fleet.a) == 0:  # every output is fixed
             return self._run(system, controls)
         outcome = self._run(reduction.as_system(), controls)
-        return replace(outcome, dispatch=reduction.dispatch(outcome.dispatch))
+        return replace(outcome, x=reduction.dispatch(outcome.dispatch))
 
     def _run(self, system: System, controls: Controls) -> Outcome:
         session = Session(controls, self.max_iterations)

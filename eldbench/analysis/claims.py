@@ -1,18 +1,17 @@
 """The paper's claims, each with our measurement and a computed verdict.
 
 Counts are chaotic: a change in the last bit of the start moves them by a tenth. So a claim on
-counts is judged by an interval over starts, and only once there are enough of them.
+counts is tested by an interval over starts, and only once there are enough of them.
 """
 
 import math
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from eld.model import Array
 from eldbench.analysis.intervals import of_mean
-from eldbench.store.record import Run
 
 HOLDS, FAILS, DIFFERS = "holds", "does not hold", "differs on stand-in data"
 CANNOT_TELL, UNKNOWN = "cannot tell", "not measured"
@@ -22,7 +21,6 @@ TIGHT, LOOSE = 1e-6, 1e-4  # eps_x
 _SMALL, _LARGE = ("n10", "n12"), ("n40",)
 _ROUNDING_LEVEL = 1e-9  # below this gap, a trace shows rounding more than the method
 
-Groups = dict[tuple[str, float], list[Run]]  # by problem and eps_x; one run for each start
 Values = dict[str, list[float]]  # by problem; one value for each start
 
 
@@ -34,27 +32,20 @@ class Claim:
     verdict: str
 
 
-def judge_claims(groups: Groups, retuned: Groups, gains: Values) -> list[Claim]:
-    """`groups` has the paper's settings, `retuned` our choice of its parameters."""
-    by_start: dict[str, dict[int, list[Run]]] = {}
-    for (problem, _), group in groups.items():
-        for run in group:
-            by_start.setdefault(problem, {}).setdefault(run.start, []).append(run)
-    ranges: Values = defaultdict(list)
-    gaps: Values = defaultdict(list)
-    calls: Values = defaultdict(list)
-    for problem, starts in by_start.items():
-        for runs in starts.values():
-            if len(runs) > 1:
-                ranges[problem].append(float(np.ptp([_or_inf(run.cost) for run in runs])))
-            gaps[problem] += [_or_inf(run.gap) for run in runs if run.eps_x <= 1e-5]
-            iterations = max(1, sum(run.iterations for run in runs))
-            calls[problem].append(sum(run.calls for run in runs) / iterations)
+def check_claims(runs: pd.DataFrame, retuned: pd.DataFrame, gains: Values) -> list[Claim]:
+    """`runs` have the paper's settings, and `retuned` our choice of its parameters.
 
-    def savings(others: Groups, eps_x: float, problems: tuple[str, ...]) -> Values:
-        return {
-            p: _savings(groups.get((p, TIGHT), []), others.get((p, eps_x), [])) for p in problems
-        }
+    Each has one run for each problem, eps_x and start.
+    """
+    ranges: Values = {}
+    gaps: Values = {}
+    calls: Values = {}
+    runs = runs.astype({"cost": float, "gap": float}).fillna({"cost": math.inf, "gap": math.inf})
+    for problem, of_problem in runs.groupby("problem", sort=False):
+        name, starts = str(problem), [start for _, start in of_problem.groupby("start")]
+        ranges[name] = [float(np.ptp(start["cost"])) for start in starts if len(start) > 1]
+        gaps[name] = of_problem.loc[of_problem["eps_x"] <= 1e-5, "gap"].tolist()
+        calls[name] = [start["calls"].sum() / max(1, start["iterations"].sum()) for start in starts]
 
     return [
         _at_most(
@@ -86,7 +77,7 @@ def judge_claims(groups: Groups, retuned: Groups, gains: Values) -> list[Claim]:
         _within(
             "eps_x = 1e-4 saves nearly 30% on the small systems.",
             "It saves 25% to 35% of the iterations of 1e-6.",
-            savings(groups, LOOSE, _SMALL),
+            _savings(runs, runs, LOOSE, _SMALL),
             ".1%",
             (0.25, 0.35),
             otherwise=DIFFERS,
@@ -94,7 +85,7 @@ def judge_claims(groups: Groups, retuned: Groups, gains: Values) -> list[Claim]:
         _within(
             "eps_x = 1e-4 saves 8.6% on the large system.",
             "The same saving is within five points of 8.6%.",
-            savings(groups, LOOSE, _LARGE),
+            _savings(runs, runs, LOOSE, _LARGE),
             ".1%",
             (0.036, 0.136),
             otherwise=DIFFERS,
@@ -103,7 +94,7 @@ def judge_claims(groups: Groups, retuned: Groups, gains: Values) -> list[Claim]:
             "The choice of parameters alone saves 30 to 50%.",
             "solver=ralgb5_retuned, chosen on other starts, saves 30% or more of the iterations "
             "at eps_x = 1e-6. A run that is not verified saves nothing.",
-            savings(retuned, TIGHT, _SMALL + _LARGE),
+            _savings(runs, retuned, TIGHT, _SMALL + _LARGE),
             ".1%",
             (0.3, 1),
             otherwise=DIFFERS,
@@ -111,14 +102,15 @@ def judge_claims(groups: Groups, retuned: Groups, gains: Values) -> list[Claim]:
     ]
 
 
-def _or_inf(value: float | None) -> float:
-    return math.inf if value is None else value
-
-
-def _savings(usual: list[Run], others: list[Run]) -> list[float]:
-    counts = {run.start: run.iterations for run in usual if run.iterations}
-    pairs = [(run, counts[run.start]) for run in others if run.start in counts]
-    return [1 - run.iterations / count if run.verified else 0.0 for run, count in pairs]
+def _savings(
+    runs: pd.DataFrame, others: pd.DataFrame, eps_x: float, problems: tuple[str, ...]
+) -> Values:
+    """The share of the iterations at eps_x = TIGHT that the others save, from each start."""
+    usual = runs[(runs["eps_x"] == TIGHT) & (runs["iterations"] > 0)]
+    usual = usual[["problem", "start", "iterations"]].rename(columns={"iterations": "usual"})
+    pairs = others[others["eps_x"] == eps_x].merge(usual, on=["problem", "start"])
+    saved = (1 - pairs["iterations"] / pairs["usual"]).where(pairs["verified"].astype(bool), 0.0)
+    return {problem: saved[pairs["problem"] == problem].tolist() for problem in problems}
 
 
 def _at_most(statement: str, test: str, values: Values, limit: float) -> Claim:

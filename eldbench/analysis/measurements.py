@@ -47,12 +47,13 @@ def from_runs(runs: Iterable[Run]) -> Iterator[Measurement]:
         here = run.environment
         timed_by = "contests" if run.contest else "concurrent runs" if run.concurrent else RUNS
         label = f"{run.problem} {run.solver} {run.eps_x:.0e}"
+        paper = published.row_for(run.config["problem"].get("kind"), run.problem, run.eps_x)
         yield Measurement(
             Setup(here.host, here.cpu, run.machine, here.isa, run.threads_allowed, timed_by),
             run.case_id,
             label + (f" start {run.start}" if run.start else ""),
             run.start,
-            published.row_for(run) if run.solver == "ralgb5" else None,
+            paper if run.solver == "ralgb5" else None,
             run.code_id,
             run.x_sha256[:ID_DIGITS],
             run.iterations,

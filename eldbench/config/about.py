@@ -46,10 +46,6 @@ class About:
         except importlib.metadata.PackageNotFoundError:
             return None
 
-    def script_path(self) -> Path:
-        usual = Path(self.script or "")
-        return Path(os.environ.get("ELDBENCH_SCRIPTS") or usual.parent, usual.name)
-
     def missing(self) -> str | None:
         """Why the solver cannot run here."""
         if self.package and self.version() is None:
@@ -58,9 +54,13 @@ class About:
             return f"{self.package} is not installed{extra if self.extra else ''}"
         if self.program and shutil.which(self.program) is None:
             return f"{self.program} is not on PATH"
-        if self.script and not self.script_path().is_file():
-            return f"{self.script_path()} is missing; set ELDBENCH_SCRIPTS to its folder"
+        if self.script and not script_path(self.script).is_file():
+            return f"{script_path(self.script)} is missing; set ELDBENCH_SCRIPTS to its folder"
         return None
+
+
+def script_path(usual: str) -> Path:
+    return Path(os.environ.get("ELDBENCH_SCRIPTS") or Path(usual).parent, Path(usual).name)
 
 
 BUILT_IN = {

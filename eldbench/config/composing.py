@@ -3,7 +3,7 @@
 import contextlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from eldbench.config.schema import Config, parse
 from eldbench.config.sections import did_you_mean
 
 HYDRA_ERRORS = (HydraException, OmegaConfBaseException)
+LAUNCH_VARIABLE = "ELDBENCH_LAUNCH"  # the command line sets it, and its jobs inherit it
 _GROUPS = ("problem", "solver", "machine")
 
 # For the sweep's folder, which Hydra makes itself.
@@ -37,8 +38,16 @@ def resolve(composed: DictConfig) -> dict[str, Any]:
 
 def compose(*overrides: str) -> Config:
     """The config that this command line would give."""
+    return parse(compose_plain(*overrides), keys_of(overrides), code_folders())
+
+
+def compose_plain(*overrides: str) -> dict[str, Any]:
     with _hydra():
-        return parse(resolve(hydra.compose("config", list(overrides))))
+        return resolve(hydra.compose("config", list(overrides)))
+
+
+def keys_of(overrides: Iterable[str]) -> list[str]:
+    return [override.lstrip("+~").partition("=")[0] for override in overrides]
 
 
 def plain_run(arguments: list[str]) -> DictConfig | None:
@@ -60,15 +69,19 @@ def plain_run(arguments: list[str]) -> DictConfig | None:
 
 @contextlib.contextmanager
 def _hydra() -> Iterator[None]:
-    """Inside a job, Hydra is already set up, with the user's --config-dir."""
+    """Inside our own job, Hydra is set up already. Another program's Hydra is set aside."""
+    outer = GlobalHydra.instance().hydra
     try:
-        if GlobalHydra.instance().is_initialized():
+        if outer and LAUNCH_VARIABLE in os.environ:
             yield
         else:
+            GlobalHydra.instance().clear()
             with hydra.initialize_config_dir(str(CONF), **VERSION_BASE):
                 yield
     except HYDRA_ERRORS as error:
         raise UsageError(explain(error)) from None
+    finally:
+        GlobalHydra.instance().hydra = outer
 
 
 def expand(overrides: list[str]) -> list[list[str]]:
@@ -84,7 +97,8 @@ def expand(overrides: list[str]) -> list[list[str]]:
 
 def config_folders() -> list[Path]:
     """The user's folders of configs, such as --config-dir."""
-    sources = HydraConfig.get().runtime.config_sources if HydraConfig.initialized() else []
+    is_our_job = HydraConfig.initialized() and LAUNCH_VARIABLE in os.environ
+    sources = HydraConfig.get().runtime.config_sources if is_our_job else []
     return [Path(s.path) for s in sources if s.schema == "file" and Path(s.path) != CONF]
 
 

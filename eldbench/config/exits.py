@@ -6,5 +6,5 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 
 
-class UsageError(Exception):
+class UsageError(ValueError):
     """Bad config or input. The message names the cause, and no traceback is shown."""

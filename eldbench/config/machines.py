@@ -65,7 +65,9 @@ class Machine:
     def allowed_threads(self, asked: int | None) -> int:
         """The least of the request, the profile's limit, the cores and a container's quota."""
         pinned = len(set(self.affinity or ()))
-        return min(filter(None, (asked, self.threads, pinned, usable_threads())))
+        return min(
+            filter(None, (asked, self.threads, pinned, usable_threads(asked or self.threads)))
+        )
 
     @contextlib.contextmanager
     def pinned(self) -> Iterator[None]:

@@ -178,6 +178,7 @@ class Made(ProblemConfig):
 
     target: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
+    pickled: bytes | None = field(default=None, repr=False)  # an Objective, in place of the call
 
     @staticmethod
     def parse(section: dict[str, Any]) -> "Made":
@@ -206,6 +207,21 @@ class Made(ProblemConfig):
         raise UsageError(f"problem={self.name} is made by {self.target}, which only a task calls")
 
 
+@dataclass(frozen=True)
+class InMemory(ProblemConfig):
+    """A System that was handed to the Python API. A record keeps its data, but not here."""
+
+    system: Any = field(default=None, repr=False)
+
+    def section(self) -> dict[str, Any]:
+        return {"kind": self.kind, "name": self.name, "note": self.note}
+
+    def _load(self) -> eld.System:
+        if not isinstance(self.system, eld.System):
+            raise UsageError("problem.kind=in_memory is for an eld.System that is given in Python")
+        return self.system
+
+
 KINDS: dict[str, type[ProblemConfig]] = {
     "bundled": Bundled,
     "files": Files,
@@ -213,4 +229,5 @@ KINDS: dict[str, type[ProblemConfig]] = {
     "random": Random,
     "pglib": Pglib,
     "pglib_uc": PglibUc,
+    "in_memory": InMemory,
 }

@@ -1,6 +1,7 @@
 """The typed config. Hydra's dictionaries stop here; conf/ holds the defaults."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -83,6 +84,26 @@ class Config(ChosenSolver, _TopLevel):
     verify: Tolerances
     table: TableRows
     peers: PeerSettings
+    # These two say how the config came about, and are not stored.
+    given: tuple[str, ...] = dataclasses.field(default=(), compare=False)  # the user's keys
+    code_folders: tuple[Path, ...] = dataclasses.field(default=(), compare=False)
+
+    def with_solver(self, chosen: ChosenSolver) -> "Config":
+        """With another solver, for which the user gave no keys."""
+        given = tuple(key for key in self.given if not key.startswith("solver."))
+        return dataclasses.replace(
+            self,
+            solver=chosen.solver,
+            solver_name=chosen.solver_name,
+            about=chosen.about,
+            given=given,
+        )
+
+    def with_settings(self, settings: dict[str, Any]) -> "Config":
+        if not settings:
+            return self
+        chosen = parse_solver(self.solver_section() | settings)
+        return dataclasses.replace(self, solver=chosen.solver)
 
     @property
     def results(self) -> Path:
@@ -92,23 +113,20 @@ class Config(ChosenSolver, _TopLevel):
         asked = min(filter(None, (self.threads, self.about.threads)), default=None)
         return self.machine.allowed_threads(asked)
 
-    def check_host(self) -> None:
-        """Raises UsageError if the profile or the solver cannot run on this computer."""
-        self.machine.check_host()
-        if reason := self.about.missing():
-            raise UsageError(f"solver={self.solver_name} cannot run: {reason}")
-
     def to_dict(self) -> dict[str, Any]:
         """The resolved config, in the shape that `parse` reads."""
-        plain = dataclasses.asdict(self) | {
-            "problem": self.problem.section(),
-            "solver": self.solver_section(),
-        }
-        del plain["solver_name"], plain["about"]
+        plain = {each.name: getattr(self, each.name) for each in dataclasses.fields(_TopLevel)}
+        plain["solver"] = self.solver_section()
+        plain["problem"] = self.problem.section()
+        for group in ("machine", "verify", "table", "peers"):
+            plain[group] = dataclasses.asdict(getattr(self, group))
         return plain
 
 
-def parse(raw: dict[str, Any]) -> Config:
+def parse(
+    raw: dict[str, Any], given: Sequence[str] = (), code_folders: Sequence[Path] = ()
+) -> Config:
+    """A user's solver or problem is looked for in `code_folders`, before Python's own path."""
     top = dict(raw)
     problem, solver, machine, verify, table, peers = (
         section(top, name) for name in ("problem", "solver", "machine", "verify", "table", "peers")
@@ -121,6 +139,8 @@ def parse(raw: dict[str, Any]) -> Config:
         verify=typed(Tolerances, verify, "verify."),
         table=typed(TableRows, table, "table."),
         peers=typed(PeerSettings, peers, "peers."),
+        given=tuple(given),
+        code_folders=tuple(code_folders),
     )
 
 

@@ -38,14 +38,19 @@ def load_set(name: str) -> tuple[list[ProblemConfig], list[str] | None]:
     return list({repr(problem): problem for problem in problems}.values()), found.solvers
 
 
-def _find(name: str) -> Path:
-    if name.endswith((".yaml", ".yml")):
-        return Path(name).expanduser()
+def is_set(name: str) -> bool:
+    return name.endswith((".yaml", ".yml")) or name in _known()
+
+
+def _known() -> dict[str, Path]:
     folders = (CONF, *config_folders())
-    known = {path.stem: path for folder in folders for path in sorted(folder.glob("sets/*.yaml"))}
-    if name not in known:
-        raise UsageError(f"There is no set named {name!r}. {did_you_mean(name, list(known))}")
-    return known[name]
+    return {path.stem: path for folder in folders for path in sorted(folder.glob("sets/*.yaml"))}
+
+
+def _find(name: str) -> Path:
+    if not is_set(name):
+        raise UsageError(f"There is no set named {name!r}. {did_you_mean(name, list(_known()))}")
+    return _known().get(name, Path(name).expanduser())
 
 
 def _problems(line: str) -> list[ProblemConfig]:

@@ -17,6 +17,8 @@ ABOUT = "_about_"
 
 @dataclass(frozen=True)
 class ChosenSolver:
+    """A solver with its name, and with what a benchmark needs to know of it."""
+
     solver: Solver
     solver_name: str
     about: About
@@ -29,20 +31,20 @@ class ChosenSolver:
         return next(name for name, kind in SOLVERS.items() if type(self.solver) is kind)
 
     @property
+    def pickled(self) -> bytes | None:
+        """The function itself, if it was handed to the Python API."""
+        return self.solver.pickled if isinstance(self.solver, FunctionSolver) else None
+
+    @property
     def solves(self) -> str | None:
         """The kind of problem that it is for; None for a user's that does not say."""
         is_for_dispatch = self.method in SOLVERS or self.method.startswith("eld.peers.")
         return "dispatch" if is_for_dispatch else self.about.solves
 
-    @property
-    def solver_settings(self) -> dict[str, Any]:
-        solver = self.solver
-        return dict(solver.settings if isinstance(solver, FunctionSolver) else vars(solver))
-
     def solver_section(self) -> dict[str, Any]:
         """In the shape that `parse_solver` reads."""
-        key = TARGET if isinstance(self.solver, FunctionSolver) else "method"
-        plain = {key: self.method, "name": self.solver_name, **self.solver_settings}
+        key = "method" if self.solver.is_built_in else TARGET
+        plain = {key: self.method, "name": self.solver_name, **self.solver.parameters()}
         if self.about != BUILT_IN.get(self.method, About()):
             plain[ABOUT] = dataclasses.asdict(self.about)
         return plain

@@ -8,6 +8,7 @@ from eldbench.config.exits import UsageError
 from eldbench.config.paths import CONF
 
 TARGET = "_target_"
+OBJECTIVE = "eldbench.Objective"  # stands for the function, where the Python API was given one
 
 
 def checked_target(group: str, target: Any) -> str:

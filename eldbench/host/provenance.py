@@ -13,7 +13,7 @@ from eldbench.config.paths import ROOT
 from eldbench.config.schema import Config
 from eldbench.host import cpu
 from eldbench.host.revision import our_revision
-from eldbench.store.record import ID_DIGITS, Environment, SolverInfo, digest
+from eldbench.store.record import ID_DIGITS, Environment, digest
 from ralg.cores import available_cores, real_cores
 from ralg.kernels.jit import target
 from ralg.quota import cpu_quota
@@ -43,15 +43,20 @@ def answer_hash(dispatch: Array) -> str:
 
 def case_id(config: Config, data_sha256: str) -> str:
     """Names all that decides the answer, but for the code. Only equal cases are compared."""
-    settings = [config.method, config.solver_settings, config.eps_x, config.start]
+    settings = [config.method, config.solver.parameters(), config.eps_x, config.start]
     settings += [config.max_calls] if config.max_calls else []
     return digest([data_sha256, *settings])[:ID_DIGITS]
 
 
-@functools.cache
 def source_id() -> str:
-    """Names the code of the solvers."""
-    files = sorted(path for package in ("eld", "ralg") for path in (ROOT / package).rglob("*.py"))
+    """Names the code of the solvers and of the bundled problems."""
+    return code_hash("eld", "ralg", "eldbench/problems")
+
+
+@functools.cache
+def code_hash(*folders: str) -> str:
+    found = (path for folder in folders for path in (ROOT / folder).rglob("*.*"))
+    files = sorted(path for path in found if path.suffix in (".py", ".m"))
     code = b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in files)
     return hashlib.sha256(code).hexdigest()[:ID_DIGITS]
 
@@ -91,13 +96,3 @@ def environment(loaded: Loaded | None = None) -> Environment:
         return here
     versions = here.versions | loaded.versions
     return replace(here, isa=loaded.isa, compiled_for=loaded.compiled_for, versions=versions)
-
-
-def solver_info(config: Config, loaded: Loaded | None) -> SolverInfo:
-    return SolverInfo(
-        description=config.about.description or config.method,
-        family=config.about.family,
-        version=config.about.version(),
-        uses_eps_x=bool(loaded and loaded.uses_eps_x),
-        sources=loaded.sources if loaded else {},
-    )

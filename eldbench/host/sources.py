@@ -1,4 +1,4 @@
-"""The files that a user's solver or problem is made of, so that an edit is noticed."""
+"""The files that a user's solver or problem is made of and reads, so that an edit is noticed."""
 
 import functools
 import hashlib
@@ -7,11 +7,16 @@ import sys
 import sysconfig
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from eldbench.config.paths import ROOT
 
 _OURS = ("ralg", "eld", "eldbench", "__main__")
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
+_SYSTEM_FOLDERS = ("/proc/", "/sys/", "/etc/", "/usr/share/")
+_CODE_AND_ITS_CACHES = (".py", ".pyc", ".nbi", ".nbc")
+
+_was_written: dict[str, bool] = {}  # each opened file: whether it was first opened to be written
 
 
 def file_hash(path: str) -> str | None:
@@ -42,12 +47,13 @@ def location(target: str, folders: Iterable[Path]) -> str | None:
     return spec.origin or next(iter(spec.submodule_search_locations or ()), None)
 
 
-def hashes(target: str) -> dict[str, str]:
-    found = {path: file_hash(path) for path in _loaded_files(target)}
-    return {path: digest for path, digest in found.items() if digest}
+def installed_libraries() -> list[str]:
+    """Their names with their versions, from their folders' names."""
+    folders = (Path(each) for each in sys.path if os.path.basename(each) in _LIBRARY_FOLDERS)
+    return sorted(path.name for folder in folders for path in folder.glob("*.dist-info"))
 
 
-def _loaded_files(target: str) -> list[str]:
+def code_hashes(target: str) -> dict[str, str]:
     """Of the target's own package, and of each loaded module that is no installed library."""
     files = []
     for name, module in list(sys.modules.items()):
@@ -55,7 +61,30 @@ def _loaded_files(target: str) -> list[str]:
         is_watched = isinstance(path, str) and (package == _package(target) or is_users(path))
         if is_watched and package not in _OURS:
             files.append(os.path.abspath(str(path)))
-    return files
+    return _hashes(files)
+
+
+@functools.cache
+def watch_data_files() -> None:
+    """From now on, note the files that Python opens. A C library's own reading goes unseen."""
+
+    def note(event: str, details: tuple[Any, ...]) -> None:
+        if event == "open" and not isinstance(details[0], int):
+            path, _, flags = details
+            _was_written.setdefault(os.path.abspath(os.fsdecode(path)), bool(flags & os.O_CREAT))
+
+    sys.addaudithook(note)
+
+
+def data_hashes() -> dict[str, str]:
+    """Of the user's files that this process has read, and had not written itself."""
+    read = [path for path, was_written in _was_written.items() if not was_written]
+    data = (path for path in read if not path.endswith(_CODE_AND_ITS_CACHES))
+    return _hashes(p for p in data if is_users(p) and not p.startswith(_SYSTEM_FOLDERS))
+
+
+def _hashes(paths: Iterable[str]) -> dict[str, str]:
+    return {path: known for path in paths if (known := file_hash(path))}
 
 
 def is_users(path: str) -> bool:
@@ -67,4 +96,5 @@ def is_users(path: str) -> bool:
 @functools.cache
 def _not_users() -> tuple[str, ...]:
     standard = [sysconfig.get_path(name) for name in ("stdlib", "platstdlib")]
-    return tuple(f"{folder}{os.sep}" for folder in (*standard, *(ROOT / name for name in _OURS)))
+    ours = [ROOT / name for name in (*_OURS, "conf")]
+    return tuple(f"{folder}{os.sep}" for folder in (*standard, *ours))

@@ -5,11 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from eld.solvers.base import Controls, Solver
-from eld.solvers.function import FunctionSolver, SolverFailed
-from eldbench.config.composing import code_folders
-from eldbench.config.machines import Machine
+from eld.solvers.function import SolverFailed
 from eldbench.config.paths import import_environment
 from eldbench.config.problems import Made
+from eldbench.config.schema import Config
 from eldbench.host.provenance import Loaded
 from eldbench.measure.stopwatch import Solved, Stopwatch
 from eldbench.measure.worker import Worker, WorkerFailed, WorkerHung
@@ -23,60 +22,63 @@ _GRACE_SHARE = 0.1
 
 
 class Runner:
-    """Stays warm for one solver's samples, until it is closed.
+    """Takes one solver's samples, and stays warm for them until it is closed.
 
-    With `warm`, a user's solver gets an untimed call first. Our own solvers and peers always do.
+    A user's solver may remember anything, so each of its solves gets a process of its own.
     """
 
-    def __init__(self, machine: Machine, warm: bool, in_this_process: bool = False) -> None:
+    def __init__(self, config: Config, in_this_process: bool = False) -> None:
         self.loaded: Loaded | None = None
-        self._machine, self._warm = machine, warm
+        self._machine, self._folders = config.machine, list(map(str, config.code_folders))
         self._here = Stopwatch() if in_this_process else None
-        environment = import_environment() | machine.compiler_environment()
+        environment = import_environment() | config.machine.compiler_environment()
         self._worker = Worker([f"{Stopwatch.__module__}:Stopwatch"], environment)
         self._ready: set[str] = set()
 
     def make(self, section: Made, time_limit: float | None) -> Problem:
         patience = (time_limit or math.inf) + _START_SECONDS
         if not section.is_ours:
-            self._ask(Controls(), patience, "look_in", list(map(str, code_folders())))
+            self._ask(Controls(), patience, "look_in", self._folders)
         return self._ask(Controls(), patience, "make", section)  # type: ignore[no-any-return]
 
     def load(self, solver: Solver, problem: Problem, controls: Controls) -> None:
         """Import, compile and warm up, unless this process has."""
         if not (self._here or self._worker.is_running):
             self._ready.clear()
-        if (key := f"{type(solver)} {problem.preparation}") in self._ready:
+        if problem.preparation in self._ready:
             return
         limit = controls.time_limit or math.inf
-        is_users = isinstance(solver, FunctionSolver) and not solver.is_ours
+        patience = limit + _START_SECONDS
         try:
-            if is_users or problem.runs_users_code:
-                folders = list(map(str, code_folders()))
-                self._ask(controls, limit + _START_SECONDS, "look_in", folders)
-            self.loaded = self._ask(controls, limit + _START_SECONDS, "load", solver, problem)
-            if isinstance(solver, FunctionSolver) and (self._warm or not is_users):
-                patience = limit + (_GRACE_SECONDS if is_users else _START_SECONDS)
-                self.loaded = self._ask(controls, patience, "warm_up", solver, problem)
+            if solver.users_target or problem.runs_users_code:
+                self._ask(controls, patience, "look_in", self._folders)
+            self.loaded = self._ask(controls, patience, "load", solver, problem)
+            if not solver.is_built_in:
+                short = _with_grace(limit) if solver.users_target else patience
+                self._ask(controls, short, "warm_up", solver, problem)
+                self.loaded = self._ask(controls, patience, "load", solver, problem)
         except BaseException:
             self.close()
             raise
-        self._ready.add(key)
+        self._ready.add(problem.preparation)
 
     def solve(
         self, solver: Solver, problem: Problem, controls: Controls, least: float, stamped: bool
     ) -> Solved:
         self.load(solver, problem, controls)
-        patience = math.inf  # ours keep the limit themselves, and stop with their best point
-        if isinstance(solver, FunctionSolver):
-            patience = (
-                (1 + _GRACE_SHARE) * (controls.time_limit or math.inf) + least + _GRACE_SECONDS
-            )
+        least = 0.0 if solver.users_target else least
+        patience = math.inf  # a built-in solver keeps the limit, and stops with its best point
+        if not solver.is_built_in:
+            patience = _with_grace(controls.time_limit or math.inf) + least
         request = "solve", solver, problem, replace(controls, progress=None), least, stamped
-        can_stop = not isinstance(solver, FunctionSolver)
-        solved: Solved = self._ask(controls, patience, *request, can_stop=can_stop)
+        try:
+            solved: Solved = self._ask(controls, patience, *request, can_stop=solver.is_built_in)
+        finally:
+            if solver.users_target:
+                self.close()
         self.loaded = solved.loaded
-        return replace(solved, sample=self._signed(solved.sample))
+        answers = [(outcome, self._signed(sample)) for outcome, sample in solved.answers]
+        return replace(solved, answers=answers)
 
     def burst(self, solver: Solver, problem: Problem, controls: Controls) -> Sample:
         self.load(solver, problem, controls)
@@ -111,3 +113,7 @@ class Runner:
             except WorkerFailed as failure:
                 message = f"{failure}" if failure.trace else f"The solver's {failure}"
                 raise SolverFailed(message, trace=failure.trace) from None
+
+
+def _with_grace(time_limit: float) -> float:
+    return (1 + _GRACE_SHARE) * time_limit + _GRACE_SECONDS

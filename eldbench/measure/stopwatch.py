@@ -10,7 +10,7 @@ from typing import Any
 
 from eld import DataError, System
 from eld.solvers.base import Controls, Outcome, Solver
-from eld.solvers.function import BadTarget, FunctionSolver, SolverFailed
+from eld.solvers.function import BadTarget, SolverFailed
 from eld.solvers.session import CUT_SHORT
 from eldbench.config.exits import UsageError
 from eldbench.config.problems import Made
@@ -28,27 +28,31 @@ from ralg.kernels.jit import target
 _SLICE = 8  # iterations: one cycle of held updates, so that any two slices do the same work
 _ENTRIES_PER_BURST = 200_000_000  # of B: some 30 ms
 _SHORTEST_BURST, _LONGEST_BURST = 3 * _SLICE, 128 * _SLICE
+_WARM_UP_SECONDS = 0.05  # a user's solver is timed only once, so it must be up to speed by then
 _BURST_SECONDS = 0.005  # for which a solve that is a single slice is repeated
 
 
 @dataclass(frozen=True)
 class Solved:
-    outcome: Outcome
-    sample: Sample
+    """A solve, or several quick ones in a row."""
+
+    answers: list[tuple[Outcome, Sample]]  # a second one only if a repeat did not match the first
     elapsed: float  # with every repeat
     growth: int | None  # bytes by which the process grew at its peak
     loaded: Loaded
 
 
 class Stopwatch:
+    """Serves one solver."""
+
     PASSED_ON = (DataError, UsageError, SolverFailed, MemoryError)
 
     def __init__(self) -> None:
         self.report: Progress | None = None
-        self._loaded: dict[type, Loaded] = {}  # by the solver's class
+        self._loaded = Loaded(cpu.vector_set(), target()[0], {}, uses_eps_x=False)
 
     def look_in(self, folders: list[str]) -> None:
-        """For a user's code."""
+        """Get ready for a user's code."""
         sys.path[:0] = [folder for folder in folders if folder not in sys.path]
         sys.dont_write_bytecode = True  # Python would miss an edit of equal size within a second
 
@@ -56,48 +60,56 @@ class Stopwatch:
         from eldbench.problems.function import Function
         from eldbench.problems.making import make
 
+        if not section.is_ours:
+            sources.watch_data_files()
         made = make(section)
         return Dispatch(made) if isinstance(made, System) else Function.of(section, made)
 
     def load(self, solver: Solver, problem: Problem) -> Loaded:
         began = time.perf_counter()
-        if isinstance(solver, FunctionSolver):
-            try:
-                uses_eps_x = "eps_x" in solver.load()[1]
-            except BadTarget as error:
-                raise UsageError(str(error)) from None
-        else:
-            uses_eps_x = solver.uses_eps_x
+        if solver.users_target:
+            sources.watch_data_files()
+        try:
+            self._loaded = replace(self._loaded, uses_eps_x=solver.takes_eps_x())
+        except BadTarget as error:
+            raise UsageError(str(error)) from None
         problem.prepare(solver)
-        self._loaded.setdefault(type(solver), replace(self.loaded(), uses_eps_x=uses_eps_x))
         return self._note_imports(solver, time.perf_counter() - began)
 
-    def warm_up(self, solver: FunctionSolver, problem: Problem) -> Loaded:
+    def warm_up(self, solver: Solver, problem: Problem) -> Loaded:
         began = time.perf_counter()
         with contextlib.suppress(SolverFailed):  # it may be made for other problems
             problem.warm_up(solver)
+            while solver.users_target and time.perf_counter() - began < _WARM_UP_SECONDS:
+                problem.warm_up(solver)
         return self._note_imports(solver, time.perf_counter() - began)
 
     def solve(
         self, solver: Solver, problem: Problem, controls: Controls, least: float, stamped: bool
     ) -> Solved:
-        """A solve that is quicker than `least` seconds is repeated, and the median taken."""
-        controls, samples = replace(controls, progress=self.report), []
+        """Repeat a quick solve for `least` seconds, or until its answer changes."""
+        controls = replace(controls, progress=self.report)
         with _blas_threads(solver, controls.threads):
             memory.reset_peak()
             idle, others, began = memory.peak_bytes(), others_cpu_seconds(), time.perf_counter()
-            while True:
+            first, sample, _ = _timed(solver, problem, controls, stamped)
+            samples, odd = [sample], list[tuple[Outcome, Sample]]()
+            while time.perf_counter() - began < least and not (odd or first.status in CUT_SHORT):
                 outcome, sample, _ = _timed(solver, problem, controls, stamped)
-                samples.append(sample)
-                elapsed = time.perf_counter() - began
-                if elapsed >= least or outcome.status in CUT_SHORT:
-                    break
+                if is_same_answer(outcome, first):
+                    first = outcome  # a later one's trace has the times of a warm solve
+                    samples.append(sample)
+                else:
+                    odd.append((outcome, sample))
+            elapsed = time.perf_counter() - began
         others, peak = max(0.0, others_cpu_seconds() - others), memory.peak_bytes()
-        if outcome.status not in CUT_SHORT:
-            sample = sorted(samples, key=lambda each: each.seconds)[len(samples) // 2]
+        median = sorted(samples, key=lambda each: each.seconds)[len(samples) // 2]
+        answers = [
+            (outcome, replace(sample, other_cores=round(others / elapsed, 2)))
+            for outcome, sample in [(first, median), *odd]
+        ]
         growth = None if peak is None or idle is None else peak - idle
-        sample = replace(sample, other_cores=round(others / elapsed, 2))
-        return Solved(outcome, sample, elapsed, growth, self._note_imports(solver, 0.0))
+        return Solved(answers, elapsed, growth, self._note_imports(solver, 0.0))
 
     def burst(self, solver: Solver, problem: Problem, controls: Controls) -> Sample:
         """The median slice of a solve's first iterations. A solve without stamps is one slice."""
@@ -136,26 +148,31 @@ class Stopwatch:
         return fingerprints.fingerprint(name, threads)
 
     def loaded(self) -> Loaded:
-        return Loaded(cpu.vector_set(), target()[0], {}, uses_eps_x=False)
+        return self._loaded
 
     def _note_imports(self, solver: Solver, seconds: float) -> Loaded:
-        """A file is hashed when it is first seen, so that a later edit is not taken for it."""
-        old = self._loaded[type(solver)]
+        """A file keeps the hash that it first had, so that a later edit is not taken for it."""
+        old = self._loaded
         known = old.sources
-        if isinstance(solver, FunctionSolver) and not solver.is_ours:
-            known = sources.hashes(solver.target) | known
-        new = replace(
+        if solver.users_target:
+            known = sources.code_hashes(solver.users_target) | sources.data_hashes() | known
+        self._loaded = replace(
             old, versions=library_versions(), sources=known, seconds=old.seconds + seconds
         )
-        self._loaded[type(solver)] = new
-        return new
+        return self._loaded
+
+
+def is_same_answer(one: Outcome, other: Outcome) -> bool:
+    """Whether two solves did the same work, and ended with the same bits."""
+    work = [(each.status, each.iterations, each.calls) for each in (one, other)]
+    return work[0] == work[1] and one.x.tobytes() == other.x.tobytes()
 
 
 def _timed(
     solver: Solver, problem: Problem, controls: Controls, stamped: bool
 ) -> tuple[Outcome, Sample, list[float]]:
     """The list has the seconds of each of the first iterations, if the loop stamped enough."""
-    if not stamped or isinstance(solver, FunctionSolver):
+    if not (stamped and solver.is_built_in):
         timed, loop_share, steps = problem.solve(solver, controls), None, []
     else:
         recording = clock.Recording(_LONGEST_BURST)
@@ -196,7 +213,7 @@ def _setup_watch(controls: Controls) -> Iterator[tuple[Controls, list[float]]]:
 
 
 def _blas_threads(solver: Solver, threads: int | None) -> contextlib.AbstractContextManager[object]:
-    if not isinstance(solver, FunctionSolver):  # ours use no BLAS
+    if solver.is_built_in:  # which uses no BLAS
         return contextlib.nullcontext()
     from threadpoolctl import threadpool_limits
 

@@ -4,14 +4,16 @@ import math
 from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from eldbench.analysis.call_profiles import CallStandings
+from eldbench.analysis.benchmarks import State
 from eldbench.analysis.convergence import ACCURACIES
-from eldbench.analysis.profiles import Standings
+from eldbench.analysis.frames import Row, rows_of
+from eldbench.analysis.standings import Standings, factors
 from eldbench.output import plots
-from eldbench.store.instances import VERIFIED, Instance
+from eldbench.output.plots import Figure
 
 _SHARE = "share of the problems"
 _SOONEST = 1e-6  # a logarithmic axis has no 0
@@ -20,9 +22,9 @@ _DASHES = ("-", "--", "-.", ":")
 
 
 @plots.styled
-def convergence(instance: Instance) -> str | None:
-    """Every solver's error against its calls, and against its time."""
-    curves = {r.peer: np.array(r.convergence) for r in instance.results if len(r.convergence) > 1}
+def convergence(group: list[Row]) -> Figure | None:
+    """Every solver's error on one problem against its calls, and against its time."""
+    curves = {r["solver"]: np.array(r["convergence"]) for r in group if len(r["convergence"]) > 1}
     if not curves:
         return None
     by_calls, by_time = plots.side_by_side(["calls", "seconds"], "relative error of the best value")
@@ -35,61 +37,59 @@ def convergence(instance: Instance) -> str | None:
         axes.xaxis.set_major_formatter(plots.PLAIN_NUMBERS)
         axes.xaxis.set_minor_locator(NullLocator())
         plots.log_y(axes)
-    return plots.svg(by_time)
+    return plots.finished(by_time)
 
 
 @plots.styled
-def performance_profile(standings: Standings) -> str:
+def performance_profile(standings: Standings) -> Figure:
     axes = plots.new_axes("time, as a factor of the fastest solver's", _SHARE)
-    _profile(axes, {row["solver"]: standings.factors(row["solver"]) for row in standings.rows()})
-    return plots.svg(axes)
+    _profile(axes, factors(standings.seconds())[[row["solver"] for row in standings.by_seconds()]])
+    return plots.finished(axes)
 
 
 @plots.styled
-def call_profiles(standings: CallStandings) -> str:
+def call_profiles(standings: Standings) -> Figure:
     """The data profile, and the performance profile."""
     labels = ["calls, over n + 1", "calls, as a factor of the fewest"]
     data, performance = plots.side_by_side(labels, f"{_SHARE} solved to {ACCURACIES[-1]:.0e}")
-    solvers = [row["solver"] for row in standings.rows()]
-    _profile(data, {solver: standings.budgets(solver) for solver in solvers})
-    _profile(performance, {solver: standings.factors(solver) for solver in solvers})
-    return plots.svg(performance)
+    solvers = [row["solver"] for row in standings.by_calls()]
+    _profile(data, standings.budgets()[solvers])
+    _profile(performance, factors(standings.calls())[solvers])
+    return plots.finished(performance)
 
 
-def of_set(standings: Standings) -> str | None:
+def of_set(standings: Standings) -> Figure | None:
     """The profiles of calls where those were counted, and otherwise that of time."""
-    if (counted := CallStandings(standings)).solvers:
-        return call_profiles(counted)
-    return performance_profile(standings) if standings.times else None
+    if not standings.solvers:
+        return None
+    return call_profiles(standings) if standings.counted else performance_profile(standings)
 
 
-def _profile(axes: Axes, costs: dict[str, list[float]]) -> None:
+def _profile(axes: Axes, costs: pd.DataFrame) -> None:
     """For each solver, the share of its costs that are at most x."""
-    finite = [cost for each in costs.values() for cost in each if cost < math.inf]
+    finite = [cost for cost in costs.to_numpy().ravel().tolist() if cost < math.inf]
     start, edge = min([1, *finite]), 1.5 * max([2, *finite])
     for k, (solver, each) in enumerate(costs.items()):
         steps = [start, *sorted(cost for cost in each if cost < math.inf), edge]
-        shares = [sum(cost <= step for cost in each) / len(each) for step in steps]
-        axes.step(steps, shares, _DASHES[k % 4], where="post", label=plots.label(solver))
+        shares = [(each <= step).mean() for step in steps]
+        axes.step(steps, shares, _DASHES[k % 4], where="post", label=plots.label(str(solver)))
     plots.log_x(axes, [tick for tick in _TICKS if start <= tick <= edge], ",")
     axes.set(xlim=(start, edge), ylim=(-0.03, 1.03))
 
 
-def fleet_times(instances: list[Instance]) -> str | None:
-    """Seconds against N for n40 and its scaled copies, on the machine that measured last."""
-
-    def is_plain_fleet(instance: Instance) -> bool:
-        problem = instance.config["problem"]
-        in_family = problem["name"] == "n40" or problem.get("linear_share") == 0
-        return bool(in_family and instance.periods == 24)
-
-    fleets = sorted(filter(is_plain_fleet, instances), key=lambda instance: instance.created)
+def fleet_times(rows: pd.DataFrame) -> Figure | None:
+    """Seconds against N for n40 and its scaled copies, on the computer that measured last."""
+    fleets = [
+        row
+        for row in rows_of(rows.sort_values("created"))
+        if (row["problem"] == "n40" or row.get("config.problem.linear_share") == 0)
+        and (row["periods"], row["state"]) == (24, State.VERIFIED)
+        and row["solver"] != "ralgb5_serial"
+    ]
     curves: plots.Curves = defaultdict(dict)
-    for instance in fleets:
-        if instance.environment.host == fleets[-1].environment.host:
-            for entry in instance.results:
-                if entry.outcome == VERIFIED and entry.seconds and entry.peer != "ralgb5_serial":
-                    curves[entry.peer][instance.units or 0] = entry.seconds
-    if len({instance.units for instance in fleets}) < 2 or not curves:
+    for row in fleets:
+        if (row["host"], row["computer"]) == (fleets[-1]["host"], fleets[-1]["computer"]):
+            curves[row["solver"]][row["units"]] = row["seconds"]
+    if len({units for curve in curves.values() for units in curve}) < 2:
         return None
     return plots.log_log(curves, "N, units (24 periods)", "seconds to a verified answer")

@@ -2,8 +2,7 @@
 
 import re
 
-from eldbench.output import verdicts
-from eldbench.output.page import bullets, note, page
+from eldbench.output import page, verdicts
 from eldbench.output.tables import Table
 from eldbench.store.timeline import Timeline
 
@@ -20,13 +19,17 @@ def render(timeline: Timeline, paper_table: str | None, links: list[str]) -> str
         "<nav>" + " ".join(f'<a href="{link}">{names[link]}</a>' for link in links) + "</nav>",
     ]
     last_night = [
-        bullets(verdicts.conclusions(night, timeline.branch.excuse), "answer")
+        "".join(map(note, verdicts.conclusions(night, timeline.branch.excuse)))
         + verdicts.table(night).html()
         for night in timeline.nights[-1:]
     ]
     table = _from_markdown(paper_table).html() if paper_table else note("It was not measured.")
-    sections = {"Last night": last_night, "The paper's table": [table]}
-    return page("Did anything change last night?", "".join(opening), sections)
+    parts = [*opening, *last_night, table]
+    return page.render("front.html", title="Did anything change last night?", parts=parts)
+
+
+def note(text: str) -> str:
+    return page.render_part(page.Note(text))
 
 
 def _from_markdown(text: str) -> Table:

@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 
+import pandas as pd
+
 from eldbench.analysis import roofline
 from eldbench.analysis.comparison import Comparison, first, ratios, verdict
+from eldbench.analysis.frames import rows_of
 from eldbench.output import plots
 from eldbench.store import published
 from eldbench.store.history import Row
-from eldbench.store.instances import Instance
 from eldbench.store.machine_file import MachineFile
-from eldbench.store.record import Run
 
 _MAX_MACHINES = 20
 _MAX_DOTS = 100
@@ -45,30 +46,29 @@ def ratio_chart(comparison: Comparison) -> str:
     ]
     axes.set_yticks(range(len(shown)), labels)
     axes.set_ylim(len(shown) - 0.4, -0.6)
-    return plots.svg(axes)
+    return plots.finished(axes).svg()
 
 
 def iteration_times(
-    runs: list[Run], machines: list[MachineFile], history: list[Row], instances: list[Instance]
+    runs: pd.DataFrame, machines: list[MachineFile], history: list[Row], benchmarks: pd.DataFrame
 ) -> str:
     curves: plots.Curves = defaultdict(dict)
-    for run in runs:
-        if run.iterations:
-            label = f"{run.solver}, runs on {run.environment.host}"
-            curves[label][run.n] = 1e6 * run.seconds / run.iterations
+    for run in rows_of(runs):
+        if run["iterations"]:
+            label = f"{run['solver']}, runs on {run['environment.host']}"
+            curves[label][run["n"]] = 1e6 * run["seconds"] / run["iterations"]
     for name, machine in roofline.named(machines).items():
         for n, balance in roofline.as_solved(machine).items():
             curves[f"ralgb5, probed on {name}"][n] = 1e6 * balance.measured.median
     for row in history:  # oldest first, so the newest commit stays
         if row["benchmark"].endswith(".time_per_iteration") and row["value"]:
             curves[f"ralgb5, asv on {row['host']}"][int(row["params"])] = 1e6 * row["value"]
-    for instance in instances:
-        for entry in instance.results:
-            if entry.peer in _PEERS_SHOWN and entry.seconds_per_iteration and not instance.set:
-                label = f"{entry.peer}, peers on {instance.environment.host}"
-                curves[label][instance.n] = 1e6 * entry.seconds_per_iteration
+    for run in rows_of(benchmarks):
+        if run["solver"] in _PEERS_SHOWN and run["seconds_per_iteration"] and not run["set"]:
+            label = f"{run['solver']}, peers on {run['host']}"
+            curves[label][run["n"]] = 1e6 * run["seconds_per_iteration"]
     for (_, eps_x), paper in published.rows().items():
         for column, cpu in published.CPUS.items():
             if eps_x == 1e-6:
                 curves[f"paper, {cpu}"][paper["n"]] = 1e6 * paper[column] / paper["iterations"]
-    return plots.log_log(curves, "n, variables", "microseconds per iteration")
+    return plots.log_log(curves, "n, variables", "microseconds per iteration").svg()

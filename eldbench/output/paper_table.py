@@ -1,35 +1,40 @@
-"""The paper's table from our records, and the spread of its counts over starts."""
+"""The paper's table from our runs, and the spread of its counts over starts."""
 
 import statistics
-from collections.abc import Sequence
 from math import inf
-from typing import Any
 
+import pandas as pd
+
+from eldbench.analysis.frames import Row, rows_of
 from eldbench.analysis.noise import held_back
-from eldbench.analysis.undisturbed import MEANINGS, Undisturbed
+from eldbench.analysis.undisturbed import MEANINGS
 from eldbench.config.wording import counted
 from eldbench.output.tables import Table, number, significant
 from eldbench.store import published
 from eldbench.store.files import dicts_to_csv
-from eldbench.store.record import Record, Run
 
 _WIDE = 0.05
 
+Outputs = dict[str, tuple[list[Row], Table]]  # by name: the data at full precision, and as shown
 
-def outputs(groups: Sequence[Sequence[Record]]) -> dict[str, tuple[list[dict[str, Any]], Table]]:
-    """The table and, with several starts, the spread. A group has a row's usual start first."""
-    records = [group[0] for group in groups]
-    found = {"table": (data_rows(records), table(records))}
-    solved = [[record for record in group if isinstance(record, Run)] for group in groups]
-    if len(groups[0]) > 1 and (solved := [group for group in solved if group]):
-        found["spread"] = spread_rows(solved), spread_table(solved)
+
+def outputs(runs: pd.DataFrame) -> Outputs:
+    """The table and, with several starts, the spread. A row's usual start comes first."""
+    usual = first_starts(runs)
+    found = {"table": (data_rows(usual), table(usual))}
+    if spread := spread_rows(runs):
+        found["spread"] = spread, spread_table(spread)
     return found
 
 
-def files(groups: Sequence[Sequence[Record]]) -> dict[str, str]:
+def first_starts(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs[runs["config.start"] == runs["config.start"].iloc[0]] if len(runs) else runs
+
+
+def files(found: Outputs) -> dict[str, str]:
     return {
         f"{name}.{suffix}": text
-        for name, (data, shown) in outputs(groups).items()
+        for name, (data, shown) in found.items()
         for suffix, text in (
             ("csv", dicts_to_csv(data)),
             ("md", shown.markdown()),
@@ -38,21 +43,24 @@ def files(groups: Sequence[Sequence[Record]]) -> dict[str, str]:
     }
 
 
-def data_rows(records: list[Record]) -> list[dict[str, Any]]:
-    """Full precision, for CSV and JSON."""
+def _papers(row: Row) -> published.Row:
+    return published.row_for(row["config.problem.kind"], row["problem"], row["eps_x"]) or {}
+
+
+def data_rows(runs: pd.DataFrame) -> list[Row]:
     ours = ["problem", "n", "solver", "eps_x", "cost", "iterations", "calls", "seconds", "spread"]
     ours += ["gap", "max_violation", "verified", "threads", "x_sha256"]
     theirs = ("cost", "iterations", "calls", *published.CPUS)
     return [
-        {key: getattr(record, key, None) for key in ours}
-        | {f"paper_{key}": (published.row_for(record) or {}).get(key) for key in theirs}
-        | {"cpu": record.environment.cpu, "note": published.STAND_IN}
-        | {"undisturbed_seconds": getattr(record, "undisturbed_seconds", None)}
-        for record in records
+        {key: row[key] for key in ours}
+        | {f"paper_{key}": _papers(row).get(key) for key in theirs}
+        | {"cpu": row["environment.cpu"], "note": published.STAND_IN}
+        | {"undisturbed_seconds": row["undisturbed_seconds"]}
+        for row in rows_of(runs)
     ]
 
 
-def table(records: list[Record]) -> Table:
+def table(runs: pd.DataFrame) -> Table:
     header = ["problem", "eps_x", "cost", "iterations", "calls", "seconds", "undisturbed", "gap"]
     header += ["paper cost", "paper iterations", "paper calls", "paper t1", "paper t2"]
     rows = [
@@ -68,29 +76,31 @@ def table(records: list[Record]) -> Table:
             *(number(row[f"paper_{key}"], ".0f") for key in ("cost", "iterations", "calls")),
             *(number(row[f"paper_{key}"], "g") for key in published.CPUS),
         ]
-        for row in data_rows(records)
+        for row in data_rows(runs)
     ]
-    title = f"solver={records[0].solver} on stand-in data, beside the paper's table"
-    return Table(title, header, rows, [published.STAND_IN, *_conditions(records)])
+    title = f"solver={runs['solver'].iloc[0]} on stand-in data, beside the paper's table"
+    return Table(title, header, rows, [published.STAND_IN, *_conditions(runs)])
 
 
-def _conditions(records: list[Record]) -> list[str]:
-    timed = [record for record in records if isinstance(record, Run)]
+def _conditions(runs: pd.DataFrame) -> list[str]:
+    timed = rows_of(runs[runs["seconds"].notna()])
     if not timed:
         return []
-    hosts = {f"{r.environment.cpu} ({r.environment.isa})" for r in timed}
-    spreads = [record.spread for record in timed if record.spread is not None]
-    threads = counted(max(run.threads for run in timed), "thread")
-    text = f"Our seconds: {', '.join(sorted(hosts))}, up to {threads}"
-    if spreads:
-        text += f", medians of {len(timed[0].samples)} that spread by at most {max(spreads):.0%}"
+    computers = sorted({row["computer"] for row in timed})
+    threads = counted(max(row["threads"] for row in timed), "thread")
+    text = f"Our seconds: {' and '.join(computers)}; up to {threads}"
+    if spreads := [row["spread"] for row in timed if row["spread"] is not None]:
+        counts = sorted({len(row["samples"]) for row in timed})
+        repeats = " to ".join(dict.fromkeys(map(str, (counts[0], counts[-1]))))
+        text += f", medians of {repeats} that spread by at most {max(spreads):.0%}"
     notes = [f"{text}. The paper's: Octave on an AMD FX-8350 (t1) and an AMD Athlon X2 QL-64 (t2)."]
-    if noisy := [record for record in timed if record.noise]:
-        notes.append(f"The machine was noisy during {len(noisy)} of the rows: {noisy[0].noise}.")
-    found = [(run.problem, each.error) for run in timed if (each := Undisturbed.of_run(run))]
-    errors = dict(sorted(found))  # each problem's worst
-    notes += [MEANINGS] if errors else []
-    if remark := held_back([(run.seconds, run.undisturbed_seconds) for run in timed]):
+    for row in (row for row in timed if row["disagreement"]):
+        notes.append(f"{row['problem']} at {row['eps_x']:.0e}: {row['disagreement']}")
+    if noisy := [row["noise"] for row in timed if row["noise"]]:
+        notes.append(f"The machine was noisy during {len(noisy)} of the rows: {noisy[0]}.")
+    errors = runs.groupby("problem")["undisturbed_error"].max().dropna()
+    notes += [MEANINGS] if len(errors) else []
+    if remark := held_back([(row["seconds"], row["undisturbed_seconds"]) for row in timed]):
         notes.append(f"Here {remark}.")
     if wide := [f"{name} ({error:.0%})" for name, error in errors.items() if _WIDE < error < inf]:
         notes.append(
@@ -100,27 +110,28 @@ def _conditions(records: list[Record]) -> list[str]:
     return notes
 
 
-def spread_rows(groups: list[list[Run]]) -> list[dict[str, Any]]:
-    """For each row, its iteration counts over the starts, and the paper's place among them."""
+def spread_rows(runs: pd.DataFrame) -> list[Row]:
+    """For each row of several starts, its iteration counts, and the paper's place among them."""
     rows = []
-    for group in groups:
-        counts = sorted(record.iterations for record in group)
-        paper = (published.row_for(group[0]) or {}).get("iterations")
-        rows.append(
-            {
-                "problem": group[0].problem,
-                "eps_x": group[0].eps_x,
-                "starts": len(group),
-                "verified": sum(record.verified for record in group),
-                "least": counts[0],
-                "median": statistics.median(counts),
-                "most": counts[-1],
-                "paper": paper,
-                "starts_below_paper": paper and sum(count < paper for count in counts),
-                "paper_falls": paper and _place(paper, counts),
-                "note": published.STAND_IN,
-            }
-        )
+    for _, starts in runs[runs["iterations"].notna()].groupby(["problem", "eps_x"], sort=False):
+        first, counts = rows_of(starts)[0], sorted(map(int, starts["iterations"]))
+        paper = _papers(first).get("iterations")
+        if starts["start"].nunique() > 1:
+            rows.append(
+                {
+                    "problem": first["problem"],
+                    "eps_x": first["eps_x"],
+                    "starts": len(starts),
+                    "verified": int(starts["verified"].sum()),
+                    "least": counts[0],
+                    "median": statistics.median(counts),
+                    "most": counts[-1],
+                    "paper": paper,
+                    "starts_below_paper": paper and sum(count < paper for count in counts),
+                    "paper_falls": paper and _place(paper, counts),
+                    "note": published.STAND_IN,
+                }
+            )
     return rows
 
 
@@ -128,7 +139,7 @@ def _place(count: float, counts: list[int]) -> str:
     return "below" if count < counts[0] else "above" if count > counts[-1] else "inside"
 
 
-def spread_table(groups: list[list[Run]]) -> Table:
+def spread_table(spread: list[Row]) -> Table:
     figures = ("starts", "verified", "least", "median", "most", "paper", "starts_below_paper")
     rows = [
         [
@@ -137,7 +148,7 @@ def spread_table(groups: list[list[Run]]) -> Table:
             *(number(row[key], ".0f") for key in figures),
             row["paper_falls"] or "-",
         ]
-        for row in spread_rows(groups)
+        for row in spread
     ]
     header = ["problem", "eps_x", *(key.replace("_", " ") for key in figures), "paper falls"]
     title = "Iterations from starts that differ in the last bits"

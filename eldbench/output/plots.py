@@ -1,11 +1,11 @@
-"""What every figure shares. A figure is returned as SVG text."""
+"""What every figure shares."""
 
 import io
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure as PlainFigure
 from matplotlib.ticker import NullLocator
 
 from eldbench.output.terminal import printable
@@ -16,6 +16,19 @@ styled = mpl.rc_context(_STYLE)  # decorates each function that makes a figure
 
 PLAIN_NUMBERS = "{x:g}"
 Curves = dict[str, dict[float, float]]  # label -> x -> y
+
+
+class Figure(PlainFigure):
+    """A figure that needs no pyplot, and shows itself in a notebook."""
+
+    @styled
+    def svg(self) -> str:
+        text = io.StringIO()
+        self.savefig(text, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+        return text.getvalue()
+
+    def _repr_svg_(self) -> str:
+        return self.svg()
 
 
 def new_axes(x_label: str, y_label: str, height: float = 4) -> Axes:
@@ -51,17 +64,15 @@ def log_x(axes: Axes, ticks: list[float], style: str = "g") -> None:
     axes.xaxis.set_minor_locator(NullLocator())
 
 
-def svg(axes: Axes) -> str:
+def finished(axes: Axes) -> Figure:
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
-    figure, text = axes.figure, io.StringIO()
-    assert isinstance(figure, Figure)
-    figure.savefig(text, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
-    return text.getvalue()
+    assert isinstance(axes.figure, Figure)
+    return axes.figure
 
 
 @styled
-def log_log(curves: Curves, x_label: str, y_label: str) -> str:
+def log_log(curves: Curves, x_label: str, y_label: str) -> Figure:
     axes = new_axes(x_label, y_label)
     for name, points in curves.items():
         x, y = zip(*sorted(points.items()), strict=True)
@@ -72,4 +83,4 @@ def log_log(curves: Curves, x_label: str, y_label: str) -> str:
             ticks.append(size)
     log_x(axes, ticks, ",.0f")
     log_y(axes)
-    return svg(axes)
+    return finished(axes)

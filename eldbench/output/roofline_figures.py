@@ -42,4 +42,4 @@ def _chart(machine: MachineFile, low: float, high: float) -> str:
     plots.log_y(axes)
     axes.set_yticks([tick for tick in _TICKS if low <= tick <= high])
     axes.set_ylim(low, high)
-    return plots.svg(axes)
+    return plots.finished(axes).svg()

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from eld.model import Array
-from eldbench.output.plots import label, log_y, new_axes, styled, svg
+from eldbench.output.plots import Figure, finished, label, log_y, new_axes, styled
 from eldbench.output.run_bands import Band
 
 _MAX_DRAWN_PERIODS = 200  # more are painted as pixels, to keep the page small
@@ -31,13 +31,13 @@ _MISSED: dict[str, dict[str, Any]] = {
 
 
 @styled
-def convergence(curves: dict[str, tuple[Array, Array]], y_label: str) -> str:
+def convergence(curves: dict[str, tuple[Array, Array]], y_label: str) -> Figure:
     """Each curve has the calls, and the relative errors."""
     axes = new_axes("calls", y_label)
     for name, (calls, errors) in curves.items():
         axes.plot(calls, np.maximum(errors, 1e-16), label=label(name) if len(curves) > 1 else None)
     log_y(axes)
-    return svg(axes)
+    return finished(axes)
 
 
 def _by_period(y_label: str, periods: int, height: float) -> tuple[Axes, Array]:
@@ -58,7 +58,7 @@ def _colours(bands: list[Band]) -> list[Any]:
 
 
 @styled
-def stacked_dispatch(bands: list[Band], demand: Array, missed: dict[str, Array]) -> str:
+def stacked_dispatch(bands: list[Band], demand: Array, missed: dict[str, Array]) -> Figure:
     """`missed` may have the shortfall, which reaches up to the demand, and the curtailment."""
     axes, edges = _by_period("output, MW", len(demand), 4)
     dense = len(demand) > _MAX_DRAWN_PERIODS
@@ -72,22 +72,22 @@ def stacked_dispatch(bands: list[Band], demand: Array, missed: dict[str, Array])
     line: Any = {"color": "k", "linewidth": 0.3 if dense else 1.5, "rasterized": dense}
     axes.stairs(demand, edges, baseline=None, label=label("demand"), **line)
     axes.set_ylim(below.min(), 1.05 * max(above.max(), demand.max()) or 1)
-    return svg(axes)
+    return finished(axes)
 
 
 @styled
-def missed_power(missed: dict[str, Array]) -> str:
+def missed_power(missed: dict[str, Array]) -> Figure:
     """Apart from the stack, in which a few MW do not show."""
     periods = len(next(iter(missed.values())))
     axes, edges = _by_period("MW", periods, 2.2)
     for name, values in missed.items():
         style: Any = {"rasterized": periods > _MAX_DRAWN_PERIODS, "linewidth": 0, **_MISSED[name]}
         axes.stairs(values, edges, fill=True, label=label(name), **style)
-    return svg(axes)
+    return finished(axes)
 
 
 @styled
-def prices(values: Array) -> str:
+def prices(values: Array) -> Figure:
     axes, edges = _by_period("cost of one more MW", len(values), 2.6)
     dense = len(values) > _MAX_DRAWN_PERIODS
     values = np.array([float(f"{price:.7g}") for price in values])  # or a flat price shows noise
@@ -99,4 +99,4 @@ def prices(values: Array) -> str:
         axes.set_yticks([linear / 4, linear / 2, *axes.get_yticks()])
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.set_ylim(bottom=min(0, 1.2 * values.min()))
-    return svg(axes)
+    return finished(axes)

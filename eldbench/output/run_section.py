@@ -1,7 +1,6 @@
 """One stored run in the report: what it was, its dispatch, its prices and its convergence."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
@@ -9,11 +8,10 @@ from eld import System
 from eld.model import Array
 from eldbench.analysis.claims import relative_errors
 from eldbench.output import run_bands, run_figures, summary
-from eldbench.output.page import figure, note
-from eldbench.output.tables import Table
+from eldbench.output.page import Note, Picture
 from eldbench.store.reading import DamagedRecord, skip
 from eldbench.store.record import Run
-from eldbench.store.run_folder import stored_system, stored_table
+from eldbench.store.run_folder import has_file, stored_answer, stored_system, stored_table
 
 _MEANINGS = {
     "shortfall": "The shortfall is demand that is left unmet, at the unserved price.",
@@ -21,61 +19,75 @@ _MEANINGS = {
 }
 
 
-def run_section(run: Run) -> list[str]:
-    facts = {"result": summary.verdict(run)} | summary.facts(run)
-    rows = summary.rows_of(facts)
-    title = f"{run.problem}, solved by {run.solver}"
-    parts = [Table(title, ["run", run.id], rows, run.input_notes, text_columns=2).html()]
+def run_section(run: Run) -> list[object]:
+    parts: list[object] = [summary.table(run)]
     try:
         for part in _figures(run):
             parts.append(part)
     except DamagedRecord as error:
         skip(error)
-        parts.append(note("Some of this run's files are missing or damaged."))
+        parts.append(Note("Some of this run's files are missing or damaged."))
     return parts
 
 
-def _dispatch_figures(system: System, outputs: Array, least_mw: float) -> Iterator[str]:
+def _dispatch_figures(system: System, outputs: Array, least_mw: float) -> Iterator[object]:
     both = {
         "shortfall": system.shortfall(outputs),
         "curtailment": run_bands.curtailment(system, outputs),
     }
     missed = {name: mw for name, mw in both.items() if mw is not None and mw.max() > least_mw}
-    svg = run_figures.stacked_dispatch(run_bands.bands(system, outputs), system.demand, missed)
+    stack = run_figures.stacked_dispatch(run_bands.bands(system, outputs), system.demand, missed)
     grouping = "kind of unit" if run_bands.has_kinds(system) else "unit"
-    yield figure(svg, f"The dispatch, stacked by {grouping}.")
+    yield Picture(stack.svg(), f"The dispatch, stacked by {grouping}.")
     if missed:
         caption = " ".join(_MEANINGS[name] for name in missed)
-        yield figure(run_figures.missed_power(missed), caption)
+        yield Picture(run_figures.missed_power(missed).svg(), caption)
 
 
-def _figures(run: Run) -> Iterator[str]:
-    if run.units:
+def _figures(run: Run) -> Iterator[object]:
+    if run.is_dispatch:
         yield from _dispatch(run)
     yield from _convergence(run)
 
 
-def _dispatch(run: Run) -> Iterator[str]:
-    system, outputs = stored_system(run), stored_table(run, "dispatch.csv")[:, 1:]
+def _dispatch(run: Run) -> Iterator[object]:
+    system, outputs = stored_system(run), stored_answer(run)
     if outputs.shape != (system.periods, system.units):
         raise DamagedRecord(f"{run.run_dir}: dispatch.csv does not fit the system")
     if run.cost is not None and np.isfinite(run.cost):
         yield from _dispatch_figures(system, outputs, run.config["verify"]["max_violation"])
 
-    if Path(run.run_dir, "prices.csv").exists():
-        yield figure(run_figures.prices(stored_table(run, "prices.csv")[:, -1]), "The prices.")
+    if has_file(run, "prices.csv"):
+        yield Picture(
+            run_figures.prices(stored_table(run, "prices.csv")[:, -1]).svg(), "The prices."
+        )
     else:
-        yield note("This solver gave no prices; solver=dual does.")
+        yield Note("This solver gave no prices; solver=dual does.")
 
 
-def _convergence(run: Run) -> Iterator[str]:
+def _convergence(run: Run) -> Iterator[object]:
+    if (curve := error_curve(run)) is None:
+        yield Note("There is no convergence to show: this run stored fewer than two iterations.")
+    else:
+        y_label = "relative error of the best value"
+        if not _has_goal(run):
+            y_label = "relative distance from the last value"
+        yield Picture(
+            run_figures.convergence({run.solver: curve}, y_label).svg(),
+            "Convergence against calls.",
+        )
+
+
+def _has_goal(run: Run) -> bool:
+    """What the dual solver minimises is not the cost."""
+    return run.method != "dual" and run.optimum is not None
+
+
+def error_curve(run: Run) -> tuple[Array, Array] | None:
+    """The calls, and the relative distance from the optimum or else from the last value."""
     trace = stored_table(run, "trace.csv")
     if len(trace) < 2:
-        yield note("There is no convergence to show: this run stored fewer than two iterations.")
-        return
-    if run.method != "dual" and run.optimum is not None:
-        goal, y_label = run.optimum, "relative error of the best value"
-    else:  # what the dual solver minimises is not the cost
-        goal, y_label, trace = trace[-1, 2], "relative distance from the last value", trace[:-1]
-    curve = {run.solver: (trace[:, 1], relative_errors(goal, trace))}
-    yield figure(run_figures.convergence(curve, y_label), "Convergence against calls.")
+        return None
+    if _has_goal(run):
+        return trace[:, 1], relative_errors(run.optimum or 0.0, trace)
+    return trace[:-1, 1], relative_errors(trace[-1, 2], trace[:-1])

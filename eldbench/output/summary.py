@@ -1,25 +1,14 @@
 """A record in a few readable lines."""
 
-from typing import Any
+from collections.abc import Sequence
 
 from eldbench.analysis.noise import held_back
 from eldbench.config.wording import counted
-from eldbench.output import terminal
-from eldbench.output.tables import number
+from eldbench.output.tables import Table, number
 from eldbench.store import published
-from eldbench.store.files import to_json
 from eldbench.store.record import Record, Run
 
 _SHORT_PERIODS = 5  # that are listed
-
-
-def present_record(style: str, data: dict[str, Any], text: str) -> None:
-    """As JSON, the record has standard output to itself."""
-    if style == "json":
-        terminal.note(text)
-        print(to_json(data), end="")
-    else:
-        terminal.say(text)
 
 
 def verdict(record: Record) -> str:
@@ -38,7 +27,8 @@ def one_line(record: Record) -> str:
         return verdict(record)
     origin = " (stored earlier)" if record.reused else ""
     work = f"{record.iterations} iterations, " if record.counts_its_work else ""
-    return f"{work}{record.seconds:.3g} s{origin}, {verdict(record)}"
+    line = f"{work}{record.seconds:.3g} s{origin}, {verdict(record)}"
+    return f"{line.rstrip('.')}. {record.disagreement}" if record.disagreement else line
 
 
 def row_line(record: Record) -> str:
@@ -46,12 +36,28 @@ def row_line(record: Record) -> str:
     return f"{record.problem} eps_x={record.eps_x:g} start={start}: {one_line(record)}"
 
 
+def understood(records: Sequence[Record]) -> list[str]:
+    """What the readers made of the user's files, once for each reading."""
+    readings = dict.fromkeys(tuple(run.understood) for run in records if isinstance(run, Run))
+    return [line for reading in readings for line in reading]
+
+
 def summary(record: Record) -> str:
-    lines = facts(record) | {"stored in": record.run_dir, "result": verdict(record)}
-    return "\n".join(f"{name:<10} {text}".rstrip() for name, text in rows_of(lines))
+    lines = facts(record)
+    if record.run_dir:
+        lines["stored in"] = record.run_dir
+    lines["result"] = verdict(record)
+    return "\n".join(f"{name:<10} {text}".rstrip() for name, text in _rows(lines))
 
 
-def rows_of(lines: dict[str, str]) -> list[list[str]]:
+def table(record: Record) -> Table:
+    rows = _rows({"result": verdict(record)} | facts(record))
+    notes = record.input_notes if isinstance(record, Run) else []
+    title = f"{record.problem}, solved by {record.solver}"
+    return Table(title, ["run", record.id], rows, notes, text_columns=2)
+
+
+def _rows(lines: dict[str, str]) -> list[list[str]]:
     """A fact of several lines is named on its first."""
     return [
         ["" if k else name, line]
@@ -75,15 +81,16 @@ def facts(record: Record) -> dict[str, str]:
         "problem": f"{run.problem}: {run.size}. {run.note}",
         "read": "\n".join(run.understood),
         "solver": f"{run.solver}{eps_x}; stopped with status {run.status}",
-        "cost": number(run.cost, ".4f" if run.units else ".10g"),
+        "cost": number(run.cost, ".4f" if run.is_dispatch else ".10g"),
         "gap": standard and f"{number(run.gap, '.1e')} to {standard}",
-        "violation": f"{number(run.max_violation, '.1e')} MW at most" if run.units else None,
+        "violation": f"{number(run.max_violation, '.1e')} MW at most" if run.is_dispatch else None,
         "shortfall": _shortfall(run.short_periods),
         "work": _work(run),
         "time": _time(run),
+        "repeats": run.disagreement,
         "at best": _undisturbed(run),
-        "machine": f"{here.cpu}, {here.isa}, {threads} {counted(run.threads_allowed, 'thread')} "
-        f"(profile {run.machine})",
+        "machine": f"{here.computer.name}, {here.isa}, {threads} "
+        f"{counted(run.threads_allowed, 'thread')} (profile {run.machine})",
         "paper": _published_time(run),
         "noisy": run.noise,
     }
@@ -125,7 +132,8 @@ def _undisturbed(run: Run) -> str | None:
 
 
 def _published_time(run: Run) -> str | None:
-    column, row = run.config["machine"].get("published"), published.row_for(run)
+    column = run.config["machine"].get("published")
+    row = published.row_for(run.config["problem"].get("kind"), run.problem, run.eps_x)
     if row is None or column not in published.CPUS:
         return None
     return (

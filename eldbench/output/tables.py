@@ -1,6 +1,6 @@
 """One table, as terminal text, Markdown, LaTeX or HTML. Every cell is escaped."""
 
-import html
+import io
 import re
 import shutil
 import sys
@@ -43,24 +43,28 @@ class Table:
     text_columns: int = 1  # how many columns, from the left, hold words
 
     def show(self) -> None:
+        say(self.text())
+
+    def text(self) -> str:
         from rich import box
         from rich.console import Console
         from rich.table import Table as RichTable
         from rich.text import Text
 
-        table = RichTable(
-            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
-        )
+        is_unicode = (sys.stdout.encoding or "utf").lower().startswith("utf")
+        rule = box.SIMPLE_HEAD if is_unicode else box.ASCII2
+        table = RichTable(box=rule, show_edge=False, pad_edge=False, collapse_padding=True)
         for k, heading in enumerate(self.header):
             # Headings break at spaces, so that a column is only as wide as its figures.
             words = Text(writable(heading).replace(" ", "\n"))
             table.add_column(words, justify="left" if k < self.text_columns else "right")
         for row in self.rows:
             table.add_row(*(Text(writable(cell)) for cell in row))
-        say(f"{self.title}\n")
-        Console(file=sys.stdout, width=1000).print(table)  # a narrow window must not cut digits
+        grid = io.StringIO()  # wide, since a narrow window must not cut digits
+        Console(file=grid, width=1000, color_system=None, force_jupyter=False).print(table)
         width = shutil.get_terminal_size((100, 24)).columns
-        say("\n".join(["", *(textwrap.fill(note, width) for note in self.notes), ""]))
+        notes = (textwrap.fill(note, width) for note in self.notes)
+        return "\n".join([f"{self.title}\n", grid.getvalue(), *notes, ""])
 
     def markdown(self) -> str:
         def line(cells: list[str]) -> str:
@@ -91,20 +95,9 @@ class Table:
         return "\n".join(lines) + "\n"
 
     def html(self) -> str:
-        def line(tag: str, cells: list[str]) -> str:
-            kinds = ["text" if k < self.text_columns else "number" for k in range(len(cells))]
-            inner = (
-                f'<{tag} class="{k}">{html.escape(c)}</{tag}>'
-                for k, c in zip(kinds, cells, strict=True)
-            )
-            return f"<tr>{''.join(inner)}</tr>"
+        from eldbench.output.page import render_part  # late: a plain solve needs no Jinja2
 
-        body = "\n".join(line("td", row) for row in self.rows)
-        notes = "".join(f'<p class="note">{html.escape(note)}</p>' for note in self.notes)
-        return (
-            f'<h3>{html.escape(self.title)}</h3><div class="scroll"><table>'
-            f"<thead>{line('th', self.header)}</thead><tbody>{body}</tbody></table></div>{notes}"
-        )
+        return render_part(self)
 
 
 def _markdown(text: str) -> str:

@@ -49,6 +49,8 @@ def understood(lines: Iterable[str]) -> None:
 
 def refuse(cause: object) -> int:
     """Name the cause, and give the exit status for bad input."""
+    for line in getattr(cause, "__notes__", ()):
+        note(line)
     note(f"error: {cause}")
     return exits.BAD_INPUT
 

@@ -2,18 +2,45 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
-from eld import Solution
 from eld.model import Array
-from eld.solvers.base import Controls, Outcome, Solver
-from eld.solvers.function import FunctionSolver, Timed
+from eld.solvers.base import Controls, Outcome, Solver, Timed
 from eld.verification import Tolerances
 from eldbench.config.exits import UsageError
 
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """What an independent check made of an answer. A record has the same fields."""
+
+    verified: bool
+    message: str
+    status: str
+    cost: float
+    gap: float
+    max_violation: float
+    violations: dict[str, float | None]
+    verified_by: str
+    optimum: float | None
+    lower_bound: float | None = None
+    short_periods: dict[str, float] | None = None
+
+
+@dataclass(frozen=True)
+class WhatWasRead:
+    """What the readers made of a user's files. A record has the same fields."""
+
+    input_notes: list[str] = field(default_factory=list)
+    understood: list[str] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)
+    period_minutes: float | None = None
+
+
 # Gets the solver, its outcome, and the libraries that its process had loaded.
-Judge = Callable[[Solver, Outcome, dict[str, str]], Solution]
+Verifier = Callable[[Solver, Outcome, dict[str, str]], Verdict]
 
 
 class Problem(ABC):
@@ -22,13 +49,15 @@ class Problem(ABC):
     kind: ClassVar[str]
     usual_solvers: ClassVar[tuple[str, ...]]  # in a benchmark that names none
     usual_time_limit: ClassVar[float]  # for each of those
+    # For a preset whose settings are for another kind of problem: that of the same method.
+    stand_ins: ClassVar[dict[str, str]] = {}
 
     n: int
     sha256: str
-
-    @abstractmethod
-    def facts(self) -> dict[str, Any]:
-        """The record's fields that describe it, beside n and the hash."""
+    units: int | None = None
+    periods: int | None = None
+    read: WhatWasRead = WhatWasRead()
+    max_calls: int | None = None  # the budget, if the harness counts this problem's calls
 
     @abstractmethod
     def size(self) -> str:
@@ -43,7 +72,7 @@ class Problem(ABC):
         """Why a solver of the right kind cannot take this very problem."""
 
     @abstractmethod
-    def judge(self, tolerances: Tolerances) -> Judge:
+    def verifier(self, tolerances: Tolerances) -> Verifier:
         """Raises DataError if the problem has no solution."""
 
     @abstractmethod
@@ -54,50 +83,40 @@ class Problem(ABC):
     def convergence(self, solver: Solver, outcome: Outcome, seconds: float, best: float) -> Array:
         """Rows of calls, seconds and the best value's distance above `best`."""
 
-    def answer_facts(self, solution: Solution, tolerances: Tolerances) -> dict[str, Any]:
-        """The record's fields that only this kind of problem's answers have."""
-        return {}
-
-    def limited_to(self, max_calls: int | None, is_benchmark: bool) -> "Problem":
+    def limited_to(self, max_calls: int | None, is_benchmark: bool = False) -> "Problem":
         """With the budget of calls that applies."""
         if max_calls is not None:
             raise UsageError(f"max_calls is for functions. A {self.kind} has solver.max_iterations")
         return self
-
-    def stand_in(self, solver_name: str) -> str | None:
-        """The preset of the same method, if this one is set up for another kind of problem."""
-        return None
 
     def out_of_memory(self, solver: Solver) -> str:
         return f"Out of memory at {self.n} variables."
 
     def can_be_sliced(self, solver: Solver) -> bool:
         """Whether the solver does the very same work each time."""
-        return not isinstance(solver, FunctionSolver)
-
-    @property
-    def max_calls(self) -> int | None:
-        """The budget, if the harness counts this problem's calls."""
-        return None
+        return solver.is_built_in
 
     @property
     def runs_users_code(self) -> bool:
         return False
 
     @property
+    @abstractmethod
     def preparation(self) -> str:
         """Equal for problems that one `prepare` and `warm_up` serve."""
-        return self.kind
 
     # The rest runs in the process that solves.
 
     @abstractmethod
     def prepare(self, solver: Solver) -> None:
-        """Untimed, before the first solve: make or compile whatever is ours."""
+        """Make or compile whatever is ours. It is called before `warm_up`, and again after it."""
 
     @abstractmethod
-    def warm_up(self, solver: FunctionSolver) -> None:
-        """One short call, for whatever the solver imports or compiles."""
+    def warm_up(self, solver: Solver) -> None:
+        """Call a function briefly, for whatever it imports or compiles.
+
+        A user's function gets another problem, from which it can learn nothing about this one.
+        """
 
     @abstractmethod
     def solve(self, solver: Solver, controls: Controls) -> Timed: ...

@@ -2,27 +2,24 @@
 
 import json
 import math
-import time
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from eld import DataError, Dual, Ralgb5, Solution, System, Tuned, solving
+from eld import DataError, Dual, Ralgb5, System, Tuned, solving
 from eld.model import Array, with_unserved_price
 from eld.reading import Reading
-from eld.solvers.base import Controls, Outcome, Solver
-from eld.solvers.function import FunctionSolver, Timed
+from eld.solvers.base import Controls, Outcome, Solver, Timed
 from eld.verification import Tolerances
 from eldbench.config.problems import ProblemConfig
 from eldbench.config.wording import counted
-from eldbench.problems.base import Judge, Problem
+from eldbench.problems.base import Problem, Verdict, Verifier, WhatWasRead
 from eldbench.store.files import to_csv
 from eldbench.store.record import Run
 from eldbench.store.run_folder import LABELS_FILE, stored_labels, stored_system, trace_csv
 
-_READ_FIELDS = ("input_notes", "understood", "unread", "period_minutes")
 _WARM_UP_LIMIT = 0.05  # seconds, for a function that watches the clock
 _DUAL_BYTES = 110  # for each variable
 
@@ -32,7 +29,7 @@ class Dispatch(Problem):
     system: System
     inputs: dict[str, Path] = field(default_factory=dict)  # the user's files, by their role
     labels: list[str] | None = None  # of the periods
-    read: dict[str, Any] = field(default_factory=dict)  # the record's fields on those files
+    read: WhatWasRead = field(default_factory=WhatWasRead)
 
     kind = "dispatch"
     usual_solvers = (
@@ -42,33 +39,17 @@ class Dispatch(Problem):
     usual_time_limit = 30.0
 
     def __post_init__(self) -> None:
-        vars(self).update(n=self.system.n, sha256=self.system.sha256())
+        system = self.system
+        vars(self).update(
+            n=system.n, sha256=system.sha256(), units=system.units, periods=system.periods
+        )
 
     @staticmethod
     def of_reading(reading: Reading, section: ProblemConfig, notes: list[str]) -> "Dispatch":
-        read = {
-            "input_notes": notes,
-            "understood": list(reading.lines),
-            "unread": list(reading.unread),
-            "period_minutes": reading.period_minutes,
-        }
+        read = WhatWasRead(notes, list(reading.lines), list(reading.unread), reading.period_minutes)
         labels = None if reading.labels is None else list(reading.labels)
         system = with_unserved_price(reading.system, section.unserved_price)
         return Dispatch(system, section.files(), labels, read)
-
-    def facts(self) -> dict[str, Any]:
-        return {
-            "units": self.system.units,
-            "periods": self.system.periods,
-            "understood": [],
-            **self.read,
-        }
-
-    def answer_facts(self, solution: Solution, tolerances: Tolerances) -> dict[str, Any]:
-        if solution.shortfall is None:
-            return {}
-        by_period, least = enumerate(solution.shortfall.tolist(), 1), tolerances.max_violation
-        return {"short_periods": {str(t): mw for t, mw in by_period if least < mw < math.inf}}
 
     def size(self) -> str:
         system, linear = self.system, int((self.system.a == 0).sum())
@@ -76,7 +57,7 @@ class Dispatch(Problem):
         return f"{units} x {counted(system.periods, 'period')}"
 
     def identity(self) -> list[Any]:
-        return [self.sha256, self.system.names, self.labels, self.read.get("understood", [])]
+        return [self.sha256, self.system.names, self.labels, vars(self.read)]
 
     def refusal(self, solver: Solver) -> str | None:
         try:
@@ -85,15 +66,29 @@ class Dispatch(Problem):
             return str(error)
         return None
 
-    def judge(self, tolerances: Tolerances) -> Judge:
-        verifier = solving.Judge(self.system, tolerances)
+    def verifier(self, tolerances: Tolerances) -> Verifier:
+        checker = solving.Judge(self.system, tolerances)
 
-        def judge(solver: Solver, outcome: Outcome, libraries: dict[str, str]) -> Solution:
-            if isinstance(solver, FunctionSolver):
-                return verifier.judge_foreign(solver, outcome, used_piqp="piqp" in libraries)
-            return verifier.judge(solver, outcome)
+        def verify(solver: Solver, outcome: Outcome, libraries: dict[str, str]) -> Verdict:
+            if solver.is_built_in:
+                solution = checker.judge(solver, outcome)
+            else:
+                solution = checker.judge_foreign(solver, outcome, used_piqp="piqp" in libraries)
+            return Verdict(
+                verified=solution.verified,
+                message=solution.message,
+                status=solution.status,
+                cost=solution.cost,
+                gap=solution.gap,
+                max_violation=solution.max_violation,
+                violations=dict(solution.violations),
+                verified_by=solution.verified_by,
+                optimum=solution.optimum,
+                lower_bound=solution.lower_bound,
+                short_periods=_short_periods(solution.shortfall, tolerances.max_violation),
+            )
 
-        return judge
+        return verify
 
     def files(self, outcome: Outcome) -> dict[str, str | Path]:
         files: dict[str, str | Path] = {
@@ -132,20 +127,16 @@ class Dispatch(Problem):
         return f"{self.kind} {self.system.has_curves} {self.system.has_moving_limits}"
 
     def prepare(self, solver: Solver) -> None:
-        if not isinstance(solver, FunctionSolver):
+        if solver.is_built_in:
             solving.warm_up(solver, self.system)
 
-    def warm_up(self, solver: FunctionSolver) -> None:
+    def warm_up(self, solver: Solver) -> None:
         solver.run(
             solving.warm_up_system(self.system), Controls(threads=1, time_limit=_WARM_UP_LIMIT)
         )
 
     def solve(self, solver: Solver, controls: Controls) -> Timed:
-        if isinstance(solver, FunctionSolver):
-            return solver.timed_run(self.system, controls)
-        began = time.perf_counter()
-        outcome = solver.run(self.system, controls)
-        return Timed(outcome, time.perf_counter() - began)
+        return solver.timed_run(self.system, controls)
 
     def shortened(self, solver: Solver, iterations: int) -> Solver:
         if not isinstance(solver, Ralgb5 | Tuned):
@@ -160,8 +151,14 @@ def stored_problem(run: Run) -> Problem | None:
     """From the run's own copy of the data, if its problem is of a kind that has one."""
     if run.problem_kind != Dispatch.kind:
         return None
-    read = {name: getattr(run, name) for name in _READ_FIELDS}
+    read = WhatWasRead(run.input_notes, run.understood, run.unread, run.period_minutes)
     return Dispatch(stored_system(run), labels=stored_labels(run), read=read)
+
+
+def _short_periods(shortfall: Array | None, least: float) -> dict[str, float] | None:
+    if shortfall is None:
+        return None
+    return {str(t): mw for t, mw in enumerate(shortfall.tolist(), 1) if least < mw < math.inf}
 
 
 def _by_period(names: tuple[str, ...], values: Array) -> str:

@@ -1,44 +1,44 @@
 """A convex function as a problem of the harness."""
 
 import copy
+import functools
 import math
 import time
 import traceback
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
+import numba
 import numpy as np
 
-from eld import Solution
+import ralg
 from eld.model import Array
-from eld.solvers.base import MAX_MATRIX_VARIABLES, Controls, Outcome, Solver
-from eld.solvers.function import FunctionSolver, SolverFailed, Timed
+from eld.solvers.base import MAX_MATRIX_VARIABLES, Controls, Outcome, Solver, Timed
+from eld.solvers.function import FunctionSolver, SolverFailed
 from eld.verification import Tolerances
 from eldbench.config.exits import UsageError
 from eldbench.config.problems import Made
 from eldbench.host import sources
 from eldbench.problems import making
-from eldbench.problems.base import Judge, Problem
+from eldbench.problems.base import Problem, Verdict, Verifier
 from eldbench.problems.counting import BudgetSpent, as_numbers
 from eldbench.problems.making import Checked
+from eldbench.problems.objective import Objective
 from eldbench.store.files import to_csv
 from eldbench.store.record import MAX_CALLS, NO_OPTIMUM, PROBLEM_FAULT, TIME_LIMIT, digest
 from ralg.threads import threads_that_pay
 from ralg.warm_up import load_late_kernels
 
 _WARM_UP_CALLS = 30
+_TOY_SIZE = 40  # too many variables for a solver to finish within those calls
 _ON_RALG = ("eldbench.problems.solvers.auto", "eldbench.problems.solvers.ralgb5")
-_ENDINGS = {
-    MAX_CALLS: "Out of calls. Raise max_calls.",
-    TIME_LIMIT: "Out of time. Raise time_limit.",
-}
-_prepared: dict[str, Checked] = {}  # the last one in this process, by its hash
+_prepared: dict[str, Checked] = {}  # the last one in this process
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluated(Outcome):
-    """`dispatch` is x, and `trace` has a row for each call that improved on the best value."""
+    """The outcome on a function. `trace` has a row for each call that improved the best value."""
 
     value: float = math.nan  # at x, by the harness's own call
     outside: float = 0.0  # how far x is beyond its bounds
@@ -52,35 +52,34 @@ class Function(Problem):
     section: Made
     n: int
     sha256: str
-    sha256_without_code: str
+    seen: tuple[str, str]  # what making it again must give: Checked's hash and fingerprint
     optimum: float | None
-    budget: int | None = None
+    max_calls: int | None = None
 
     kind = "function"
     usual_solvers = ("auto", "ralgb5_general", "bfgs", "lbfgsb", "intvalpy_general", "solvopt")
     usual_time_limit = 3600.0  # only against a hang: the clock must not cut a table of calls short
+    stand_ins: ClassVar = {"ralgb5": "ralgb5_general", "intvalpy": "intvalpy_general"}
 
     @staticmethod
     def of(section: Made, made: Checked) -> "Function":
         """In a process that has loaded no user's code but this problem's."""
-        code = [] if section.is_ours else sorted(sources.hashes(section.target).values())
-        sha256 = digest([made.sha256, code])
-        return Function(section, len(made.lower), sha256, made.sha256, made.objective.optimum)
+        parts = []
+        if not section.is_ours:
+            parts = sorted((sources.code_hashes(section.target) | sources.data_hashes()).values())
+        if section.pickled:  # which has neither settings nor a file to tell it by
+            parts.append(made.fingerprint)
+        sha256, seen = digest([made.sha256, parts]), (made.sha256, made.fingerprint)
+        return Function(section, len(made.lower), sha256, seen, made.objective.optimum)
 
-    def limited_to(self, max_calls: int | None, is_benchmark: bool) -> "Function":
-        return replace(self, budget=max_calls or (1000 + 100 * self.n if is_benchmark else None))
-
-    def stand_in(self, solver_name: str) -> str | None:
-        return {"ralgb5": "ralgb5_general", "intvalpy": "intvalpy_general"}.get(solver_name)
-
-    def facts(self) -> dict[str, Any]:
-        return {"units": None, "periods": None, "understood": []}
+    def limited_to(self, max_calls: int | None, is_benchmark: bool = False) -> "Function":
+        return replace(self, max_calls=max_calls or (1000 + 100 * self.n if is_benchmark else None))
 
     def size(self) -> str:
         return f"{self.n} variables"
 
     def identity(self) -> list[Any]:
-        return [self.sha256, self.optimum, self.budget]
+        return [self.sha256, self.seen, self.optimum, self.max_calls]
 
     def refusal(self, solver: Solver) -> str | None:
         if self.n > MAX_MATRIX_VARIABLES and self.can_be_sliced(solver):
@@ -91,21 +90,17 @@ class Function(Problem):
         return isinstance(solver, FunctionSolver) and solver.target in _ON_RALG
 
     @property
-    def max_calls(self) -> int | None:
-        return self.budget
-
-    @property
     def runs_users_code(self) -> bool:
         return not self.section.is_ours
 
     @property
     def preparation(self) -> str:
-        return self.sha256
+        return digest([self.sha256, self.seen])
 
-    def judge(self, tolerances: Tolerances) -> Judge:
-        return lambda solver, outcome, _: self._solution(outcome, tolerances)
+    def verifier(self, tolerances: Tolerances) -> Verifier:
+        return lambda solver, outcome, _: self._verdict(outcome, tolerances)
 
-    def _solution(self, outcome: Outcome, tolerances: Tolerances) -> Solution:
+    def _verdict(self, outcome: Outcome, tolerances: Tolerances) -> Verdict:
         assert isinstance(outcome, Evaluated)
         optimum, value, status = self.optimum, outcome.value, outcome.status
         scale = abs(optimum or 0.0) + 1
@@ -125,9 +120,7 @@ class Function(Problem):
             fault = f"The gap is {gap:.1e}, above {tolerances.max_gap:g}. {outcome.message}"
         else:
             fault = None
-        return Solution(
-            dispatch=outcome.dispatch,
-            prices=None,
+        return Verdict(
             cost=value,
             verified=fault is None,
             message=fault or "The value is optimal, within the tolerance.",
@@ -136,10 +129,7 @@ class Function(Problem):
             violations={"bounds": outcome.outside} if outcome.outside else {},
             verified_by=NO_OPTIMUM if optimum is None else "optimum",
             optimum=optimum,
-            lower_bound=None,
             status=status,
-            iterations=outcome.iterations,
-            calls=outcome.calls,
         )
 
     def files(self, outcome: Outcome) -> dict[str, str | Path]:
@@ -147,7 +137,7 @@ class Function(Problem):
         rows = np.c_[outcome.trace, outcome.times.round(6)].tolist()
         trace = ((k, int(calls), *rest) for k, (calls, *rest) in enumerate(rows, start=1))
         return {
-            "x.csv": to_csv([("variable", "value"), *enumerate(outcome.dispatch.tolist())]),
+            "x.csv": to_csv([("variable", "value"), *enumerate(outcome.x.tolist())]),
             "trace.csv": to_csv([("improvement", "calls", "best_value", "seconds"), *trace]),
         }
 
@@ -161,31 +151,42 @@ class Function(Problem):
         )
 
     def prepare(self, solver: Solver) -> None:
-        if self.sha256 not in _prepared:
+        self._practice_problem(solver)
+        load_late_kernels(self.n)
+
+    def warm_up(self, solver: Solver) -> None:
+        self._solve(self._practice_problem(solver), solver, Controls(threads=1), _WARM_UP_CALLS)
+
+    def solve(self, solver: Solver, controls: Controls) -> Timed:
+        return self._solve(self._made(), solver, controls, self.max_calls or math.inf)
+
+    def _practice_problem(self, solver: Solver) -> Checked:
+        made = self._made()
+        if not solver.users_target:
+            return made
+        is_compiled = isinstance(made.objective.fun, ralg.CompiledOracle)
+        return _toy(_TOY_SIZE + (self.n == _TOY_SIZE), is_compiled)
+
+    def _made(self) -> Checked:
+        if self.preparation not in _prepared:
             made = making.make(self.section)
-            if not (isinstance(made, Checked) and made.sha256 == self.sha256_without_code):
+            if not (isinstance(made, Checked) and (made.sha256, made.fingerprint) == self.seen):
                 raise UsageError(
                     f"{self.section.target} gave another problem when it was called again. "
                     "Seed its random numbers."
                 )
             _prepared.clear()
-            _prepared[self.sha256] = made
+            _prepared[self.preparation] = made
+        return _prepared[self.preparation]
 
-    def warm_up(self, solver: FunctionSolver) -> None:
-        replace(self, budget=_WARM_UP_CALLS).solve(solver, Controls(threads=1))
-        load_late_kernels(self.n)
-
-    def solve(self, solver: Solver, controls: Controls) -> Timed:
+    def _solve(self, made: Checked, solver: Solver, controls: Controls, budget: float) -> Timed:
         assert isinstance(solver, FunctionSolver)
-        self.prepare(solver)
-        made, (function, wanted) = _prepared[self.sha256], solver.load()
+        function, wanted = solver.load()
         counter, limit = made.counter, controls.time_limit or math.inf
-        x0, bounds, settings = copy.deepcopy(
-            (made.objective.x0, made.objective.bounds, solver.settings)
-        )
-        lent = replace(made.objective, x0=x0, bounds=bounds, optimum=None)
-        settings |= {name: getattr(controls, name) for name in wanted}
-        counter.begin(self.budget or math.inf, limit)
+        x0, bounds = copy.deepcopy((made.objective.x0, made.objective.bounds))
+        lent = Objective(counter.fun, x0, None, bounds)
+        settings = copy.deepcopy(solver.settings) | {key: getattr(controls, key) for key in wanted}
+        counter.begin(budget, limit)
         began, is_cut, returned = time.perf_counter(), False, None
         try:
             with np.errstate(all="ignore"):  # a method that diverges overflows
@@ -196,35 +197,34 @@ class Function(Problem):
             raise self._failure(solver, error, counter.error) from None
         seconds, rows = time.perf_counter() - began, counter.end()
 
-        status = "returned"
-        if counter.calls >= (self.budget or math.inf):
-            status = MAX_CALLS
+        iterations, threads = 0, controls.threads or 1
+        x = made.objective.x0.ravel() if counter.best_x is None else counter.best_x
+        if counter.calls >= budget:
+            status, message = MAX_CALLS, "Out of calls. Raise max_calls."
         elif is_cut or seconds >= limit:
-            status = TIME_LIMIT
-        x = x0.ravel() if counter.best_x is None else counter.best_x
-        if status == "returned":
-            x = _point(solver, returned, self.n)
+            status, message = TIME_LIMIT, "Out of time. Raise time_limit."
+        elif isinstance(returned, ralg.Result):
+            status, message = returned.status.name.lower(), returned.message
+            x, iterations = _point(solver, returned.x, x.size), returned.iterations
+        else:
+            status, message = "returned", "The solver stopped by itself."
+            x = _point(solver, returned, x.size)
         try:
             with np.errstate(all="ignore"):
                 value = as_numbers(counter.evaluate(x.reshape(x0.shape).copy())[0]).item()
         except Exception as error:
             raise self._failure(solver, error, error) from None
-        message = _ENDINGS.get(status, "The solver stopped by itself.")
-        outside = float(np.max([made.lower - x, x - made.upper], initial=0.0))
-        threads = controls.threads or 1
-        threads = threads_that_pay(self.n, threads) if self.can_be_sliced(solver) else threads
         outcome = Evaluated(
-            x,
-            status,
-            message,
-            0,
-            counter.calls,
-            threads,
-            rows[:, :2],
-            None,
-            value,
-            outside,
-            rows[:, 2],
+            x=x,
+            status=status,
+            message=message,
+            iterations=iterations,
+            calls=counter.calls,
+            threads=threads_that_pay(self.n, threads) if self.can_be_sliced(solver) else threads,
+            trace=rows[:, :2],
+            value=value,
+            outside=float(np.max([made.lower - x, x - made.upper], initial=0.0)),
+            times=rows[:, 2],
         )
         return Timed(outcome, seconds)
 
@@ -239,6 +239,25 @@ class Function(Problem):
         elif isinstance(error, AttributeError) and "Objective" in str(error):
             message += ". It was given a function to minimise: is it a solver for dispatch?"
         return SolverFailed(message, trace=traceback.format_exc())
+
+
+@functools.cache
+def _toy(n: int, is_compiled: bool) -> Checked:
+    """A problem to warm a solver up on, of the same sort as the real one."""
+
+    def kernel(x: Array, g: Array, data: Array) -> float:
+        total = 0.0
+        for i in range(len(x)):
+            g[i] = (i + 1) * np.sign(x[i] - data[0, i])
+            total += g[i] * (x[i] - data[0, i])
+        return total
+
+    def fun(x: Array) -> tuple[float, Array]:
+        return kernel(x, g := np.zeros(n), data), g
+
+    data = np.linspace(1, 2, n)[None]
+    oracle = ralg.CompiledOracle(numba.njit(kernel), data) if is_compiled else fun
+    return making.checked(Objective(oracle, np.zeros(n)), Made("made", "toy", ""))
 
 
 def _point(solver: FunctionSolver, returned: Any, n: int) -> Array:

@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import math
+import pickle
 import pkgutil
 import traceback
 from collections.abc import Iterator
@@ -21,7 +22,10 @@ from eldbench.problems.counting import CompiledCounter, Counter, as_numbers
 from eldbench.problems.objective import Objective
 from eldbench.store.record import digest
 from ralg import CompiledOracle
+from ralg.bounds import as_box
 from ralg.options import as_array
+
+_PROBES = 2  # points beside the start, at which a function is told from another
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +36,20 @@ class Checked:
     counter: Counter
     lower: Array
     upper: Array
-    sha256: str  # of its settings, and of what is seen at its start
+    sha256: str  # of its settings, and of what is seen at its start on any computer
+    fingerprint: str  # of far more that is seen of it, on this computer
 
 
 def make(section: Made) -> System | Checked:
     """Raises UsageError for any fault of the problem's."""
-    with _blaming(f"problem._target_ {section.target} cannot be imported:"):
-        maker = pkgutil.resolve_name(section.target)
-    with _blaming(f"{section.target} raised"):
-        made = maker(**copy.deepcopy(section.settings))
+    if section.pickled:
+        with _blaming(f"{section.target} cannot be loaded in another process:"):
+            made = pickle.loads(section.pickled)
+    else:
+        with _blaming(f"problem._target_ {section.target} cannot be imported:"):
+            maker = pkgutil.resolve_name(section.target)
+        with _blaming(f"{section.target} raised"):
+            made = maker(**copy.deepcopy(section.settings))
     if isinstance(made, System):
         return made
     if not isinstance(made, Objective):
@@ -49,7 +58,9 @@ def make(section: Made) -> System | Checked:
             "eld.System"
         )
     try:
-        return _checked(made, section)
+        return checked(made, section)
+    except UsageError:
+        raise
     except ValueError as fault:
         raise UsageError(f"{section.target}: {fault}") from None
 
@@ -71,14 +82,15 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{place}"
 
 
-def _checked(made: Objective, section: Made) -> Checked:
+def checked(made: Objective, section: Made) -> Checked:
     x0 = _real("x0", made.x0)
     if not (x0.size and np.isfinite(x0).all()):
         raise ValueError("x0 must be one or more finite numbers")
     optimum = made.optimum
     if optimum is not None and not (isinstance(optimum, Real) and math.isfinite(optimum)):
         raise ValueError(f"optimum must be a finite number or None, not {optimum!r}")
-    lower, upper = _bounds(made.bounds, x0.size)
+    everywhere = np.full(x0.size, -np.inf), np.full(x0.size, np.inf)
+    lower, upper = as_box(made.bounds, x0.shape) or everywhere
     x0 = np.atleast_1d(x0.ravel().clip(lower, upper).reshape(x0.shape))
     if isinstance(made.fun, CompiledOracle):
         with _blaming(f"{section.target}: its kernel cannot be compiled:"):
@@ -107,7 +119,22 @@ def _checked(made: Objective, section: Made) -> Checked:
     rounded = [f"{number:.6g}" for number in numbers]
     sha256 = digest([section.target, section.settings, x0.shape, rounded])
     objective = Objective(counter.fun, x0, None if optimum is None else float(optimum), made.bounds)
-    return Checked(objective, counter, lower, upper, sha256)
+    fingerprint = "" if section.is_ours else _fingerprint(counter, x0, lower, upper)
+    return Checked(objective, counter, lower, upper, sha256, fingerprint)
+
+
+def _fingerprint(counter: Counter, x0: Array, lower: Array, upper: Array) -> str:
+    """A function's data may come from anywhere, and need not show in its value at the start."""
+    steps = np.random.default_rng(0).uniform(-0.1, 0.1, (_PROBES, x0.size))
+    start, seen = x0.ravel(), []
+    for step in steps:
+        x = (start + step * (1 + abs(start))).clip(lower, upper).reshape(x0.shape)
+        try:
+            with np.errstate(all="ignore"):
+                seen.append(as_numbers(counter.evaluate(x)[0]).item())
+        except Exception:  # outside its domain
+            seen.append(math.nan)
+    return digest([f"{number:.10g}" for number in np.r_[seen, start, lower, upper]])
 
 
 def _real(what: str, values: Any) -> Array:
@@ -117,20 +144,3 @@ def _real(what: str, values: Any) -> Array:
         return as_numbers(values)
     except (TypeError, ValueError):
         raise ValueError(f"{what} must be real numbers, not a {type(values).__name__}") from None
-
-
-def _bounds(bounds: Any, n: int) -> tuple[Array, Array]:
-    try:
-        if bounds is None or hasattr(bounds, "lb"):
-            ends: Any = (-np.inf, np.inf) if bounds is None else (bounds.lb, bounds.ub)
-        else:
-            ends = np.array(list(bounds), dtype=float).reshape(-1, 2).T  # None becomes NaN
-        lower, upper = (np.broadcast_to(np.ravel(end).astype(float), n) for end in ends)
-    except (TypeError, ValueError):
-        raise ValueError(f"bounds must be {n} (lower, upper) pairs, or SciPy's Bounds") from None
-    lower, upper = np.fmax(lower, -np.inf), np.fmin(upper, np.inf)
-    if (lower > upper).any():
-        raise ValueError(
-            f"the lower bound of variable {(lower > upper).argmax()} is above its upper"
-        )
-    return lower, upper

@@ -6,12 +6,31 @@ from typing import Any
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """What a problem of your own returns, and what a solver for functions is given.
+    """A convex function to minimise, as a problem for `solve` and `benchmark`.
 
-    fun: `fun(x)` gives the value and a subgradient. It may be a ralg.CompiledOracle.
-    x0: the start.
-    optimum: the least value, if it is known.
-    bounds: as SciPy's: a (lower, upper) pair for each variable with None for no limit, or a Bounds.
+    A solver for functions is given one too, without its optimum.
+
+    Parameters
+    ----------
+    fun : callable or ralg.CompiledOracle
+        ``fun(x)`` returns the value and a subgradient.
+    x0 : array_like
+        The start.
+    optimum : float, optional
+        The least value. Without it no answer can be verified, and a benchmark measures against
+        the best value that any solver finds.
+    bounds : sequence or scipy.optimize.Bounds, optional
+        A ``(lower, upper)`` pair for each variable or one for all, with None for no limit.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import eldbench
+    >>> def distance(x):
+    ...     return np.abs(x - 1).sum(), np.sign(x - 1)
+    >>> problem = eldbench.Objective(distance, np.zeros(3), optimum=0.0)
+    >>> eldbench.solve(problem, "auto").verified
+    True
     """
 
     fun: Any

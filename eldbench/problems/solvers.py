@@ -1,6 +1,5 @@
-"""The bundled solvers for functions. Like a user's, each gets an Objective and returns x."""
+"""The bundled solvers for functions. Like a user's, each gets an Objective."""
 
-import functools
 import subprocess
 import warnings
 from pathlib import Path
@@ -11,23 +10,27 @@ import numpy as np
 import ralg
 from eld.model import Array
 from eld.solvers.function import SolverFailed
-from eldbench.config.composing import compose
+from eldbench.config.about import script_path
 from eldbench.problems.counting import as_numbers
 from eldbench.problems.objective import Objective
 from eldbench.store.record import SKIPPED
 
 _NO_LIMIT = 10**9  # the harness keeps the budgets
+# Not from a setting, so that no stored record can choose the code.
+_SOLVOPT = "/usr/lib/dynare/matlab/optimization/solvopt.m"
 
 
-def auto(objective: Objective, threads: int, time_limit: float | None) -> Array:
+def auto(objective: Objective, threads: int, time_limit: float | None) -> ralg.Result:
     limits: dict[str, Any] = {"threads": threads, "time_limit": time_limit}
-    return ralg.minimize(objective.fun, objective.x0, bounds=objective.bounds, **limits).x
+    return ralg.minimize(objective.fun, objective.x0, bounds=objective.bounds, **limits)
 
 
-def ralgb5(objective: Objective, threads: int, time_limit: float | None, **settings: Any) -> Array:
+def ralgb5(
+    objective: Objective, threads: int, time_limit: float | None, **settings: Any
+) -> ralg.Result:
     _decline_bounds(objective)
     settings |= {"search": "paper", "threads": threads, "time_limit": time_limit}
-    return ralg.minimize(objective.fun, objective.x0, **settings).x
+    return ralg.minimize(objective.fun, objective.x0, **settings)
 
 
 def scipy(objective: Objective, algorithm: str, **options: Any) -> Array:
@@ -55,7 +58,14 @@ def solvopt(objective: Objective, tol_x: float, tol_f: float, dilation: float) -
     _decline_bounds(objective)
     fun, x0 = _flat(objective), objective.x0.ravel()
     script = Path(__file__).with_name("solvopt_through_pipes.m")
-    command = ["octave-cli", "--norc", "--quiet", "--no-history", str(script), _solvopt_folder()]
+    command = [
+        "octave-cli",
+        "--norc",
+        "--quiet",
+        "--no-history",
+        str(script),
+        str(script_path(_SOLVOPT).parent),
+    ]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as octave:
         assert octave.stdin and octave.stdout
         pipe = octave.stdin
@@ -75,12 +85,6 @@ def solvopt(objective: Objective, tol_x: float, tol_f: float, dilation: float) -
             raise RuntimeError(f"Octave ended with status {octave.wait()}")
         finally:
             octave.kill()
-
-
-@functools.cache
-def _solvopt_folder() -> str:
-    """From our own file and not from a setting, so that no stored record can choose the code."""
-    return str(compose("solver=solvopt").about.script_path().parent)
 
 
 def _flat(objective: Objective) -> Any:

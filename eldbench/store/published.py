@@ -4,7 +4,6 @@ import csv
 import functools
 
 from eldbench.config.paths import PUBLISHED
-from eldbench.store.record import Record
 
 STAND_IN = (
     "The paper's input data is not available. Ours are public stand-in systems of the same sizes, "
@@ -25,8 +24,6 @@ def rows() -> dict[tuple[str, float], Row]:
     return {(f"n{row['units']:.0f}", row["eps_x"]): row for row in numbers}
 
 
-def row_for(record: Record) -> Row | None:
-    """The paper's row of the same size and eps_x, if the record is of a stand-in."""
-    if record.config["problem"].get("kind") != "bundled":
-        return None
-    return rows().get((record.problem, record.eps_x or 0.0))
+def row_for(kind: str | None, problem: str, eps_x: float | None) -> Row | None:
+    """The paper's row of the same size and eps_x, if the problem is a stand-in."""
+    return rows().get((problem, eps_x or 0.0)) if kind == "bundled" else None

@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 from eldbench.store.migrations import migrate_record
 from eldbench.store.record import SCHEMA, Failure, Record, Run
 from eldbench.store.sample import Sample, are_times
-from eldbench.store.typed import Misfit, decode
 
 RECORD_FILE = "record.json"
 
@@ -49,10 +48,13 @@ def read_versioned(path: str | Path) -> dict[str, Any]:
 
 
 def typed(kind: type[_T], content: Any, path: str | Path) -> _T:
+    """Check JSON against a type. A field with a default may be absent, and others are ignored."""
+    import msgspec  # late: a plain solve reads nothing
+
     try:
-        return decode(kind, content)
-    except Misfit as misfit:
-        raise DamagedRecord(f"{path} is damaged: {misfit}") from None
+        return msgspec.convert(content, kind)
+    except msgspec.ValidationError as error:
+        raise DamagedRecord(f"{path} is damaged: {error}") from None
 
 
 def read_record(path: str | Path) -> Record:
@@ -68,7 +70,7 @@ def checked(run: Run, path: str | Path) -> Run:
     """What readers rely on, beyond the fields' types."""
     for name, kind in {"problem": dict, "solver": dict, "machine": dict, "start": int}.items():
         if not isinstance(run.config.get(name), kind):
-            raise DamagedRecord(f"{path} is damaged: {Misfit('config', name)}")
+            raise DamagedRecord(f"{path} is damaged: config.{name} is missing or of the wrong type")
     times = [*(Sample(seconds=seconds) for seconds in run.samples), *run.timings]
     if not (run.samples and are_times(times)):
         raise DamagedRecord(f"{path} is damaged: its samples are not times")
@@ -89,6 +91,13 @@ def walk(results_dir: str | Path) -> Iterator[tuple[str, list[str]]]:
         is_run = RECORD_FILE in files
         subfolders[:] = [] if is_run else sorted(name for name in subfolders if name[0] != ".")
         yield folder, files
+
+
+def existing_folder(name: str | Path) -> Path:
+    folder = Path(name).expanduser()
+    if not folder.is_dir():
+        raise FileNotFoundError(f"There is no folder {folder.absolute()}")
+    return folder
 
 
 def all_records(results_dir: str | Path) -> list[Record]:

@@ -47,7 +47,7 @@ class Environment:
     compiled_for: str = ""
     commit: str | None
     dirty: bool | None = None
-    source_id: str  # names the code of eld and ralg
+    source_id: str  # names the code of the solvers and the bundled problems
     versions: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -75,10 +75,10 @@ class SolverInfo:
 
 @dataclass(frozen=True, kw_only=True)
 class BenchmarkInfo:
-    """A run's place in an instance: one problem of a benchmark, with its solvers side by side."""
+    """A run's place in a benchmark, which sets solvers side by side on one problem."""
 
-    heat: str  # names this very measurement of the instance
-    key: str  # equal for instances that could stand in for each other
+    heat: str  # equal for the runs that were measured side by side
+    key: str  # equal for benchmarks that could stand in for each other
     problem: str  # names the problem's config
     title: str
     note: str
@@ -86,7 +86,7 @@ class BenchmarkInfo:
     periods: int | None
     n: int | None = None
     data_sha256: str
-    entrants: list[str]
+    entrants: list[str]  # the solvers' names
     rounds: int
     threads: int
     set: str | None
@@ -116,6 +116,13 @@ class Record:
     contest: BenchmarkInfo | None = None
     run_dir: str
     reused: bool = False  # never stored: set on a run that was found, not made
+    # Never stored: the files of a run that has no folder, by their names.
+    texts: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def has_files(self) -> bool:
+        """A machine file's rows have no dispatches or traces."""
+        return bool(self.run_dir or self.texts)
 
     @property
     def exit_status(self) -> int:
@@ -132,7 +139,7 @@ class Record:
 
 @dataclass(frozen=True, kw_only=True)
 class Run(Record):
-    """A solver's answer, judged and timed. A number that is not finite is stored as null."""
+    """A solver's answer, verified and timed. A number that is not finite is stored as null."""
 
     eps_x: float
     note: str = ""
@@ -179,6 +186,10 @@ class Run(Record):
     def ran_to_its_end(self) -> bool:
         """Whether a rerun would give the same answer."""
         return self.status not in (INTERRUPTED, TIME_LIMIT)
+
+    @property
+    def is_dispatch(self) -> bool:
+        return self.problem_kind == "dispatch"
 
     @property
     def size(self) -> str:
@@ -229,4 +240,4 @@ class Failure(Record):
         return plain | {name: None for name in RUN_FIELDS if name not in plain}
 
 
-RUN_FIELDS = [each.name for each in dataclasses.fields(Run) if each.name != "reused"]
+RUN_FIELDS = [each.name for each in dataclasses.fields(Run) if each.name not in ("reused", "texts")]

@@ -1,6 +1,7 @@
 """The files that stand beside a record."""
 
 import csv
+import io
 import json
 import shutil
 from pathlib import Path
@@ -37,7 +38,7 @@ def store(record: Record, files: dict[str, str | Path] | None = None) -> None:
 def stored_system(record: Run) -> System:
     path = Path(record.run_dir, "input", "system.json")
     try:
-        system = System(**json.loads(path.read_text(encoding="utf-8")))
+        system = System(**json.loads(_text(record, "input/system.json")))
     except (OSError, ValueError, TypeError, DataError) as error:
         raise DamagedRecord(f"{path} is missing or damaged: {error}") from None
     if system.sha256() != record.data_sha256:
@@ -48,8 +49,7 @@ def stored_system(record: Run) -> System:
 def stored_labels(record: Run) -> list[str] | None:
     """None if the periods had no labels, or their file is lost: no number depends on it."""
     try:
-        with Path(record.run_dir, LABELS_FILE).open(encoding="utf-8", newline="") as file:
-            labels = [label for _, label in csv.reader(file)][1:]
+        labels = [label for _, label in _rows(record, LABELS_FILE)][1:]
     except (OSError, ValueError, csv.Error):
         return None
     return labels if len(labels) == record.periods else None
@@ -59,11 +59,31 @@ def stored_table(record: Record, name: str) -> Array:
     """The numbers of trace.csv, dispatch.csv or prices.csv."""
     path = Path(record.run_dir, name)
     try:
-        with path.open(encoding="utf-8", newline="") as file:
-            header, *rows = csv.reader(file)
+        header, *rows = _rows(record, name)
         return np.array(rows, dtype=float).reshape(len(rows), len(header))
     except (OSError, ValueError, csv.Error) as error:
         raise DamagedRecord(f"{path} is missing or damaged: {error}") from None
+
+
+def stored_answer(record: Run) -> Array:
+    """The dispatch, of shape (periods, units), or a function's x, flat."""
+    if record.is_dispatch:
+        return stored_table(record, "dispatch.csv")[:, 1:]
+    return stored_table(record, "x.csv")[:, 1]
+
+
+def has_file(record: Record, name: str) -> bool:
+    return name in record.texts or bool(record.run_dir and Path(record.run_dir, name).exists())
+
+
+def _text(record: Record, name: str) -> str:
+    if not has_file(record, name):
+        raise FileNotFoundError("the run has no such file")
+    return record.texts.get(name) or Path(record.run_dir, name).read_bytes().decode()
+
+
+def _rows(record: Record, name: str) -> list[list[str]]:
+    return list(csv.reader(io.StringIO(_text(record, name), newline="")))
 
 
 def trace_csv(trace: Array) -> str:

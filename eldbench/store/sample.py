@@ -42,6 +42,7 @@ def as_dict(stored: Any) -> dict[str, Any]:
 
     def plain(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         is_sample = pairs[0][0] == "round"
-        return {name: value for name, value in pairs if value is not None or not is_sample}
+        kept = (pair for pair in pairs if pair[0] != "texts")
+        return {name: value for name, value in kept if value is not None or not is_sample}
 
     return dataclasses.asdict(stored, dict_factory=plain)

@@ -11,13 +11,15 @@ from eld.solvers.base import Controls
 from eld.synthetic import scaled_fleet
 from eldbench.config.schema import Config
 from eldbench.host import fingerprints, provenance
-from eldbench.measure.rounds import OnTurn
 from eldbench.measure.runner import Runner
 from eldbench.problems.dispatch import Dispatch
 from eldbench.store.machine_file import ARITHMETIC, ITERATION, READING, Bits, MachineFile, Point
 from eldbench.store.record import Record, Run
 from eldbench.store.sample import Sample
-from eldbench.studies.table import measure_rows, row_configs
+from eldbench.studies import experiments
+from eldbench.studies.planning import row_configs, single_case
+from eldbench.studies.schedules import Interleaved
+from eldbench.studies.study import Study
 from ralg.threads import threads_that_pay
 
 SIZES = (120, 240, 480, 960, 1920, 3840)  # B from 0.1 to 118 MB: through every cache and beyond
@@ -38,18 +40,18 @@ def thread_counts(n: int, allowed: int) -> list[int]:
     return sorted({most, *(2**power for power in range(most.bit_length()))})
 
 
-def measure_machine(config: Config, on_turn: OnTurn) -> tuple[MachineFile, list[Record]]:
+def measure_machine(study: Study, config: Config) -> tuple[MachineFile, list[Record]]:
     """Raises SolverFailed if a probe's process dies."""
     threads = config.machine.allowed_threads(config.threads)
-    with contextlib.closing(Runner(config.machine, warm=False)) as runner:
+    rows = list(map(single_case, row_configs(config)))
+    with contextlib.closing(Runner(config)) as runner:
         environment = provenance.environment(runner.ask("loaded"))
         bits = {
             name: Bits(found=runner.ask("fingerprint", name, threads), pinned=pinned)
             for name, pinned in fingerprints.pinned().items()
         }
     roofline, began = _Roofline(threads), time.perf_counter()
-    rows = row_configs(replace(config, resume=False))
-    records = measure_rows(rows, on_turn, roofline.visit, _BUDGET)
+    records = experiments.table(study, rows, Interleaved(config, roofline.visit, _BUDGET))
     machine = MachineFile(
         name=machine_name(config),
         profile=config.machine.name,

@@ -9,6 +9,7 @@ import json
 import os
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -20,13 +21,20 @@ from eldbench.config import exits
 from eldbench.config.composing import expand
 from eldbench.config.machines import pinned_to
 from eldbench.config.paths import import_environment
-from eldbench.output import terminal
 from eldbench.store.files import ensure_folder, to_json, write_text
+from eldbench.store.reading import typed
 from eldbench.store.record import Record
 from ralg.threads import available_cores, usable_threads
 
 _ENDING_FILE = "ending.json"
 _FOLDER_VARIABLE = "ELDBENCH_SWEEP"  # a job's own config has another folder if results_dir is swept
+
+
+@dataclass(frozen=True)
+class Ending:
+    status: int
+    line: str
+    record: dict[str, Any] | None
 
 
 class SweepWatcher(Callback):
@@ -92,34 +100,21 @@ def threads_for_job() -> int | None:
     return 1 if is_concurrent() else None
 
 
-def note_ending(status: int, line: str, record: Record | None) -> None:
+def note_ending(status: int, line: str, record: Record | None) -> Ending:
     job = HydraConfig.get()
     line = f"#{job.job.num} {' '.join(job.overrides.task)}: {line}"
-    terminal.note(line)
-    ending = {"status": status, "line": line, "record": record and record.to_dict()}
-    write_text(_folder() / str(job.job.num) / _ENDING_FILE, to_json(ending))
+    ending = Ending(status, line, record.to_dict() if record else None)
+    write_text(_folder() / str(job.job.num) / _ENDING_FILE, to_json(vars(ending)))
+    return ending
 
 
-def conclude(folder: Path) -> int:
-    """Sum the sweep up, and return the worst status of its jobs. One without an ending is lost."""
+def endings(folder: Path) -> list[Ending]:
+    """One for each job, in their order. A job that left none is lost."""
     found = {
-        int(path.parent.name): json.loads(path.read_text(encoding="utf-8"))
+        int(path.parent.name): typed(Ending, json.loads(path.read_bytes()), path)
         for path in folder.glob(f"*/{_ENDING_FILE}")
     }
     for number, overrides in enumerate(SweepWatcher.jobs):
         line = f"#{number} {' '.join(overrides)}: LOST. The same command resumes."
-        found.setdefault(number, {"status": exits.NOT_VERIFIED, "line": line, "record": None})
-    endings = [found[number] for number in sorted(found)]
-    records = [ending["record"] for ending in endings if ending["record"]]
-    for understood in dict.fromkeys(tuple(record["understood"] or ()) for record in records):
-        terminal.understood(understood)
-    bad = [ending for ending in endings if ending["status"] != exits.OK]
-    reused = sum(bool(record.get("reused")) for record in records)
-    tally = f"{len(endings) - len(bad)} of {len(endings)} jobs succeeded."
-    if reused:
-        tally += f" {reused} were stored earlier; resume=false measures afresh."
-    if SweepWatcher.format == "json":
-        print("".join(to_json(record, indent=None) for record in records), end="")
-    tell = terminal.note if SweepWatcher.format == "json" else terminal.say
-    tell("\n".join([tally, *(ending["line"] for ending in bad)]))
-    return max((ending["status"] for ending in endings), default=exits.NOT_VERIFIED)
+        found.setdefault(number, Ending(exits.NOT_VERIFIED, line, None))
+    return [found[number] for number in sorted(found)]

@@ -5,6 +5,7 @@ from eldbench.analysis.measurements import from_history, from_runs
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
+from eldbench.config.unused_keys import check_keys
 from eldbench.output import comparison_tables, roofline_tables, terminal
 from eldbench.output.tables import present
 from eldbench.store.files import dicts_to_csv, write_text
@@ -14,6 +15,7 @@ from eldbench.store.reading import all_records, finished_runs
 
 
 def run(config: Config) -> int:
+    check_keys(config, resumes=False)
     machines, history = all_machines(config.results), all_history(config.results)
     records = with_rows(all_records(config.results), machines)
     runs = list(from_runs(finished_runs(records)))

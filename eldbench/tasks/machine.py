@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from eld.solvers.function import SolverFailed
+from eldbench.analysis.frames import frame_of
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
@@ -13,22 +14,23 @@ from eldbench.store import machine_file
 from eldbench.store.files import ensure_folder
 from eldbench.store.reading import DamagedRecord
 from eldbench.studies.machine import machine_name, measure_machine
+from eldbench.tasks import study_for
 
 
 def run(config: Config) -> int:
-    config.check_host()
+    config.machine.check_host()
     path = machine_file.path_for(config.results, machine_name(config))
     ensure_folder(path.parent)
     _spare_a_namesake(path)
     try:
-        with terminal.steps("Measuring this computer") as advance:
-            machine, rows = measure_machine(config, advance)
+        with study_for(config, resumes=False) as study:
+            machine, rows = measure_machine(study, config)
     except SolverFailed as failure:
         terminal.note(f"error: a probe of this computer failed. {failure}")
         return exits.NOT_VERIFIED
 
     machine_file.write(path, machine)
-    tables = [paper_table.table(rows), *roofline_tables.tables([machine])]
+    tables = [paper_table.table(frame_of(rows)), *roofline_tables.tables([machine])]
     present(config.format, machine.to_dict(), tables)
     terminal.note(f"Written to {path}. task=compare reads it anywhere below its results_dir.")
     if wrong := roofline_tables.warnings([machine]):

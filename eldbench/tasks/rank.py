@@ -1,9 +1,11 @@
 """Rank solver settings by their iterations, against the paper's method on the same data."""
 
+from eldbench.analysis.frames import frame_of
 from eldbench.analysis.ranking import ranking
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
+from eldbench.config.unused_keys import check_keys
 from eldbench.config.wording import counted
 from eldbench.host import provenance
 from eldbench.output.tables import Table, number, present
@@ -18,8 +20,9 @@ _NOTE = (
 
 
 def run(config: Config) -> int:
-    runs = finished_runs(all_records(config.results))
-    current = [run for run in runs if run.environment.source_id == provenance.source_id()]
+    check_keys(config, resumes=False)
+    runs = frame_of(finished_runs(all_records(config.results)))
+    current = runs[runs["environment.source_id"] == provenance.source_id()]
     rows = ranking(current)
     if not rows:
         raise UsageError(f"No run of the present code is stored below {config.results}.")

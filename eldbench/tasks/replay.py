@@ -7,15 +7,15 @@ from typing import Any
 from eldbench.config import exits
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config, parse
-from eldbench.config.targets import TARGET, bundled_targets
-from eldbench.output.summary import present_record, summary
+from eldbench.config.targets import OBJECTIVE, TARGET, bundled_targets
+from eldbench.output.summary import summary
 from eldbench.problems.dispatch import stored_problem
 from eldbench.store.reading import named_record
-from eldbench.store.record import ID_DIGITS, Run
-from eldbench.studies import inputs, single
-from eldbench.studies.lineup import mismatch
-
-_BITS = ("x_sha256", "iterations", "calls")
+from eldbench.store.record import ID_DIGITS, MAX_CALLS, Run
+from eldbench.studies import experiments
+from eldbench.studies.case import load_problem, why_it_cannot_run
+from eldbench.tasks import study_for
+from eldbench.tasks.solve import present_record
 
 
 def run(config: Config) -> int:
@@ -29,17 +29,19 @@ def run(config: Config) -> int:
     again, problem = _config_of(old, config), stored_problem(old)
     if problem is None:  # code cannot be stored, so it is made again
         _require_named("problem", again.problem.section(), config.problem.section())
-        problem = inputs.load(again)
-    if reason := mismatch(again, problem):
+        # A benchmark's budget of calls is not in the config.
+        budget = old.calls if old.status == MAX_CALLS else again.max_calls
+        problem = load_problem(again).limited_to(budget)
+    if reason := why_it_cannot_run(again, problem):
         raise UsageError(f"{config.record} cannot be replayed: {reason}")
-    new = single.run(again, problem=problem)
-    if new.exit_status == exits.INTERRUPTED:
-        return exits.INTERRUPTED
+    with study_for(config, resumes=False) as study:
+        new = experiments.solve(study, again, problem)
     if not isinstance(new, Run):
         present_record(config.format, new.to_dict(), summary(new))
         return new.exit_status
 
-    answer = _differences(*({key: getattr(run, key) for key in _BITS} for run in (old, new)))
+    bits = ("x_sha256", "calls", "iterations") if old.counts_its_work else ("x_sha256", "calls")
+    answer = _differences(*({key: getattr(run, key) for key in bits} for run in (old, new)))
     environment = _differences(_surroundings(old), _surroundings(new))
     lines = [summary(new), "", "The bits differ:" if answer else "The bits match."]
     lines += _listed(answer)
@@ -51,13 +53,15 @@ def run(config: Config) -> int:
 
 
 def _config_of(old: Run, config: Config) -> Config:
-    stored = parse(config.to_dict() | old.config)
+    stored = parse(config.to_dict() | old.config, code_folders=config.code_folders)
     _require_named("solver", stored.solver_section(), config.solver_section())
     limit = config.time_limit
     return replace(stored, task="solve", results_dir=config.results_dir, time_limit=limit)
 
 
 def _require_named(group: str, stored: dict[str, Any], named: dict[str, Any]) -> None:
+    if stored.get(TARGET) == OBJECTIVE:
+        raise UsageError("This record's problem was passed in from Python, and was not stored.")
     if stored.get(TARGET) not in (None, named.get(TARGET), *bundled_targets()):
         raise UsageError(
             f"This record was made by the function {stored[TARGET]}, and a record cannot make "

@@ -3,49 +3,55 @@
 from dataclasses import replace
 
 from eld import Ralgb5
-from eldbench.analysis.claims import TIGHT, Groups
+from eldbench.analysis.claims import TIGHT
 from eldbench.config import exits
-from eldbench.config.composing import compose
 from eldbench.config.exits import UsageError
 from eldbench.config.schema import Config
+from eldbench.host import provenance
 from eldbench.output import terminal
+from eldbench.output.contents import Contents
 from eldbench.output.report import render
 from eldbench.output.summary import row_line
 from eldbench.output.tables import present
 from eldbench.store.files import write_text
-from eldbench.store.machine_file import all_machines, with_rows
+from eldbench.store.machine_file import MachineFile, all_machines
 from eldbench.store.reading import all_records, finished_runs, named_record
 from eldbench.store.record import Record, Run
-from eldbench.studies.stored_rows import stored_starts, timed_run
-from eldbench.studies.table import measure_rows, other_starts, row_configs
-
-_RETUNED = "ralgb5_retuned"
+from eldbench.studies import experiments
+from eldbench.studies.case import Case
+from eldbench.studies.planning import preset, row_configs
+from eldbench.studies.schedules import Alone, Interleaved
+from eldbench.studies.study import Study
+from eldbench.tasks import study_for
 
 
 def run(config: Config) -> int:
-    chosen = _chosen_run(config)
-    rows = row_configs(config)
-    retuned_rows = []
-    if config.solver == Ralgb5():
-        preset = compose(f"solver={_RETUNED}").solver
-        tight = [row for row in rows if row.eps_x == TIGHT]
-        retuned_rows = [replace(row, solver=preset, solver_name=_RETUNED) for row in tight]
-    machines = all_machines(config.results)
-    records = with_rows(all_records(config.results), machines)
-    measured = [] if chosen else _missing_rows(rows, finished_runs(records))
-    records += [record for record in measured if not record.reused]
-    if config.starts > 1 and not chosen:
-        records += _missing_starts([*rows, *retuned_rows], finished_runs(records))
+    chosen, schedule = _chosen_run(config), Interleaved(config)
+    with study_for(config, resumes=True) as study:
+        rows = experiments.table_cases(study, row_configs(config))
+        cases = [row for row in rows if isinstance(row, Case)]
+        table = list(filter(None, study.stored(cases, schedule))) if config.resume else []
+        if len(table) < len(rows) and config.resume:
+            table = _from_a_machine_file(cases, all_machines(config.results)) or table
+        if len(table) < len(rows) and not chosen:
+            terminal.note(f"Measuring {len(rows) - len(table)} of the table's rows.")
+            table = experiments.table(study, rows, schedule)
+        is_verified = all(row.verified for row in table)
 
-    runs = finished_runs(records)
-    table: list[Record] = [found for row in rows if (found := timed_run(runs, row))]
-    table += [r for r in measured if not (isinstance(r, Run) and r.ran_to_its_end)]
+        known = {run.start for run in finished_runs(all_records(config.results))}
+        count = config.starts if config.starts > 1 and not chosen else 0
+        asked = range(config.start, config.start + count)
+        table += _starts(study, cases if table else [], asked[1:], known - {config.start})
+        retuned = _starts(study, _retuned(cases) if config.solver == Ralgb5() else [], asked, known)
+
+    contents = replace(
+        Contents.stored_in(config.results), table=table, retuned=retuned, chosen=chosen
+    )
     path = config.results / "report.html"
-    groups, retuned = _groups(runs, rows), _groups(runs, retuned_rows)
-    write_text(path, render(table, groups, retuned, chosen, records, machines, config.results))
+    write_text(path, render(contents))
     present(config.format, {"report": str(path)}, [])
     terminal.note(f"Written to {path}")
-    return exits.OK if chosen or all(row.verified for row in table) else exits.NOT_VERIFIED
+    return exits.OK if chosen or is_verified else exits.NOT_VERIFIED
 
 
 def _chosen_run(config: Config) -> Run | None:
@@ -57,26 +63,33 @@ def _chosen_run(config: Config) -> Run | None:
     return record
 
 
-def _missing_rows(rows: list[Config], runs: list[Run]) -> list[Record]:
-    missing = [row for row in rows if not (row.resume and timed_run(runs, row))]
-    if missing:
-        terminal.note(f"Measuring {len(missing)} of the table's rows.")
-    with terminal.steps("The table") as advance:
-        return measure_rows(missing, advance)
+def _from_a_machine_file(cases: list[Case], machines: list[MachineFile]) -> list[Record]:
+    """The newest whole table of these cases and this code. It is shown as that computer's."""
+    wanted = [provenance.case_id(case.config, case.problem.sha256) for case in cases]
+    for machine in reversed(machines):
+        rows = {row.case_id: row for row in machine.rows if row.code_id == provenance.source_id()}
+        if rows.keys() >= set(wanted) and all(
+            c.config.machine.name == machine.profile for c in cases
+        ):
+            return [rows[case_id] for case_id in wanted]
+    return []
 
 
-def _missing_starts(rows: list[Config], runs: list[Run]) -> list[Record]:
-    measured = []
-    for row in rows:
-        known = {run.start for run in stored_starts(runs, row)}
-        starts = [k for k in range(row.start, row.start + row.starts) if k not in known]
-        for record in other_starts(row, starts):
+def _retuned(cases: list[Case]) -> list[Case]:
+    solver, tight = (
+        preset("solver", "ralgb5_retuned"),
+        [c for c in cases if c.config.eps_x == TIGHT],
+    )
+    return [replace(case, config=case.config.with_solver(solver)) for case in tight]
+
+
+def _starts(study: Study, cases: list[Case], asked: range, known: set[int]) -> list[Record]:
+    """The runs from the starts that were asked for, and from any others that are stored."""
+    records = []
+    for record in experiments.from_other_starts(study, cases, asked):
+        records.append(record)
+        if not record.reused:
             terminal.note(row_line(record))
-            measured.append(record)
-    return measured
-
-
-def _groups(runs: list[Run], rows: list[Config]) -> Groups:
-    runs = sorted(runs, key=lambda run: bool(run.run_dir))  # one that has its trace comes last
-    found = {(row.problem.name, row.eps_x): stored_starts(runs, row) for row in rows}
-    return {key: group for key, group in found.items() if group}
+    others = sorted(known - set(asked))
+    stored = study.stored(experiments.other_starts(cases, others), Alone(1))
+    return [*records, *filter(None, stored)]

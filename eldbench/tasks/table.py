@@ -1,27 +1,30 @@
 """Regenerate the paper's table."""
 
+from eldbench.analysis.frames import frame_of
 from eldbench.config.schema import Config
 from eldbench.output import paper_table, terminal
-from eldbench.output.summary import row_line
+from eldbench.output.summary import row_line, understood
 from eldbench.output.tables import present
 from eldbench.store.files import write_text
-from eldbench.studies.table import measure_rows, other_starts, row_configs
+from eldbench.studies import experiments
+from eldbench.studies.planning import row_configs
+from eldbench.studies.schedules import Interleaved
+from eldbench.tasks import study_for
 
 
 def run(config: Config) -> int:
-    rows = row_configs(config)
-    with terminal.steps("The table") as advance:
-        records = measure_rows(rows, advance)
-    groups = []
-    for row, record in zip(rows, records, strict=True):
-        terminal.note(row_line(record))
-        groups.append([record])
-        for other in other_starts(row, range(row.start + 1, row.start + config.starts)):
-            terminal.note(row_line(other))
-            groups[-1].append(other)
+    with study_for(config, resumes=True) as study:
+        rows = experiments.table_cases(study, row_configs(config))
+        records = experiments.table(study, rows, Interleaved(config))
+        terminal.understood(understood(records))
+        terminal.note("\n".join(map(row_line, records)))
+        starts = range(config.start + 1, config.start + config.starts)
+        for record in experiments.from_other_starts(study, rows, starts):
+            terminal.note(row_line(record))
+            records.append(record)
 
-    outputs = paper_table.outputs(groups)
-    for name, text in paper_table.files(groups).items():
+    outputs = paper_table.outputs(frame_of(records))
+    for name, text in paper_table.files(outputs).items():
         write_text(config.results / name, text)
     present(
         config.format,
@@ -29,6 +32,6 @@ def run(config: Config) -> int:
         [table for _, table in outputs.values()],
     )
     terminal.note(f"Written to {config.results}: {' and '.join(outputs)} as .csv, .md and .tex.")
-    if any(record.reused for group in groups for record in group):
+    if any(record.reused for record in records):
         terminal.note("Runs that were stored earlier were reused; resume=false measures afresh.")
-    return max(record.exit_status for group in groups for record in group)
+    return max(record.exit_status for record in records)

@@ -17,8 +17,6 @@ from eldbench.problems.convex.classical import make
 MINE = ("--config-dir", ROOT / "tests" / "harness" / "mine")
 ONE_ROW = ("table.problems=[wood3]", "table.eps_x=[1e-4]")
 
-pytestmark = pytest.mark.xfail(strict=True, reason="the harness gives a wrong comparison")
-
 
 def benchmark(cli, *arguments, **options):
     found = cli.json("task=peers", "threads=1", *arguments, **options)

@@ -1,9 +1,9 @@
 """The verdicts on the paper's claims."""
 
 import random
-from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from eldbench.analysis import claims
@@ -13,28 +13,28 @@ from eldbench.store import published
 
 def starts_like_the_papers_table(starts, scatter=0.01, work=1.0, **changes):
     draw = random.Random(0).gauss
-    return {
-        (problem, eps_x): [
-            SimpleNamespace(
-                **{
-                    "start": start,
-                    "eps_x": eps_x,
-                    "verified": True,
-                    "cost": row["cost"],
-                    "gap": 1e-6,
-                    "iterations": work * row["iterations"] * draw(1, scatter),
-                    "calls": work * row["calls"],
-                }
-                | {key: change(eps_x) for key, change in changes.items()}
-            )
-            for start in range(starts)
-        ]
+    return pd.DataFrame(
+        {
+            "problem": problem,
+            "start": start,
+            "eps_x": eps_x,
+            "verified": True,
+            "cost": row["cost"],
+            "gap": 1e-6,
+            "iterations": work * row["iterations"] * draw(1, scatter),
+            "calls": work * row["calls"],
+        }
+        | {key: change(eps_x) for key, change in changes.items()}
         for (problem, eps_x), row in published.rows().items()
-    }
+        for start in range(starts)
+    )
 
 
-def verdicts(groups, retuned, gains):
-    return [claim.verdict for claim in claims.judge_claims(groups, retuned, {"n10": gains})]
+NONE = starts_like_the_papers_table(1).iloc[:0]
+
+
+def verdicts(runs, retuned, gains):
+    return [claim.verdict for claim in claims.check_claims(runs, retuned, {"n10": gains})]
 
 
 def test_the_papers_own_table_bears_out_its_claims():
@@ -52,8 +52,8 @@ def test_other_figures_refute_the_method_but_only_differ_from_the_papers_data():
 def test_counts_need_enough_starts_and_an_interval_clear_of_the_bands_edge():
     few, retuned = starts_like_the_papers_table(9), starts_like_the_papers_table(9, work=0.6)
     assert verdicts(few, retuned, [8.0] * 9) == [HOLDS] * 2 + [CANNOT_TELL] * 5
-    assert verdicts(starts_like_the_papers_table(20), {}, [2.5, 3.4] * 10)[3] == CANNOT_TELL
-    assert verdicts({}, {}, []) == [UNKNOWN] * 7
+    assert verdicts(starts_like_the_papers_table(20), NONE, [2.5, 3.4] * 10)[3] == CANNOT_TELL
+    assert verdicts(NONE, NONE, []) == [UNKNOWN] * 7
 
 
 def test_parameters_that_miss_the_optimum_save_nothing():

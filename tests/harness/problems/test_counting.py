@@ -53,13 +53,13 @@ def cheat(objective, way):
 
 def solved(solver, budget=None, **settings):
     section = Made.parse({"_target_": f"{__name__}.make", "compiled": False, **settings})
-    problem = Stopwatch().make(section).limited_to(budget, is_benchmark=False)
+    problem = Stopwatch().make(section).limited_to(budget)
     if isinstance(solver, str):
         solver = compose(f"solver={solver}").solver
     problem.prepare(solver)
     SEEN.clear()
     outcome = problem.solve(solver, Controls(threads=1)).outcome
-    return outcome, problem.judge(compose().verify)(solver, outcome, {})
+    return outcome, problem.verifier(compose().verify)(solver, outcome, {})
 
 
 @pytest.mark.parametrize("solver", ["auto", "ralgb5_general", "bfgs", "lbfgsb"])
@@ -77,7 +77,7 @@ def test_a_compiled_function_gives_the_same_books(solver, budget):
     plain, compiled = (solved(solver, budget, compiled=each)[0] for each in (False, True))
     assert (compiled.calls, compiled.status) == (plain.calls, plain.status)
     assert compiled.trace.tolist() == plain.trace.tolist()
-    assert compiled.dispatch.tolist() == plain.dispatch.tolist()
+    assert compiled.x.tolist() == plain.x.tolist()
     assert not budget or (plain.calls, plain.status, plain.value) == (
         7,
         "max_calls",

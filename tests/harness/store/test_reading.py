@@ -4,12 +4,10 @@ import json
 import shutil
 
 import pytest
-from support import ROOT
+from support import ROOT, solve_and_store
 
 import eldbench
-from eldbench.config.composing import compose
 from eldbench.store.reading import SkippedFile, all_records
-from eldbench.studies import single
 
 
 def test_damaged_records_are_named_and_skipped(tabled, tmp_path):
@@ -29,8 +27,8 @@ def test_damaged_records_are_named_and_skipped(tabled, tmp_path):
 
 
 def test_empty_folders(cli):
-    assert eldbench.load_records(cli.results).empty
-    assert eldbench.load_history(cli.results).empty
+    assert eldbench.load_records(cli.folder).empty
+    assert eldbench.load_history(cli.folder).empty
     assert "task=table first" in cli("task=compare", status=2).stderr
 
 
@@ -43,12 +41,12 @@ def test_a_crash_while_storing_leaves_no_half_record(tmp_path, monkeypatch):
 
     monkeypatch.setattr("eldbench.store.run_folder.shutil.copyfile", crash)
     data = ROOT / "eld" / "data" / "wood3"
-    config = compose(
+    arguments = (
         "problem=files",
         f"problem.units={data}/units.csv",
         f"problem.demand={data}/demand.csv",
         f"results_dir={tmp_path}",
     )
     with pytest.raises(OSError, match="disk full"):
-        single.run(config)
+        solve_and_store(*arguments)
     assert visible == list((tmp_path / "runs").iterdir()) == []

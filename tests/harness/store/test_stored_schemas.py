@@ -8,9 +8,10 @@ import msgspec
 import pytest
 from support import ROOT
 
+from eldbench.analysis.benchmarks import by_benchmark
 from eldbench.analysis.convergence import calls_to
 from eldbench.analysis.undisturbed import Undisturbed
-from eldbench.store.instances import newest_instances
+from eldbench.output.contents import Contents
 from eldbench.store.machine_file import all_machines
 from eldbench.store.reading import all_records, read_record
 from eldbench.store.timeline import Timeline
@@ -75,9 +76,9 @@ def test_the_contest_and_the_machine_reach_the_comparison_and_the_report(cli):
     assert "epyc-2core: an iteration against its limits" in page
 
 
-def test_a_function_that_gave_no_count_shows_none_in_its_heat():
-    (instance,) = newest_instances(all_records(STORED), STORED)
-    counts = {entry.peer: entry.iterations for entry in instance.results}
+def test_a_function_that_gave_no_count_shows_none_in_its_benchmark():
+    (rows,) = by_benchmark(Contents.stored_in(STORED).benchmarks)
+    counts = {row["solver"]: row["iterations"] for row in rows}
     assert counts == {"ralgb5": 66, "piqp": 4, "mine": None, "broken": None}
 
 
@@ -85,5 +86,5 @@ def test_schema_3_keeps_its_slices_and_its_curves():
     folder = STORED.with_name("schema-3")
     (sliced,) = (record for record in all_records(folder) if not record.contest)
     assert Undisturbed.of_run(sliced).seconds == pytest.approx(sliced.undisturbed_seconds)
-    (instance,) = newest_instances(all_records(folder), folder)
-    assert [calls_to(result.convergence, 1e-6) < 100 for result in instance.results] == [True] * 2
+    (rows,) = by_benchmark(Contents.stored_in(folder).benchmarks)
+    assert [calls_to(row["convergence"], 1e-6) < 100 for row in rows] == [True] * 2

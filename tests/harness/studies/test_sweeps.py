@@ -7,11 +7,9 @@ from itertools import combinations
 from pathlib import Path
 
 import pytest
-from support import ROOT, wait_until
+from support import ROOT, solve_and_store, wait_until
 
-from eldbench.config.composing import compose
 from eldbench.store.reading import SkippedFile, all_records
-from eldbench.studies import single
 from ralg.threads import available_cores
 
 
@@ -73,8 +71,8 @@ def test_only_the_same_config_data_code_and_machine_resume(tmp_path, monkeypatch
     base = ("problem=files", f"problem.units={data}/units.csv", f"problem.demand={data}/demand.csv")
 
     def reused(*overrides, **options):
-        config = compose(*base, f"results_dir={tmp_path}", *overrides)
-        return single.run(config, resume=True, **options).reused
+        arguments = (*base, f"results_dir={tmp_path}", *overrides)
+        return solve_and_store(*arguments, resume=True, **options).reused
 
     assert (reused(), reused(), reused("format=json")) == (False, True, True)
     assert not reused("solver.alpha=3")
@@ -99,10 +97,18 @@ def test_a_cluster_job_resumes_on_another_node_of_the_same_kind(tmp_path, monkey
     def reused_on(node, cpu="one kind"):
         monkeypatch.setattr("platform.node", lambda: node)
         monkeypatch.setattr("eldbench.host.cpu.cpu_name", lambda: cpu)
-        config = compose("problem=wood3", f"results_dir={tmp_path}")
-        return single.run(config, resume=True, concurrent=True).reused
+        arguments = ("problem=wood3", f"results_dir={tmp_path}")
+        return solve_and_store(*arguments, resume=True, concurrent=True).reused
 
     assert [reused_on("a"), reused_on("b"), reused_on("c", "another")] == [False, True, False]
+
+
+def test_two_generations_of_one_cpu_share_no_runs(tmp_path, monkeypatch):
+    def reused_on(generation):
+        monkeypatch.setattr("eldbench.host.provenance.target", lambda: (generation, ""))
+        return solve_and_store("problem=wood3", f"results_dir={tmp_path}", resume=True).reused
+
+    assert [reused_on(each) for each in ("znver4", "znver4", "znver5")] == [False, True, False]
 
 
 def test_a_lost_job_is_counted_and_named(cli):

@@ -81,7 +81,9 @@ def loaded():
     return {(each.__name__, str(types)) for each in kernels for types in each.overloads}
 
 config = compose("problem=maxq", "problem.size=400", "solver=auto")
-Stopwatch().make(config.problem).warm_up(config.solver)
+problem = Stopwatch().make(config.problem)
+problem.warm_up(config.solver)
+problem.prepare(config.solver)
 before = loaded()
 for objective in map(make, ("mifflin1", "maxquad", "goffin")):
     ralg.minimize(objective.fun, objective.x0)

@@ -138,7 +138,7 @@ def test_two_files_are_enough_for_the_report(two_files, browser):
     ("damage", "cause"),
     [
         (lambda c: c.update(schema=99), "from a newer eldbench"),
-        (lambda c: c.pop("bits"), "bits is missing"),
+        (lambda c: c.pop("bits"), "missing required field `bits`"),
         (lambda c: c.update(points=[]), "not measurements"),
         (lambda c: c["points"][0].update(bytes_per_second=[0]), "not measurements"),
         (lambda c: c["points"][0].update(iteration_seconds=[]), "not measurements"),

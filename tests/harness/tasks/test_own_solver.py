@@ -32,7 +32,8 @@ def solve(system, mode):
         raise RuntimeError("no licence")
     dispatch = eld.Dual().run(system, eld.solvers.base.Controls()).dispatch
     if system.periods == 1 and mode == "fickle":
-        helper.SCALE, dispatch = 2, dispatch * helper.SCALE
+        dispatch = dispatch * (2 if os.path.exists("solved") else helper.SCALE)
+        pathlib.Path("solved").touch()
     return eld.Answer(dispatch * (2 if mode == "wrong" else 1), iterations=3, calls=5)
 """
 

@@ -11,6 +11,7 @@ import eld
 from eld.pglib_uc import instance_names
 from eldbench.config.composing import compose
 from eldbench.output import run_bands, run_figures
+from eldbench.output.page import render_part
 from eldbench.output.run_section import run_section
 from eldbench.store.reading import all_records
 
@@ -35,7 +36,7 @@ def test_a_shortfall_is_in_the_summary_the_folder_and_the_report(cli):
     table = np.array(read_csv(record, "shortfall.csv")[1:], dtype=float)
     np.testing.assert_allclose(table, [[1, 0], [2, 30], [3, 0]], atol=1e-5)
 
-    page = "".join(run_section(*all_records(cli.results)))
+    page = "".join(map(render_part, run_section(*all_records(cli.results))))
     assert "demand that is left unmet" in page
     assert "Curtailment" not in page
 
@@ -60,5 +61,5 @@ def test_a_day_is_grouped_by_kind_with_its_curtailment():
     ]
     curtailed = run_bands.curtailment(system, outputs)
     assert curtailed.tolist() == [25, 0]  # the idle coal, whose limit moves too, is not curtailed
-    picture = run_figures.stacked_dispatch(bands, system.demand, {"curtailment": curtailed})
+    picture = run_figures.stacked_dispatch(bands, system.demand, {"curtailment": curtailed}).svg()
     assert "$gas$" in picture and "curtailment" in picture

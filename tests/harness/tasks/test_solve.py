@@ -11,13 +11,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from support import OPTIMA, ROOT, python, read_csv
+from support import OPTIMA, ROOT, python, read_csv, solve_and_store
 
-from eldbench.config.composing import compose
 from eldbench.config.exits import UsageError
 from eldbench.config.machines import host_features
 from eldbench.store.record import SCHEMA
-from eldbench.studies import single
 
 
 def test_a_run_stores_a_complete_record(cli):
@@ -65,7 +63,8 @@ def test_a_plain_solve_imports_no_heavy_library(tmp_path):
     code = (
         f"import sys; sys.argv[1:] = ['problem=wood3', 'results_dir={tmp_path}'];"
         "from eldbench.cli import main; assert main() == 0;"
-        "assert not {'pandas', 'matplotlib', 'openpyxl', 'eld.kernels.barrier'} & set(sys.modules)"
+        "assert not {'pandas', 'matplotlib', 'openpyxl', 'jinja2', 'msgspec',"
+        " 'eld.kernels.barrier'} & set(sys.modules)"
     )
     assert "verified" in python(code)
 
@@ -151,6 +150,5 @@ def test_running_out_of_memory_names_a_remedy_that_is_not_in_use(
         raise MemoryError
 
     monkeypatch.setattr("eldbench.measure.stopwatch.Stopwatch.solve", exhaust)
-    config = compose("problem=wood3", f"solver={solver}", f"results_dir={tmp_path}")
     with pytest.raises(UsageError, match=f"Out of memory at 3 units x 1 periods.*{remedy}"):
-        single.run(config)
+        solve_and_store("problem=wood3", f"solver={solver}", f"results_dir={tmp_path}")
