@@ -197,7 +197,8 @@ def test_small_steps_add_up(world, nightly):
 
 
 def test_small_steps_in_time_are_blamed_where_they_first_add_up(world):
-    steps = [world.commit(time=1 + 0.01 * k, noise=1e-5) for k in range(1, 8)]
+    world.commit(noise=1e-5), world.run(status=0)
+    steps = [world.commit(time=1 + 0.01 * k) for k in range(1, 8)]
     assert blamed(world.run(status=1)) == sorted(("time(dual)", each) for each in steps[1::2])
 
 
