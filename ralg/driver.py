@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ralg.bounds import as_box
 from ralg.kernels.state import RUNNING, State, new_state
 from ralg.kernels.vectors import Array
+from ralg.memory import check_fits
 from ralg.options import (
     Options,
     as_reals,
@@ -110,6 +111,8 @@ def minimize(
     ------
     ValueError
         If an argument, or the form of an answer of `fun`, is bad.
+    MemoryError
+        Before anything is allocated, if this computer cannot hold a solve of that size.
     Exception
         Whatever `fun` raises, with the `Result` so far as its ``partial_result``.
 
@@ -127,7 +130,8 @@ def minimize(
     optional: dict[str, Any] = step_rule | {"eps_x": eps_x, "eps_g": eps_g}
     given = {name: value for name, value in optional.items() if value is not None}
     options = Options(alpha, h0, max_iterations=max_iterations, **given)
-    is_auto = chosen_search(search, step_rule) == "auto"
+    chosen = chosen_search(search, step_rule)
+    is_auto = chosen == "auto"
     given_start = as_reals("x0", x0)
     shape, start, n = given_start.shape, given_start.ravel(), given_start.size
     oracle, box = as_oracle(fun, shape, args), as_box(bounds, shape)
@@ -145,6 +149,7 @@ def minimize(
     if batch_size is None:
         batch_size = _LONGEST_BATCH if isinstance(fun, CompiledOracle) and not callback else 1
     check_count("batch_size", batch_size, 1)
+    check_fits(n, chosen)
 
     batch_size = max(1, min(batch_size, _LONGEST_BATCH, _ENTRIES_PER_BATCH // n**2))
     state = new_state(start, scaling, threads_that_pay(n, threads), batch_size)

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import ralg
 from eldbench.problems.convex import large
 from eldbench.problems.convex.classical import maxquad
 from ralg import Status
+from ralg.memory import check_fits
 
 START = np.ones(10)
 MAXQ = large.make("maxq", 50)
@@ -150,6 +152,25 @@ def test_a_run_that_is_only_cut_short_has_not_diverged():
 def test_the_papers_search_does_not_even_import_the_others_kernels():
     code = "import sys, eld; eld.solve(eld.bundled('wood3'), 'ralgb5'); print(*sys.modules)"
     assert not {"ralg.auto", "ralg.kernels.search"} & set(python(code).split())
+
+
+@pytest.mark.parametrize(("search", "need"), [("auto", "48,000.0 GB"), ("paper", "8,000.0 GB")])
+def test_a_size_that_memory_cannot_hold_is_refused_with_its_need(search, need):
+    with pytest.raises(MemoryError, match=f"^1,000,000 variables need {need}.* at most"):
+        ralg.minimize(lambda x: throw(AssertionError), np.zeros(10**6), search=search)
+
+
+def test_the_need_that_is_named_is_what_a_solve_allocates(monkeypatch):
+    n = 800
+    ralg.minimize(maxquad, START)  # compiling allocates too
+    tracemalloc.start()
+    ralg.minimize(lambda x: (1 + x @ (x + x**3), 2 * x + 4 * x**3), np.linspace(0, 1, n), threads=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    monkeypatch.setattr("ralg.memory.memory_bytes", lambda: peak)
+    check_fits(n, "auto")
+    with pytest.raises(MemoryError):
+        check_fits(n + n // 20, "auto")
 
 
 def test_every_status_has_a_message_of_its_own():
