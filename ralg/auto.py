@@ -49,9 +49,13 @@ _PROVED = {
     ),
 }
 _RUNS_AGREE = "Converged at the boundary of the domain: a second run found no lower point."
-_UNDECIDED = (
-    "Steps no longer lower f, but the subgradients do not show that x is a minimum. "
-    "Check them and that f is convex; centre and scale the variables, and lower large penalties."
+_OVERSHOT = (
+    "Converged, but a tangent lay {:.0e} above f, so the subgradients are inexact, or f is noisy "
+    "or not convex. x may be about that far above the minimum, or only a local one."
+)
+_INCONSISTENT = (
+    "Steps no longer lower f, but its values and subgradients do not fit a convex function, so x "
+    "may not be a minimum. Check the subgradients, and that f is convex."
 )
 _CONTRADICTED = (
     "f rises where its subgradient says that it falls. "
@@ -70,7 +74,7 @@ _UNUSABLE = (
 )
 _HEMMED_IN = (
     "The search is stuck at the edge of the domain, so x may not be a minimum. "
-    "Start strictly inside the domain, or write its constraints as bounds or exact penalties."
+    "Start strictly inside the domain, or give its limits as bounds or constraints."
 )
 
 
@@ -104,6 +108,7 @@ class Auto:
         self._causes: set[int] = set()
         self._has_restarted = False
         self._boundary_ends: list[float] = []
+        self._gap = self._proof_work = 0.0  # of the last certificate; of them all
 
         self._scalars["eps_x"], self._scalars["eps_g"] = eps_x or 0.0, eps_g or 0.0
         self._line["softness"] = math.sqrt(Options.alpha / min(alpha, _MOST_ALPHA))
@@ -136,6 +141,9 @@ class Auto:
                 return
 
     def explain(self, status: Status) -> str | None:
+        is_success = status in (Status.SMALL_GRADIENT, Status.SMALL_STEP)
+        if is_success and self._has_overshot():
+            return _OVERSHOT.format(self._line["overshoot"])
         if status == self._ending[0]:
             return self._ending[1]
         if status == Status.SMALL_GRADIENT and not self._scalars["eps_g"]:
@@ -146,6 +154,9 @@ class Auto:
         if status == Status.NON_FINITE:
             return _UNUSABLE if self._line["answer"] == UNUSABLE else _BAD_START
         return None
+
+    def _has_overshot(self) -> bool:
+        return bool(self._line["overshoot"] > max(self._gap, self._line["tolerance"]))
 
     def _probe(self, x: Array) -> bool:
         """Call the function outside a line search, between the bounds. False outside the domain."""
@@ -203,7 +214,8 @@ class Auto:
         line = self._line
         behind = float(line["base_f"] - self._scalars["best_f"])
         certificate = Certificate(self._search, self._probe)
-        finding = yield from certificate.seek()
+        finding = yield from certificate.seek(self._proof_work)
+        self._gap, self._proof_work = certificate.gap, self._proof_work + certificate.work
         if finding in _PROVED:
             return self._end(Status.SMALL_STEP, _PROVED[finding].format(certificate.gap))
 
@@ -220,30 +232,37 @@ class Auto:
             self._causes.add(CONVERGED)  # at a sharp minimum, t can vanish before enough passes
 
         # The boundary gives no cuts, so a minimum on it has no certificate.
-        is_on_boundary = finding == Finding.OUTSIDE
-        if is_on_boundary and self._boundary.never_had_room:
+        is_on_boundary, boundary = finding == Finding.OUTSIDE, self._boundary
+        if is_on_boundary and not boundary.has_interior:
             return self._end(Status.NON_FINITE, _HEMMED_IN)
-        if is_on_boundary and self._boundary.may_have_jammed:
+        if is_on_boundary and boundary.may_have_jammed:
             return self._check_jam(best, negligible)
         if not self._has_restarted:
             self._has_restarted = True
-            self._boundary.move_to(self._state.best_x.copy())
+            boundary.move_to(self._state.best_x.copy())
             least = max(_RESTART_DECREASE * float(line["tolerance"]), negligible, behind)
             return self._restart(self._evened(), max(certificate.depth, least))
+        if finding == Finding.EXHAUSTED and not self._has_overshot():
+            return Status.UNPROVED
         if not is_on_boundary:
-            return self._end(Status.BREAKDOWN, _UNDECIDED)
+            return self._end(Status.BREAKDOWN, _INCONSISTENT)
         if CONVERGED in self._causes:
-            return self._end(Status.SMALL_STEP, _RUNS_AGREE)
+            return self._end_in_agreement(negligible)
         return self._end(Status.NON_FINITE, _HEMMED_IN)
 
     def _check_jam(self, best: float, negligible: float) -> int:
         """Too near a curved boundary, no step along it stays inside. So two runs have to agree."""
         self._boundary_ends.append(float(self._line["base_f"]))
         if sum(end - best <= negligible for end in self._boundary_ends) > 1:
-            return self._end(Status.SMALL_STEP, _RUNS_AGREE)
+            return self._end_in_agreement(negligible)
         if len(self._boundary_ends) == _MOST_BOUNDARY_RUNS or not self._boundary.back_off():
             return self._end(Status.NON_FINITE, _HEMMED_IN)
         return self._restart(self._scaling, max(float(self._line["base_f"]) - best, negligible))
+
+    def _end_in_agreement(self, negligible: float) -> Status:
+        if self._boundary.is_wedged(negligible):
+            return self._end(Status.NON_FINITE, _HEMMED_IN)
+        return self._end(Status.SMALL_STEP, _RUNS_AGREE)
 
     def _negligible(self) -> float:
         """The largest difference in f that is no news to any part of the convergence test."""

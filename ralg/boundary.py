@@ -5,8 +5,9 @@ asking which points are inside. The space is then dilated along it until a step 
 search slides along the boundary. All arithmetic is elementwise or in a fixed order.
 """
 
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -29,6 +30,9 @@ _PROBE_BITS = 10
 _SINGULAR_SHARE = 0.01  # of the slope's rise; this much in the last stretch comes from the boundary
 _MOST_SETBACKS = 20
 _IDLE_MEETINGS = 10  # for each variable
+_MANY_MEETINGS = 50  # for each variable; after these it is worth asking if there is an interior
+_WINNING_BACK = 1.01  # of what f rose by on leaving a bound
+_THICKNESS = 1e-3  # of a variable's way from x0; a thinner domain has no interior to speak of
 
 
 class Boundary:
@@ -40,12 +44,48 @@ class Boundary:
         self._idle, self._lowest = 0, math.inf  # meetings since the base last fell, and to what
         self._oblique_at = -math.inf  # the last iteration that met an oblique boundary
         self._approach = _APPROACH
-        self._met = self._had_room = False
+        self._meetings = 0
 
-    @property
-    def never_had_room(self) -> bool:
-        """Whether the base was on the boundary at every meeting, as if there were no interior."""
-        return self._met and not self._had_room
+    @functools.cached_property
+    def has_interior(self) -> bool:
+        """Whether each variable can move on its own, from halfway between x0 and the best point.
+
+        In a domain without an interior, rounding decides which points are inside. Two runs then
+        stall at the same point, which shows nothing.
+        """
+        search = self._search
+        middle, moves = (search.start + self._state.best_x) / 2, self._small_moves()
+        return all(
+            any(map(self._is_inside, self._neighbours(middle, i, moves[i])))
+            for i in np.flatnonzero(search.lower[: self._n] < search.upper[: self._n])
+        )
+
+    def is_wedged(self, negligible: float) -> bool:
+        """Whether leaving a bound makes room for a lower point beside the best one.
+
+        No step moves a variable that f presses against its bound, so no run learns that.
+        """
+        search, best, least = self._search, self._state.best_x.copy(), self._scalars["best_f"]
+        downhill, moves = -search.base_g * search.first_steps**2, self._small_moves()
+        rate = -dot(downhill, search.base_g)
+        for i in np.flatnonzero((best == search.lower) | (best == search.upper)):
+            for beside in self._neighbours(best, i, moves[i]):
+                if rate > 0 and self._is_inside(beside):
+                    rise = max(self._scalars["last_f"] - least, negligible)
+                    self._is_inside(beside + _WINNING_BACK * rise / rate * downhill)
+        return bool(self._scalars["best_f"] < least - negligible)
+
+    def _small_moves(self) -> Array:
+        way = abs(self._state.best_x - self._search.start)
+        return _THICKNESS * np.where(way > 0, way, self._search.first_steps)
+
+    def _neighbours(self, x: Array, i: np.integer, move: float) -> Iterator[Array]:
+        """x with variable i moved up, and then down, where its bounds let it."""
+        for signed in (move, -move):
+            moved = x.copy()
+            moved[i] = np.clip(x[i] + signed, self._search.lower[i], self._search.upper[i])
+            if moved[i] != x[i]:
+                yield moved
 
     @property
     def may_have_jammed(self) -> bool:
@@ -61,6 +101,9 @@ class Boundary:
 
     def turn_away(self) -> int:
         """Aim along the boundary. Returns RUNNING, or why this run ends: AT_BOUNDARY if stuck."""
+        self._meetings += 1
+        if self._meetings > _MANY_MEETINGS * (self._n + 2) and not self.has_interior:
+            return AT_BOUNDARY
         if not self._dilate():
             self._setbacks = 0
             return CONVERGED if self._line["passes"] else AT_BOUNDARY
@@ -105,7 +148,6 @@ class Boundary:
         across = slice(None) if variable is None else variable
         moved = not np.allclose(self._search.base_x[across], before[across], _TOUCHING, 0)
         self._setbacks = 0 if moved else self._setbacks + 1
-        self._met, self._had_room = True, self._had_room or moved
 
         if matrix.held[0] == len(matrix.held_w):
             sweep(matrix)

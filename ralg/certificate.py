@@ -10,10 +10,10 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ralg.kernels.cuts import KEPT, LATEST, column_sizes, row_dots, row_lengths
-from ralg.kernels.projection import NO_STEP, PIVOTS, UNFINISHED, new_projection, project
+from ralg.kernels.cuts import KEPT, LATEST, ROUNDING, column_sizes, row_dots, row_lengths
+from ralg.kernels.projection import NO_STEP, UNFINISHED, WORK, new_projection, project
 from ralg.kernels.search_state import Search
-from ralg.kernels.stopping import MOST_NOISE, ROUNDING, VANISHED, distance
+from ralg.kernels.stopping import MOST_NOISE, VANISHED, distance
 from ralg.kernels.vectors import Array, dot
 
 _GAP = 1e-10  # of f or of its fall, whichever is less; what a proof sets out to show
@@ -28,15 +28,22 @@ _SLACK = 0.25  # of the depth; a cut this far above the level is let be
 _LEAST_REACH = 1e5  # gaps; in the projection's units, a step this long changes f by about as much
 _LEAST_PROBES, _PROBE_SHARE = 10, 0.15  # a budget; the share is of the calls so far
 _BUDGETS = 3  # before a proof nearby will do; as many probes again for each variable end it
-_PIVOT_SHARE, _FREE_WORK = 0.25, 1e9  # of the iterations so far; pivots times n^2
-_ROUND, _HASTY_ROUND = 256, 2  # pivots before Python gets a turn; before a probe, once it is late
+_ROUND, _HASTY_ROUND = 256, 4  # pivots before Python gets a turn; before a probe, once it is late
+# Work is counted in entries of a matrix that are read, so an iteration of the search is n^2.
+_CALL_WORK = 1e5  # and this much for its call: about what a cheap Python function takes
+_FREE_WORK = 3e7  # about 10 ms, so that a very short search can still be checked
+_MOST_WORK = 1.5  # of the search's
+# These two were fitted to total variation, the lasso and the chained functions, at n = 300 to 1000.
+_LATE = 1 / 3  # of the work that is allowed
+_MOST_FLATTENING = 1e6  # by which a variable's unit follows its early slopes, and not its last
 
 
 class Finding(Enum):
     PROVED = auto()  # no point is lower by more than the gap
     PROVED_NEARBY = auto()  # none is, within the reach
     OUTSIDE = auto()  # a probe left the domain
-    UNDECIDED = auto()
+    EXHAUSTED = auto()  # the probes or the work ran out
+    INCONSISTENT = auto()  # no convex function gives such answers
 
 
 class Certificate:
@@ -64,14 +71,23 @@ class Certificate:
         self._resolution = _UNRESOLVED * max(float(self._scalars["eps_x"]), VANISHED * way)
         self._choose_units()
 
-    def seek(self) -> Generator[None, None, Finding]:
-        """Yields after each probe, and during a long projection."""
+    @property
+    def work(self) -> float:
+        """What this attempt has spent so far."""
+        return float(self._projection.counts[WORK] * self._n)
+
+    def seek(self, spent: float) -> Generator[None, None, Finding]:
+        """Yields after each probe, and during a long projection. Earlier attempts have `spent`."""
         budget = _LEAST_PROBES + _PROBE_SHARE * self._scalars["calls"]
-        pivot_budget = _PIVOT_SHARE * self._scalars["iterations"] + _FREE_WORK / self._n**2
+        searched = self._scalars["iterations"] * (self._n**2 + _CALL_WORK)
+        allowed = max(_MOST_WORK * searched - spent, 0.0) + _FREE_WORK
+        # A proof for all points takes n + 1 cuts. If they will not come, waiting is of no use.
+        is_short_of_cuts = self._cuts.places[KEPT] + _BUDGETS * budget <= self._n
+        patience = budget if is_short_of_cuts else _BUDGETS * budget
         probes, first_f, step = 0, self._f, self._projection.step
-        while probes < _BUDGETS * (budget + self._n):
+        while probes < _BUDGETS * (budget + self._n) and self.work < allowed:
             # With hundreds of variables, exact projections would take longer than the solve did.
-            is_late = self._projection.counts[PIVOTS] >= pivot_budget
+            is_late = self.work >= _LATE * allowed
             outcome = self._project(_HASTY_ROUND if is_late else _ROUND)
             is_at_gap = self.depth <= self.gap
             is_stuck = is_at_gap and (is_late or probes >= budget)
@@ -83,7 +99,7 @@ class Certificate:
                 break
             elif is_stuck and max(self.gap, first_f - self._f) < self._loose_gap:
                 self.depth = self.gap = self._loose_gap
-            elif is_stuck and (is_late or probes >= _BUDGETS * budget) and self._is_beyond_reach():
+            elif is_stuck and (is_late or probes >= patience) and self._is_beyond_reach():
                 return Finding.PROVED_NEARBY
             elif outcome == UNFINISHED and not is_late:
                 yield
@@ -95,9 +111,9 @@ class Certificate:
                     return Finding.OUTSIDE
                 probes += 1
                 if not self._learn(share * self.depth):
-                    break
+                    return Finding.INCONSISTENT
                 yield
-        return Finding.UNDECIDED
+        return Finding.EXHAUSTED
 
     def _learn(self, predicted: float) -> bool:
         """Take in a probe's answer. False if no convex function, however noisy, would give it."""
@@ -143,6 +159,10 @@ class Certificate:
         margins = self.gap + self._roundings[kept]
         sizes = np.zeros_like(self._x)
         column_sizes(sizes, cuts.slopes[kept], margins / (margins + self._errors[kept]))
+        # But where f is smooth, its slopes vanish there, and a probe would go much too far.
+        steepest = self._search.steepest
+        left = np.divide(sizes, steepest, out=np.zeros_like(sizes), where=steepest > 0)
+        sizes = np.clip(left.max() * steepest, sizes, _MOST_FLATTENING * sizes)
         projection.units[:] = 1 / np.fmax(np.where(sizes > 0, sizes, sizes.max()), _TINY)
         projection.lengths[len(self._errors) :] = np.tile(projection.units, 2)
         self._measure_lengths(kept)
@@ -159,7 +179,7 @@ class Certificate:
 
     def _measure_lengths(self, places: slice) -> None:
         projection, slopes = self._projection, self._cuts.slopes[places]
-        row_lengths(projection.lengths[places], slopes, projection.units, projection.work[0])
+        row_lengths(projection.lengths[places], slopes, projection.units, projection.spare[0])
 
 
 def _length(vector: Array) -> float:

@@ -31,6 +31,7 @@ class Status(IntEnum):
     CALLBACK = 9
     INTERRUPTED = 10
     ORACLE_ERROR = 11
+    UNPROVED = 12
 
     @property
     def message(self) -> str:
@@ -61,6 +62,10 @@ _MESSAGES = {
     Status.CALLBACK: "The callback asked to stop. Restart from x to go on.",
     Status.INTERRUPTED: "Interrupted; x is the best point so far. Restart from x to go on.",
     Status.ORACLE_ERROR: "The function raised an exception. Mend it, and restart from x.",
+    Status.UNPROVED: (
+        "The search has converged, but could not prove within its budget that x is a minimum. "
+        "It may well be one. To go on, restart from x; it helps to centre and scale the variables."
+    ),
 }
 
 

@@ -2,10 +2,10 @@
 
 import math
 
-from ralg.kernels.cuts import keep
+from ralg.kernels.cuts import LATEST, ROUNDING, keep, overshoot
 from ralg.kernels.jit import subroutine
 from ralg.kernels.search_state import Search
-from ralg.kernels.stopping import ROUNDING
+from ralg.kernels.stopping import MOST_NOISE
 from ralg.kernels.vectors import clear, scale
 
 _MOST_NUDGES = 4
@@ -22,26 +22,38 @@ def place_call(search: Search) -> None:
 
 
 @subroutine
-def take_answer(search: Search, f: float) -> tuple[float, float]:
-    """Count the call, and keep its cut and the best point. Gives sum |g_i| and sum |g_i x_i|."""
-    state, point = search.state, search.point
-    s, g = state.scalars[0], state.matrix.g
+def take_answer(search: Search, f: float) -> tuple[float, float, float]:
+    """Count the call, and keep its cut and the best point.
+
+    Gives f, which is infinite outside the domain, sum |g_i| and sum |g_i x_i|.
+    """
+    state, point, cuts = search.state, search.point, search.cuts
+    s, line, g = state.scalars[0], search.scalars[0], state.matrix.g
     s.calls += 1
     s.last_f = f
     if s.calls == 1 or (math.isfinite(f) and not s.best_f <= f):
         s.best_f = f
         scale(state.best_x, 1.0, point)
+    is_level = True
     g_size = leverage = 0.0  # sums of sizes, because squares could overflow or vanish
     for i in range(len(g)):
+        is_level &= g[i] == 0
         if search.lower[i] == search.upper[i]:
             g[i] = 0.0
         g_size += abs(g[i])
         leverage += abs(g[i] * point[i])
+    # A convex f is level only at its minimum. Higher up, a large constant stands for infinity.
+    if is_level and f - s.best_f > MOST_NOISE * max(abs(s.best_f), line.first_f - s.best_f):
+        f = math.inf
     if math.isfinite(f + g_size):
-        keep(search.cuts, point, f, g, ROUNDING * (abs(f) + leverage))
+        if cuts.places[LATEST] >= 0:
+            line.overshoot = max(line.overshoot, overshoot(cuts, cuts.places[LATEST], point, f))
+        keep(cuts, point, f, g, ROUNDING * (abs(f) + leverage))
+        above_best = overshoot(cuts, cuts.places[LATEST], state.best_x, s.best_f)
+        line.overshoot = max(line.overshoot, above_best)
     elif not f < math.inf:
         clear(g)  # of NaN: an oracle need not write the entries that are always zero
-    return g_size, leverage
+    return f, g_size, leverage
 
 
 @subroutine

@@ -10,8 +10,10 @@ from ralg.kernels.jit import kernel, subroutine
 from ralg.kernels.vectors import Array, aligned_zeros, dot, padded, scale
 
 LATEST, KEPT = range(2)
+ROUNDING = 2.0**-50  # of a sum of terms
 
 _PER_VARIABLE, _LEAST_CAPACITY = 3, 40  # a proof can take n + 1 cuts, and many are repeats
+_BEYOND_ROUNDING = 2.0**-40  # of the terms that were summed
 
 
 class Cuts(NamedTuple):
@@ -40,6 +42,18 @@ def keep(cuts: Cuts, x: Array, f: float, g: Array, rounding: float) -> None:
     cuts.places[LATEST], cuts.places[KEPT] = place, max(cuts.places[KEPT], place + 1)
     scale(cuts.slopes[place], 1.0, g)
     cuts.offsets[place], cuts.roundings[place] = f - dot(g, x), rounding
+
+
+@subroutine
+def overshoot(cuts: Cuts, place: int, x: Array, f: float) -> float:
+    """By how much a cut lies above the value f at x, or 0 if rounding could explain that."""
+    excess = cuts.offsets[place] + dot(cuts.slopes[place], x) - f
+    if not excess > 0:
+        return 0.0
+    terms = abs(f) + cuts.roundings[place] / ROUNDING
+    for i in range(len(x)):
+        terms += abs(cuts.slopes[place, i] * x[i])
+    return excess if excess > _BEYOND_ROUNDING * terms else 0.0
 
 
 @kernel

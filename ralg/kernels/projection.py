@@ -12,13 +12,26 @@ from numpy.typing import NDArray
 
 from ralg.kernels.cuts import Cuts
 from ralg.kernels.jit import kernel, subroutine
-from ralg.kernels.vectors import Array, add_scaled, aligned_zeros, clear, dot, padded, scale
+from ralg.kernels.vectors import (
+    LANES,
+    Array,
+    add_scaled,
+    aligned_zeros,
+    clear,
+    dot,
+    load,
+    padded,
+    scale,
+    splat,
+    store,
+)
 
 FOUND, NO_STEP, UNFINISHED = range(3)
-ACTIVE, PIVOTS = range(2)
+ACTIVE, WORK = range(2)
 
 _DEPENDENT = 2.0**-48  # of the normals that were combined; a remainder this short is rounding
 _TOUCHING = 2.0**-48  # of p; a constraint that is broken by less is met
+_CANCELLED = 0.25  # of a unit normal's square; a shorter remainder is orthogonalised again
 _SHORTLIST = 0.3  # of the largest distance; only those beyond it are looked at after each pivot
 
 
@@ -26,7 +39,9 @@ class Projection(NamedTuple):
     """Minimise |p| where normal_j . step <= limits_j for every j, and step = units * p."""
 
     cuts: Cuts
-    counts: NDArray[np.int64]  # of ACTIVE constraints, and of PIVOTS so far
+    counts: NDArray[
+        np.int64
+    ]  # of ACTIVE constraints, and of the WORK so far in rows that were read
     units: Array
     lengths: Array  # of each normal, in those units
     limits: Array
@@ -38,7 +53,7 @@ class Projection(NamedTuple):
     multipliers: Array
     p: Array
     step: Array
-    work: Array  # (3, m)
+    spare: Array  # (5, m)
 
 
 def new_projection(cuts: Cuts, n: int) -> Projection:
@@ -50,7 +65,7 @@ def new_projection(cuts: Cuts, n: int) -> Projection:
     counts, active = np.zeros(2, np.int64), np.zeros(n, np.int64)
     return Projection(
         cuts, counts, units, lengths, limits, slack, distances, active, basis, factors,
-        multipliers, p, step, aligned_zeros(3, m),
+        multipliers, p, step, aligned_zeros(5, m),
     )  # fmt: skip
 
 
@@ -72,7 +87,6 @@ def project(qp: Projection, most_pivots: int) -> int:
             return FOUND
         if pivots == most_pivots:
             break
-        qp.counts[PIVOTS] += 1
         if not _activate(qp, worst, distance):
             return NO_STEP if _is_contradiction(qp, worst) else FOUND
     return UNFINISHED
@@ -81,15 +95,17 @@ def project(qp: Projection, most_pivots: int) -> int:
 @subroutine
 def _fit_active(qp: Projection) -> None:
     """The shortest p that meets the active constraints, but for those that would pull on it."""
-    along = qp.work[0]
+    along = qp.spare[0]
     while True:
         size, pulling = qp.counts[ACTIVE], -1
         clear(along)
         clear(qp.p)
         for k in range(size):
             j = qp.active[k]
-            along[k] = (qp.limits[j] / qp.lengths[j] - dot(qp.factors[k], along)) / qp.factors[k, k]
+            met = dot(qp.factors[k, : _past(k)], along)
+            along[k] = (qp.limits[j] / qp.lengths[j] - met) / qp.factors[k, k]
             add_scaled(qp.p, qp.p, along[k], qp.basis[k])
+        qp.counts[WORK] += size
         scale(along, -1.0, along)
         _in_normals(qp, along, qp.multipliers)
         for k in range(size):
@@ -111,6 +127,7 @@ def _most_broken(qp: Projection, least: float) -> tuple[int, float]:
         bound = j - len(cuts.offsets)
         if bound < 0:
             excess = dot(cuts.slopes[j], qp.step) - qp.limits[j]
+            qp.counts[WORK] += 1
         else:
             excess = (qp.step[bound] if bound < m else -qp.step[bound - m]) - qp.limits[j]
         qp.distances[j] = excess / qp.lengths[j] if excess > qp.slack[j] else 0.0
@@ -122,24 +139,12 @@ def _most_broken(qp: Projection, least: float) -> tuple[int, float]:
 @subroutine
 def _activate(qp: Projection, j: int, distance: float) -> bool:
     """Move p onto constraint j, releasing others on the way. False if nothing can give way."""
-    counts, m = qp.counts, len(qp.p)
-    rest, along, shares = qp.work[0], qp.work[1], qp.work[2]
-    bound, multiplier = j - len(qp.cuts.offsets), 0.0
+    counts, multiplier = qp.counts, 0.0
+    rest, along, shares = qp.spare[0], qp.spare[1], qp.spare[2]
+    _split_normal(qp, j, qp.factors[counts[ACTIVE]], rest)
     while True:
         size = counts[ACTIVE]
-        clear(rest)
-        if bound < 0:
-            for i in range(m):
-                rest[i] = qp.cuts.slopes[j, i] * qp.units[i] / qp.lengths[j]
-        else:
-            rest[bound % m] = 1.0 if bound < m else -1.0
         column = qp.factors[size]
-        clear(column)
-        for _ in range(2):  # the second pass removes the rounding of the first
-            for k in range(size):
-                part = dot(qp.basis[k], rest)
-                column[k] += part
-                add_scaled(rest, rest, -part, qp.basis[k])
         square = dot(rest, rest)
         scale(along, 1.0, column)
         _in_normals(qp, along, shares)
@@ -165,12 +170,42 @@ def _activate(qp: Projection, j: int, distance: float) -> bool:
             counts[ACTIVE] += 1
             return True
         _release(qp, leaving)
+        # The basis has lost its last row, so the normal's part along that joins the rest.
+        add_scaled(rest, rest, qp.factors[size - 1, size - 1], qp.basis[size - 1])
+        qp.factors[size - 1, size - 1] = 0.0
+
+
+@subroutine
+def _split_normal(qp: Projection, j: int, column: Array, rest: Array) -> None:
+    """Normal j, at unit length, is column @ basis + rest."""
+    m, bound = len(qp.p), j - len(qp.cuts.offsets)
+    clear(column)
+    clear(rest)
+    if bound < 0:
+        for i in range(m):
+            rest[i] = qp.cuts.slopes[j, i] * qp.units[i] / qp.lengths[j]
+    else:
+        rest[bound % m] = 1.0 if bound < m else -1.0
+    for _ in range(2):  # the second pass removes the rounding of the first
+        for k in range(qp.counts[ACTIVE]):
+            part = dot(qp.basis[k], rest)
+            column[k] += part
+            add_scaled(rest, rest, -part, qp.basis[k])
+        qp.counts[WORK] += qp.counts[ACTIVE]
+        if dot(rest, rest) > _CANCELLED:
+            break
+
+
+@subroutine
+def _past(k: int) -> int:
+    """The first multiple of LANES above k. From there on, row k of the factors is zero."""
+    return (k // LANES + 1) * LANES
 
 
 @subroutine
 def _is_contradiction(qp: Projection, j: int) -> bool:
     """Normal j and the active ones add up to 0. Do their limits add up to less, whatever p says?"""
-    total, shares = qp.limits[j] / qp.lengths[j], qp.work[2]
+    total, shares = qp.limits[j] / qp.lengths[j], qp.spare[2]
     for k in range(qp.counts[ACTIVE]):
         total -= shares[k] * qp.limits[qp.active[k]] / qp.lengths[qp.active[k]]
     return total < 0
@@ -182,27 +217,39 @@ def _in_normals(qp: Projection, along: Array, shares: Array) -> None:
     clear(shares)
     for k in range(qp.counts[ACTIVE] - 1, -1, -1):
         shares[k] = along[k] / qp.factors[k, k]
-        add_scaled(along, along, -shares[k], qp.factors[k])
+        add_scaled(along[: _past(k)], along, -shares[k], qp.factors[k])
 
 
 @subroutine
 def _release(qp: Projection, place: int) -> None:
-    """Take one constraint out, and rotate the basis until the factors are triangular again."""
-    factors, basis = qp.factors, qp.basis
+    """Take one constraint out, and rotate the basis until the factors are triangular again.
+
+    The row of factors after the active ones, which is that of an entering normal, goes along.
+    """
+    factors, cosines, sines = qp.factors, qp.spare[3], qp.spare[4]
     qp.cuts.is_active[qp.active[place]] = False
     qp.counts[ACTIVE] -= 1
     size = qp.counts[ACTIVE]
-    for k in range(place, size):
-        qp.active[k], qp.multipliers[k] = qp.active[k + 1], qp.multipliers[k + 1]
-        scale(factors[k], 1.0, factors[k + 1])
-    for k in range(place, size):
-        a, b = factors[k, k], factors[k, k + 1]
-        cosine, sine = a / math.sqrt(a * a + b * b), b / math.sqrt(a * a + b * b)
-        for row in range(k, size):
-            a, b = factors[row, k], factors[row, k + 1]
-            factors[row, k], factors[row, k + 1] = cosine * a + sine * b, cosine * b - sine * a
-        factors[k, k + 1] = 0.0
-        upper, lower = basis[k], basis[k + 1]
-        for i in range(len(upper)):
-            a, b = upper[i], lower[i]
-            upper[i], lower[i] = cosine * a + sine * b, cosine * b - sine * a
+    qp.counts[WORK] += 2 * (size - place)
+    for k in range(place, size + 1):
+        row, old = factors[k], factors[k + 1]
+        scale(row[: _past(min(k + 1, size))], 1.0, old)
+        a = row[place]
+        for i in range(place, k):
+            b = row[i + 1]
+            row[i], a = cosines[i] * a + sines[i] * b, cosines[i] * b - sines[i] * a
+        row[k] = a
+        if k < size:
+            qp.active[k], qp.multipliers[k] = qp.active[k + 1], qp.multipliers[k + 1]
+            length = math.sqrt(a * a + row[k + 1] * row[k + 1])
+            cosines[k], sines[k] = a / length, row[k + 1] / length
+            row[k], row[k + 1] = length, 0.0
+            _rotate(qp.basis[k], qp.basis[k + 1], cosines[k], sines[k])
+
+
+@subroutine
+def _rotate(upper: Array, lower: Array, cosine: float, sine: float) -> None:
+    for i in range(0, len(upper), LANES):
+        a, b = load(upper, i), load(lower, i)
+        store(upper, i, splat(cosine) * a + splat(sine) * b)
+        store(lower, i, splat(cosine) * b + splat(-sine) * a)

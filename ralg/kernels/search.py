@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 from ralg.kernels import state as codes
 from ralg.kernels.answers import extend_past_bounds, nudge, place_call, take_answer
+from ralg.kernels.cuts import ROUNDING
 from ralg.kernels.dilation import aim, dilate
 from ralg.kernels.jit import kernel, subroutine
 from ralg.kernels.search_state import (
@@ -25,7 +26,7 @@ from ralg.kernels.search_state import (
     UNUSABLE,
     Search,
 )
-from ralg.kernels.stopping import MOST_NOISE, ROUNDING, distance, has_converged
+from ralg.kernels.stopping import MOST_NOISE, distance, has_converged
 from ralg.kernels.sweep import sweep
 from ralg.kernels.vectors import Array, add_scaled, dot, scale
 
@@ -59,7 +60,7 @@ def advance(search: Search, f: float) -> bool:
     """Take f and matrix.g at search.point. False once the status is set or the batch is full."""
     state = search.state
     s, line, g = state.scalars[0], search.scalars[0], state.matrix.g
-    g_size, leverage = take_answer(search, f)
+    f, g_size, leverage = take_answer(search, f)
     at_start, is_inside = not line.started, math.isfinite(f + g_size)
     lacks_slope = math.isfinite(f) and math.isnan(g_size)
     # A start on a bound, or with an infinite slope, may be only just outside the domain.
@@ -76,13 +77,13 @@ def advance(search: Search, f: float) -> bool:
         s.iterations += 1
     s.steps += 1
 
+    # A small gradient says something about its own point only, so that must be the one returned.
+    is_best = s.last_f <= s.best_f + (line.noise if s.eps_g > 0 else 0.0)
     if line.answer == UNUSABLE or (at_start and not is_inside):
         s.status = codes.NON_FINITE
-    elif is_inside and (g_size == 0 or math.sqrt(dot(g, g)) < s.eps_g):
-        s.status = codes.SMALL_GRADIENT
-        if s.last_f <= s.best_f + (line.noise if s.eps_g > 0 else 0.0):  # the point that met eps_g
-            s.best_f = s.last_f
-            scale(state.best_x, 1.0, search.point)
+    elif is_inside and is_best and (g_size == 0 or math.sqrt(dot(g, g)) < s.eps_g):
+        s.status, s.best_f = codes.SMALL_GRADIENT, s.last_f
+        scale(state.best_x, 1.0, search.point)
     elif at_start:
         s.status = STARTED
     else:

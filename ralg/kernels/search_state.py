@@ -30,6 +30,7 @@ _REALS = (
     "horizon",  # a descent to this distance from x0 has no end
     "roughness",  # the noise lately seen in f
     "noise",  # how much rounding or roughness can change f at the base
+    "overshoot",  # the most by which a cut has lain above f, which it never does if f is convex
     "tolerance",  # a change of f that no longer matters
     "passing_f",  # the best value when the convergence test began to pass
     "least_g",

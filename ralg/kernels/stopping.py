@@ -2,11 +2,11 @@
 
 import math
 
+from ralg.kernels.cuts import ROUNDING
 from ralg.kernels.jit import kernel
 from ralg.kernels.search_state import Search
 from ralg.kernels.vectors import Array, dot
 
-ROUNDING = 2.0**-50
 MOST_NOISE = 1e-5  # of f or of its fall; more is a wrong subgradient, or no convex function
 _FADING = 0.75  # of the roughness, in each iteration
 _ACCURACY = 1e-11  # of f

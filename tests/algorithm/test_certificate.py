@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import linprog, nnls
+from scipy.optimize import linprog, lsq_linear, nnls
 
 import ralg
 from eldbench.problems.convex.ill_conditioned import fit_against_dates, penalised_programme
@@ -63,6 +63,64 @@ def test_a_subgradient_that_proves_nothing_is_no_success():
 
     result = ralg.minimize(fun, [1.0, 1.0])
     assert (result.status, result.success) == (Status.BREAKDOWN, False)
+
+
+@pytest.mark.parametrize("eps_g", [None, 1e-3])
+@pytest.mark.parametrize("height", [1e-7, 1, 1e10])
+def test_a_zero_subgradient_says_nothing_about_another_point(height, eps_g):
+    """The first step lands on a plateau above f(x0)."""
+
+    def fun(x):
+        return (1.16 + height, [0.0]) if x[0] > 0.7 else (1 + (x[0] - 0.4) ** 2, 2 * (x - 0.4))
+
+    result = ralg.minimize(fun, [0.0], eps_g=eps_g)
+    assert result.success
+    assert result.x[0] == pytest.approx(0.4, abs=1e-3)
+
+
+@pytest.mark.parametrize("slack", [0, 1e-4])
+@pytest.mark.parametrize("seed", range(5))
+def test_inexact_subgradients_are_named_and_exact_ones_are_not(seed, slack):
+    """The subgradient is that of a piece within `slack` of the largest."""
+    random = np.random.default_rng(seed)
+    design, seen = random.normal(size=(60, 15)), random.normal(size=60)
+
+    def fun(x):
+        errors = design @ x - seen
+        i = np.argmax(abs(errors) >= (1 - slack) * abs(errors).max())
+        return abs(errors).max(), np.sign(errors[i]) * design[i]
+
+    message = ralg.minimize(fun, np.zeros(15)).message
+    assert ("convex" in message, "no point is lower" in message) == (slack > 0, slack == 0)
+
+
+def total_variation(n):
+    """Denoising with a weight of 1/2, and its least value from the dual, a bounded fit."""
+    seen, differences = np.random.default_rng(0).normal(size=n), np.diff(np.eye(n), axis=0)
+
+    def fun(x):
+        offsets, steps = x - seen, np.diff(x)
+        slopes = offsets - np.diff(np.sign(steps), prepend=0, append=0) / 2
+        return (offsets @ offsets + abs(steps).sum()) / 2, slopes
+
+    return fun, seen @ seen / 2 - lsq_linear(differences.T, seen, (-0.5, 0.5), "bvls").cost
+
+
+def test_a_minimum_that_is_smooth_in_some_variables_and_sharp_in_others_is_proved():
+    fun, least = total_variation(300)
+    result = ralg.minimize(fun, np.zeros(300))
+    assert result.success
+    assert result.fun == pytest.approx(least, rel=1e-9)
+
+
+def test_a_check_that_runs_out_of_work_does_not_blame_the_function(monkeypatch):
+    monkeypatch.setattr("ralg.certificate._MOST_WORK", 0)
+    monkeypatch.setattr("ralg.certificate._FREE_WORK", 1)
+    fun, least = total_variation(300)
+    result = ralg.minimize(fun, np.zeros(300))
+    assert (result.status, result.success) == (Status.UNPROVED, False)
+    assert "could not prove" in result.message
+    assert result.fun == pytest.approx(least, rel=1e-9)
 
 
 @pytest.mark.parametrize("n", [5, 300])

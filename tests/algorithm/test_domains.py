@@ -87,6 +87,41 @@ def test_a_domain_without_an_interior_is_no_success(start):
     assert "edge of the domain" in result.message
 
 
+def absolute_fit(seed, n, least_sum, most_sum, outside):
+    """|Ax - b|_1 for x >= 0 with its sum in a range, and HiGHS's least value."""
+    random, m = np.random.default_rng(seed), 4 * n
+    design = random.normal(size=(m, n))
+    seen = design @ random.random(n) / n + 0.2 * random.normal(size=m)
+
+    def fun(x):
+        errors = design @ x - seen
+        is_inside = least_sum <= x.sum() <= most_sum
+        return (abs(errors).sum(), np.sign(errors) @ design) if is_inside else outside
+
+    total = np.r_[np.ones(n), np.zeros(2 * m)]
+    fit = np.c_[design, np.eye(m), -np.eye(m)]
+    return fun, linprog(1 - total, [total, -total], [most_sum, -least_sum], fit, seen).fun
+
+
+@pytest.mark.parametrize("thickness", [0, 0.1])
+@pytest.mark.parametrize("seed", range(10))
+def test_runs_that_stall_at_the_same_point_of_a_simplex_are_no_success(seed, thickness):
+    fun, least = absolute_fit(seed, 3, 1 - thickness, 1 + thickness, OUTSIDE)
+    result = ralg.minimize(fun, [1, 0, 0], bounds=(0, None))
+    if result.success:
+        assert result.fun == pytest.approx(least, rel=1e-7)
+    else:
+        assert "edge of the domain" in result.message
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_large_constant_outside_is_like_infinity(seed):
+    fun, least = absolute_fit(seed, 3, -9, 0.35, (1e10, np.zeros(3)))
+    result = ralg.minimize(fun, np.full(3, 0.1), bounds=(0, None))
+    assert result.success
+    assert result.fun == pytest.approx(least, rel=1e-7)
+
+
 def test_a_start_outside_is_named():
     result = ralg.minimize(lambda x: OUTSIDE, [1.0])
     assert (result.status, result.calls) == (Status.NON_FINITE, 1)
