@@ -2,7 +2,7 @@
 
 from eld.answer import Answer
 from eld.errors import DataError, DataWarning, InfeasibleError
-from eld.loading import bundled, from_files, from_frames
+from eld.loading import bundled, from_files, from_frames, from_pypsa
 from eld.model import System
 from eld.pglib_uc import from_pglib_uc
 from eld.solvers.dual import Dual
@@ -24,5 +24,6 @@ __all__ = [
     "from_files",
     "from_frames",
     "from_pglib_uc",
+    "from_pypsa",
     "solve",
 ]

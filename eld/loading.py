@@ -4,7 +4,7 @@ The readers are imported when they are first used, so a bundled solve does not w
 """
 
 import csv
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from eld.model import System, with_unserved_price
 from eld.reading import Reading
 
 _DATA = Path(__file__).parent / "data"
+_Path = str | PathLike[str]
 
 
 def bundled(name: str) -> System:
@@ -49,9 +50,7 @@ def bundled(name: str) -> System:
     return System(**numbers, names=unit_names)
 
 
-def read_files(
-    units: str | PathLike[str], demand: str | PathLike[str] | None = None, **keys: Any
-) -> Reading:
+def read_files(units: _Path, demand: _Path | None = None, **keys: Any) -> Reading:
     """As `from_files`, with what was understood."""
     from eld.readers import assembly
 
@@ -60,8 +59,8 @@ def read_files(
 
 
 def from_files(
-    units: str | PathLike[str],
-    demand: str | PathLike[str] | None = None,
+    units: _Path,
+    demand: _Path | None = None,
     *,
     cost_order: str | None = None,
     encoding: str | None = None,
@@ -69,12 +68,12 @@ def from_files(
     columns: Mapping[str, str | float] | None = None,
     period_minutes: float | None = None,
     sheets: Mapping[str, str] | None = None,
-    limits: str | PathLike[str] | None = None,
-    lower_limits: str | PathLike[str] | None = None,
+    limits: _Path | Sequence[_Path] | None = None,
+    lower_limits: _Path | Sequence[_Path] | None = None,
     limits_in: str | None = None,
     unserved_price: float | None = None,
 ) -> System:
-    """Read a system from CSV, TSV or xlsx tables, or from a MATPOWER or pglib-uc case.
+    """Read a system from CSV, TSV or xlsx tables, or from a MATPOWER, pglib-uc or PyPSA case.
 
     Parameters
     ----------
@@ -95,7 +94,7 @@ def from_files(
         Converts ramps and energies, where the demand's labels give no length.
     sheets : mapping, optional
         Maps a workbook's sheets to roles, as ``{"Winter": "demand"}``.
-    limits, lower_limits : path, optional
+    limits, lower_limits : path or sequence of paths, optional
         Tables of p_max and of p_min, by period and unit.
     limits_in : {"MW", "share", "percent"}, optional
         What those tables are in, where their headings do not say.
@@ -182,3 +181,43 @@ def from_frames(
     tables = {"limits": limits, "lower_limits": lower_limits, "limits_in": limits_in}
     options = assembly.Options(cost_order, columns, period_minutes, **tables)
     return with_unserved_price(assembly.read_frames(units, demand, options).system, unserved_price)
+
+
+def from_pypsa(network: Any, *, unserved_price: float | None = None) -> System:
+    """Read a PyPSA network as a whole. It needs the `pypsa` extra.
+
+    On one bus and without commitment, the least cost is the objective of ``network.optimize()``.
+
+    Parameters
+    ----------
+    network : pypsa.Network or path
+        A path is of a CSV folder, a workbook or a netCDF file that PyPSA exported.
+    unserved_price : float, optional
+        Lets demand go unmet at this cost a MW.
+
+    Returns
+    -------
+    System
+
+    Raises
+    ------
+    DataError
+        If it has what this model lacks, such as storage, links, investment or unequal weightings.
+
+    Warns
+    -----
+    DataWarning
+        If lines or commitment are left out, or any other numbers.
+
+    Examples
+    --------
+    >>> import eld, pypsa
+    >>> network = pypsa.Network()
+    >>> _ = network.add("Bus", "hub"), network.add("Load", "town", bus="hub", p_set=300)
+    >>> _ = network.add("Generator", ["coal", "gas"], bus="hub", p_nom=200, marginal_cost=[20, 50])
+    >>> round(eld.solve(eld.from_pypsa(network)).cost)
+    9000
+    """
+    from eld.pypsa_network import read_network
+
+    return with_unserved_price(read_network(network).system, unserved_price)

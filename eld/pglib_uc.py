@@ -17,8 +17,9 @@ import numpy as np
 from eld.curves import checked_points, lower_hull
 from eld.errors import DataError, FieldError
 from eld.model import UNIT_FIELDS, System
+from eld.reading import Reading, extent
 
-LEFT_OUT = (
+_LEFT_OUT = (
     "Commitment is relaxed: a unit that need not run goes from 0 MW, on the convex hull of its "
     "costs. Reserves, start-up costs, and minimum up and down times are left out."
 )
@@ -90,6 +91,16 @@ def from_pglib_uc(instance: str | PathLike[str], *, unserved_price: float | None
         raise DataError(f"{path}: not JSON: {error}") from None
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
+
+
+def read_instance(path: Path) -> Reading:
+    system = from_pglib_uc(path)
+    lines = (
+        f"units: the {system.units} generators of a pglib-uc file",
+        f"demand: {extent(system)}, in {system.periods} hours",
+        _LEFT_OUT,
+    )
+    return Reading(system, lines, period_minutes=60, unread=("reserves", "startup"))
 
 
 def _system(case: Any, unserved_price: float | None) -> System:

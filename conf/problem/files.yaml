@@ -2,9 +2,9 @@
 kind: files
 name: files
 note: ""
-units: null           # CSV, TSV, xlsx, a MATPOWER case or pglib-uc's JSON
+units: null           # CSV, TSV, xlsx, a MATPOWER case, pglib-uc's JSON or a PyPSA export
 demand: null          # optional if the units' file holds it
-limits: null          # a table of p_max by period and unit
+limits: null          # a table of p_max by period and unit, or several: [wind.csv, sun.csv]
 lower_limits: null    # and of p_min
 limits_in: null       # MW, share or percent, if their headings do not say
 columns: null         # headings and their fields: {"Net Load": demand, "Cap": p_max (kW)}

@@ -12,8 +12,13 @@ from eld.readers.costs import LETTERS
 from eld.readers.demand import Demand
 from eld.readers.periods.timeline import Periods
 from eld.readers.units import Fleet
+from eld.reading import extent
 
-_TERMS = {"a": "quadratic", "b": "linear", "c": "constant"}
+_TERMS = {
+    "a": "quadratic = {} per MW^2",
+    "b": "linear = {} per MW",
+    "c": "constant = {} per period",
+}
 _ZERO = {"a": "c2", "c": "c0", "p_min": "p_min"}  # if there is no column
 
 
@@ -25,9 +30,9 @@ def describe(
     else:
         found = fleet.quantities
         limits = [f"{f} = {_column(f, q)}" for f, q in found.items() if f not in LETTERS]
-        costs = [f"{_TERMS[f]} = {_cost(f, found[f])}" for f in LETTERS if f in found]
+        costs = [_TERMS[f].format(_cost(found[f])) for f in LETTERS if f in found]
         if fleet.points:
-            pairs = (f"({mw.column.name!r}, {cost.column.name!r})" for mw, cost in fleet.points)
+            pairs = (f"({mw.column.name!r}, {_cost(cost)})" for mw, cost in fleet.points)
             costs.append(f"points of MW and the cost per period = {', '.join(pairs)}")
         lines = [f"costs: {', '.join(costs)}", f"limits: {', '.join(limits)}"]
         if zero := [
@@ -55,18 +60,13 @@ def describe_limits(moving: dict[tuple[str, int], Quantity]) -> tuple[str, ...]:
     )
 
 
-def extent(system: System) -> str:
-    low, high = system.demand.min(), system.demand.max()
-    return f"{low:.10g} MW" if low == high else f"{low:.10g} to {high:.10g} MW"
+def _cost(quantity: Quantity) -> str:
+    def term(each: Quantity) -> str:
+        column, measure = each.column, each.column.heading.measure
+        named = _named(column, column.factor * (measure.megawatts if measure else 1))
+        return f"{named} x {_named(each.price, Fraction(1))}" if each.price else named
 
-
-def _cost(field: str, quantity: Quantity) -> str:
-    def term(column: Column) -> str:
-        measure = column.heading.measure
-        return _named(column, column.factor * (measure.megawatts if measure else 1))
-
-    per = {"a": "per MW^2", "b": "per MW", "c": "per period"}[field]
-    return f"{' + '.join(term(each.column) for each in quantity.terms)} {per}"
+    return " + ".join(map(term, quantity.terms))
 
 
 def _column(field: str, quantity: Quantity) -> str:

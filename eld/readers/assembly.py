@@ -5,22 +5,23 @@ import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import chain
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from eld.errors import DataError, warn
-from eld.pglib_uc import LEFT_OUT, from_pglib_uc
 from eld.readers import frames
-from eld.readers.account import describe, describe_limits, extent
+from eld.readers.account import describe, describe_limits
 from eld.readers.building import Series, build_system
 from eld.readers.conversion import Length, warn_of_bare_columns
 from eld.readers.demand import Demand, constant_demand, read_demand
-from eld.readers.dialects import files_left_out
-from eld.readers.formats import CommitmentCase, Content, MatpowerCase, open_file
+from eld.readers.exports import PYPSA_SHEETS, files_beside
+from eld.readers.formats import PYPSA, Content, MatpowerCase, WholeCase, open_file
 from eld.readers.grid import Grid
-from eld.readers.mapping import ColumnMap, listing
+from eld.readers.mapping import ColumnMap
 from eld.readers.matpower import read_case
 from eld.readers.moving_limits import LIMITS_IN, read_limits
 from eld.readers.periods.timeline import Periods
@@ -30,6 +31,7 @@ from eld.readers.workbooks import Workbook
 from eld.reading import Reading
 
 _LIMITS = {"limits": "p_max", "lower_limits": "p_min"}  # the keys, and what their tables give
+_TABLE_KEYS = ("columns", "sheets", "cost_order", *_LIMITS, "limits_in")
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Options:
     encoding: str | None = None
     decimal: str | None = None
     sheets: Mapping[str, str] | None = None
-    limits: Any = None  # a path, or a frame
+    limits: Any = None  # a path, several paths, or a frame
     lower_limits: Any = None
     limits_in: str | None = None
 
@@ -70,26 +72,25 @@ def read_files(units: Path, demand_path: Path | None, options: Options) -> Readi
 
     def grids(path: Path, role: str) -> list[Grid]:
         content = opened(path)
-        if isinstance(content, MatpowerCase | CommitmentCase):
-            raise DataError(
-                f"{path}: a whole case, and no table of {role}; give it as problem.units"
-            )
+        if isinstance(content, MatpowerCase | WholeCase):
+            raise DataError(f"{path}: no table of {role}; give a whole case as problem.units")
         return sheets.choose(content, role) if isinstance(content, Workbook) else [content]
 
     content = opened(units)
+    is_alone = not demand_path or demand_path.resolve() == units.resolve()
+    keys = [key for key in _TABLE_KEYS if getattr(options, key)] + ["demand"] * (not is_alone)
+    if isinstance(content, Workbook) and set(content.names) >= PYPSA_SHEETS and not keys:
+        content = PYPSA
+    if isinstance(content, WholeCase):
+        if keys:
+            held = f"{content.kind} holds its demand, costs and limits"
+            raise DataError(f"{units}: {held}; leave out problem.{keys[0]}")
+        return _with_length(content.read(units), options.period_minutes, units)
     demand = None if demand_path else constant_demand(mapping)
-    if isinstance(content, MatpowerCase | CommitmentCase):
-        if demand_path and demand_path.resolve() == units.resolve():
-            demand_path = None
+    if isinstance(content, MatpowerCase):
         if options.cost_order is not None:
             raise DataError(f"{units}: a case states the order of its costs; leave out cost_order")
-    if isinstance(content, CommitmentCase):
-        if demand_path or demand or options.limits or options.lower_limits:
-            raise DataError(f"{units}: a pglib-uc file holds its demand and limits; name no others")
-        mapping.check_all_found()
-        sheets.check_all_found()
-        return _commitment_case(units, options)
-    if isinstance(content, MatpowerCase):
+        demand_path = None if is_alone else demand_path
         fleet, load = read_case(content.content, str(units), not (demand_path or demand))
         demand = demand or load
     else:
@@ -100,30 +101,30 @@ def read_files(units: Path, demand_path: Path | None, options: Options) -> Readi
         fleet = read_units(grids(units, "units"), mapping, options.decimal, options.cost_order)
     if demand_path:
         demand = read_demand(grids(demand_path, "demand")[0], mapping, options.decimal)
-    paths = {key: units for key in _LIMITS if sheets.names(key)}
-    paths |= {key: Path(path) for key in _LIMITS if (path := getattr(options, key))}
-    limits = [(_LIMITS[key], grid) for key, path in paths.items() for grid in grids(path, key)]
-    sheets.check_all_found()
-    if left_out := files_left_out(units, [demand_path or units, *paths.values()]):
-        warn(
-            str(units),
-            f"{listing(left_out)} beside it would change PyPSA's problem, and is not read",
-        )
+    paths = {
+        key: _paths(getattr(options, key)) or [units] * bool(sheets.names(key)) for key in _LIMITS
+    }
+    limits = [
+        (_LIMITS[key], grid) for key in paths for path in paths[key] for grid in grids(path, key)
+    ]
+    read = [units, demand_path or units, *chain(*paths.values())]
+    beside = files_beside(read) if units.name.casefold() in fleet.export_names else {}
+    sheets.check_all_found(beside)
+    loads = {term.column.name for term in demand.quantity.terms} if demand else set()
+    if unread := tuple(sheets.unread(beside, loads)):
+        warn(str(units), f"not read, nor mapped to ignore in problem.sheets: {', '.join(unread)}")
     reading = _assemble(fleet, demand, limits, mapping, options)
-    unread = (*reading.unread, *sheets.unread(), *left_out)
-    return replace(reading, lines=(*sheets.lines(), *reading.lines), unread=unread)
+    return replace(reading, lines=(*sheets.lines(), *reading.lines), unread=reading.unread + unread)
 
 
-def _commitment_case(path: Path, options: Options) -> Reading:
-    if options.period_minutes not in (None, 60):
-        raise DataError(f"{path}: pglib-uc's periods are hours; leave out problem.period_minutes")
-    system = from_pglib_uc(path)
-    lines = (
-        f"units: the {system.units} generators of a pglib-uc file",
-        f"demand: {extent(system)}, in {system.periods} hours",
-        LEFT_OUT,
-    )
-    return Reading(system, lines, period_minutes=60)
+def _paths(given: Any) -> list[Path]:
+    return list(map(Path, [given] if isinstance(given, str | PathLike) and given else given or []))
+
+
+def _with_length(reading: Reading, minutes: float | None, path: Path) -> Reading:
+    if minutes and (own := reading.period_minutes) not in (None, minutes):
+        raise DataError(f"{path}: its periods last {own:g} min; leave out problem.period_minutes")
+    return replace(reading, period_minutes=reading.period_minutes or minutes)
 
 
 def read_frames(units: Any, demand: Any, options: Options) -> Reading:

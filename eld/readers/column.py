@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from eld.errors import DataError
+from eld.readers.amounts import Amount, amount_named
 from eld.readers.grid import Place, Value, error_at, filled, text_of
 from eld.readers.headings import Heading
 from eld.readers.mapping import Entry
@@ -42,6 +43,11 @@ class Column:
             factor=entry.factor,
             states_its_unit=entry.states_the_unit,
         )
+
+    @property
+    def amount(self) -> Amount | None:
+        """What it is counted in, if it is a cost or a price and says so."""
+        return amount_named(self.heading.measure.counted_in) if self.heading.measure else None
 
     @cached_property
     def texts(self) -> list[str]:
@@ -102,6 +108,7 @@ class Quantity:
     column: Column
     numbers: list[float]
     others: tuple["Quantity", ...] = ()  # that are added to it
+    price: Column | None = None  # of fuel, which is in the numbers already
 
     @property
     def terms(self) -> tuple["Quantity", ...]:

@@ -166,7 +166,7 @@ def _factor(field: str, quantity: Quantity, measure: Measure, length: Length) ->
     size = measure.share or measure.megawatts
     if field in LETTERS:
         return size if is_hourly and -2 <= measure.power <= 0 else None
-    if measure.money or measure.power not in (0, 1):
+    if measure.counted_in or measure.power not in (0, 1):
         return None
     if not any(map(math.isfinite, quantity.numbers)):
         return Fraction(1)

@@ -1,15 +1,14 @@
 """Which column multiplies which power of the output: by its unit of measure, or by its name."""
 
 import re
-from dataclasses import replace
-from fractions import Fraction
 
 from eld.cost_order import CONSTANT_FIRST, QUADRATIC_FIRST, is_constant_first
 from eld.errors import DataError, warn
+from eld.readers.amounts import HEAT
 from eld.readers.column import Column, shown
 from eld.readers.mapping import IGNORE, choice, listing
 from eld.readers.table import SourceTable
-from eld.readers.vocabulary import LIKELY, MAPPED
+from eld.readers.vocabulary import LIKELY, MAPPED, is_other_attribute
 
 LETTERS = ("a", "b", "c")
 BY_DEGREE = ("c2", "c1", "c0")
@@ -17,13 +16,11 @@ BY_DEGREE = ("c2", "c1", "c0")
 _NOT_A_RUNNING_COST = re.compile(
     r"start|shut|valve|hot|cold|emiss|reserve|capital|capex|invest|ramp|^[def]$"
 )
-_NOT_MONEY = re.compile(r"(kg|lbs?|g|t|tons?|tonnes?|rad|1)\b|.*(co2|nox|so2)")
 _SAID = {"quadratic": 2, "p2": 2, "x2": 2, "linear": 1, "constant": 0, "const": 0, "fixed": 0}
 _PRICES = re.compile(
-    r"(unit|energy|offer|bid|running|production|generation|var)?(cost|price)|mc|srmc|offer|bid"
+    "(unit|energy|offer|bid|running|operating|production|generation|incremental|var|fuel)?"
+    "(cost|price)|mc|srmc|offer|bid"
 )
-_HEAT = {"mbtu", "btu", "gj", "mj", "kj", "gcal", "kcal"}
-_MULTIPLES = {"¢": Fraction(1, 100), **{"k" + sign: Fraction(1000) for sign in "$€£"}}
 
 
 def find_costs(table: SourceTable, cost_order: str | None) -> tuple[dict[str, Column], str | None]:
@@ -80,7 +77,7 @@ def degree_of(column: Column) -> int | None:
         return said
     if column.field in ("c2", "c1") and _is_only_money(column):
         return None
-    if measure and measure.is_convertible and (measure.money or measure.power < 0):
+    if measure and measure.is_convertible and (measure.counted_in or measure.power < 0):
         return -measure.power if -2 <= measure.power <= 0 else None
     return None
 
@@ -88,7 +85,7 @@ def degree_of(column: Column) -> int | None:
 def _is_only_money(column: Column) -> bool:
     """As in "Price ($)", which leaves out what it is per."""
     measure = column.heading.measure
-    return bool(measure and measure.money and "/" not in measure.text and not measure.power)
+    return bool(measure and measure.counted_in and "/" not in measure.text and not measure.power)
 
 
 def _is_a_slip(repeated: list[Column], named: list[Column]) -> bool:
@@ -132,73 +129,40 @@ def _degrees(
 
 
 def _is_running_cost(column: Column, degree: int) -> bool:
-    measure = column.heading.measure
-    if measure is None or _is_only_money(column):
-        is_price = _PRICES.fullmatch(column.heading.keys[0]) and column.has_numbers
-        return degree == 1 and column.field is None and bool(is_price)
-    return (
-        column.field in (None, "fuel_price")
-        and degree_of(column) == degree
-        and (degree > 0 or measure.per_minutes is not None)
-        and may_be_a_running_cost(column)
-    )
+    """Its name must be a price's, or its unit money or heat for energy or for time."""
+    if column.field not in (None, "fuel_price") or not column.has_numbers:
+        return False
+    is_price = degree == 1 and bool(_PRICES.fullmatch(column.heading.keys[0]))
+    if column.heading.measure is None or _is_only_money(column):
+        return is_price and column.field is None
+    is_heat = bool(column.amount and column.amount.kind == HEAT)
+    comes_out = column.heading.measure.is_per_time and (is_heat or counts_money(column))
+    return (is_price or comes_out) and degree_of(column) == degree and may_be_a_running_cost(column)
+
+
+def counts_money(column: Column) -> bool:
+    """Whether its unit says so, or else its name, as in "Cost per MWh"."""
+    if column.amount and (column.amount.is_money or column.amount.is_physical):
+        return column.amount.is_money
+    return bool(re.search("cost|price|vom", column.heading.text.casefold()))
 
 
 def may_be_a_running_cost(column: Column) -> bool:
-    measure = column.heading.measure
-    if measure and (measure.per_other or _NOT_MONEY.match(measure.money)):
+    measure, amount = column.heading.measure, column.amount
+    if (measure and measure.per_other) or (amount and amount.is_physical and amount.kind != HEAT):
         return False
     return not any(map(_NOT_A_RUNNING_COST.search, column.heading.words))
 
 
 def _clash(table: SourceTable, columns: list[Column], cause: str) -> DataError:
-    remedy = table.mapping.remedy({column.name: choice(*BY_DEGREE, IGNORE) for column in columns})
+    """A column of numbers that is not known at all may be one of the costs too, or a limit."""
+    unknown = [c for c in table.columns if c.field is None and not c.heading.measure]
+    unknown = [c for c in unknown if any(c.sizes) and not is_other_attribute(c.heading)]
+    limits = [f for f in ("p_min", "p_max") if all(c.field != f for c in table.columns)]
+    columns = columns + unknown
+    remedy = table.mapping.remedy(
+        {c.name: choice(*BY_DEGREE, *limits * (c in unknown), IGNORE) for c in columns}
+    )
     return columns[0].heading_error(
         f"{shown(columns)} {cause}. Say which is c2 (for MW^2), c1 (for MW) and c0: {remedy}"
     )
-
-
-def find_fuel_price(table: SourceTable, costs: list[Column]) -> tuple[Column | None, list[Column]]:
-    """The price of fuel and the costs that it multiplies: MBtu/h, say, beside $/MBtu."""
-    counted_in = {c: m.money for c in costs if (m := c.heading.measure)}
-    heat = [column for column in costs if counted_in.get(column) in _HEAT]
-    prices = [c for c in table.columns if c.field == "fuel_price" and c not in costs]
-    for price in sorted(prices, key=lambda column: column.sureness):
-        per = price.heading.measure.per_other if price.heading.measure else ""
-        if price.sureness == MAPPED or (per and per in counted_in.values()):
-            money = [c for c, unit in counted_in.items() if unit and unit != per and c not in heat]
-            is_mixed = bool(heat) or per in counted_in.values()
-            return price, [c for c in costs if not (is_mixed and c in money)]
-    is_all_heat = len(heat) == len(counted_in) and len(costs) == 3  # then heat is what is minimised
-    if not is_all_heat and (burning := [c for c in heat if any(c.sizes) and c.factor == 1]):
-        spare = [c for c in prices if c.has_numbers]
-        entries = (
-            {"<heading>": "fuel_price"} if spare else {"fuel_price": "<one price for all units>"}
-        )
-        raise burning[0].heading_error(
-            f"{shown(burning)} is heat, and needs a price for that unit of heat. "
-            + (f"{shown(spare)} does not state the same unit. " if spare else "")
-            + f"Add a column fuel_price, or say: {table.mapping.remedy(entries)}"
-        )
-    return None, []
-
-
-def in_one_currency(table: SourceTable, costs: list[Column]) -> dict[Column, Column]:
-    """Cents and thousands are scaled if the columns differ in them. Other mixtures are refused."""
-    measures = {c: m for c in costs if (m := c.heading.measure) and m.money and c.factor == 1}
-    measures = {
-        column: measure for column, measure in measures.items() if measure.money not in _HEAT
-    }
-    if len({measure.money for measure in measures.values()}) < 2:
-        return {}
-    whole = {m.money[-1] if m.money in _MULTIPLES else m.money for m in measures.values()} - {"¢"}
-    if len(whole) > 1:
-        fields = {
-            c.name: f"{'+' * c.adds}c{degree_of(c)} ($/{m.text.partition('/')[2] or 'h'}) * <rate>"
-            for c, m in measures.items()
-        }
-        raise next(iter(measures)).heading_error(
-            f"{shown(list(measures))} are in different currencies. Give each its rate of "
-            f"exchange, or 1: {table.mapping.remedy(fields)}"
-        )
-    return {c: replace(c, factor=Fraction(_MULTIPLES.get(m.money, 1))) for c, m in measures.items()}

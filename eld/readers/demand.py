@@ -19,6 +19,8 @@ from eld.readers.table import SourceTable
 from eld.readers.vocabulary import DEMAND, MAPPED, USUAL, is_called_demand, is_other_series
 
 _NOT_THE_PERIODS = ("updat", "publish", "creat", "issued", "revis", "modif", "duration")
+_LIKE_A_TIME = re.compile(r"\d[./-]\w+[./-]\d|\d:\d\d|(?<!\d)(19|20)\d\d(?!\d)")
+_BLANK = ("", "-")
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,12 @@ def read_demand(grid: Grid, mapping: ColumnMap, decimal: str | None) -> Demand:
 
     read = [*columns, *(c for c in labels if c.name in periods.names or _is_redundant(c))]
     note = "".join(f", where {name!r} is {value!r}" for name, value in table.only)
+    if blank := _blank_periods_at_the_end(columns, series):
+        note += f", without the last {blank} periods, which have none"
+        warn(table.source, f"the last {blank} periods have no demand, and are left out")
+        series = [rows[:-blank] for rows in series]
+        kept_labels = periods.labels and periods.labels[:-blank]
+        periods = replace(periods, order=periods.order[:-blank], labels=kept_labels)
     if place and len(series) > 1:
         note += f", added up over {len(series)} of {place.name!r}"
     read += filter(None, [place])
@@ -79,6 +87,15 @@ def read_demand(grid: Grid, mapping: ColumnMap, decimal: str | None) -> Demand:
     terms = [column.reordered(rows) for column in columns for rows in series]
     first, *others = (Quantity(term, term.numbers(reader)) for term in terms)
     return Demand(replace(first, others=tuple(others)), periods, note, unread)
+
+
+def _blank_periods_at_the_end(columns: list[Column], series: list[list[int]]) -> int:
+    """A live export has rows for the hours that are yet to come."""
+    periods = enumerate(reversed(list(zip(*series, strict=True))))
+    has_load = (
+        n for n, rows in periods for c in columns for k in rows if c.values[k] not in _BLANK
+    )
+    return next(has_load, 0)
 
 
 def _is_redundant(label: Column) -> bool:
@@ -107,12 +124,11 @@ def label_columns(table: SourceTable) -> list[Column]:
     for column in table.columns:
         if column.field in ("demand", IGNORE, SUM, ONLY) or not column.sample:
             continue
-        is_aside = any(word in column.heading.text.lower() for word in _NOT_THE_PERIODS)
         holds_times = 2 * sum(map(is_time, column.sample[:20])) > len(column.sample[:20])
         is_half = {str(value).lower() for value in column.sample} <= {"am", "pm"}
         if _only_sounds_like_a_label(column, table):
             continue
-        if column.field or is_half or (holds_times and not is_aside):
+        if column.field or is_half or (holds_times and not _is_aside(column)):
             labels.append(column)
     first, *others = [column for column in table.columns if column.has_numbers] or table.columns
     is_unnamed = first.field is None and not is_called_demand(first.heading)
@@ -193,11 +209,17 @@ def _no_demand(table: SourceTable, numeric: list[Column]) -> DataError:
 
 
 def _words_beside(table: SourceTable, demand: Column) -> Column | None:
-    """A first column of distinct words, such as the names of seasons, labels the periods."""
+    """Text that looks like times labels the periods, or else a first column of distinct words."""
+    words = [c for c in table.columns if not (c is demand or c.field or c.has_numbers) and c.sample]
+    timed = [c for c in words if all(map(_LIKE_A_TIME.search, map(str, c.sample)))]
+    timed = [c for c in timed if len(set(c.values)) > 1 and not _is_aside(c)]
     first = table.columns[0]
-    is_words = first is not demand and first.field is None and not first.has_numbers
-    is_distinct = len(set(first.texts) - {""}) == len(first.texts)
-    return first if is_words and is_distinct else None
+    is_distinct = first in words and len(set(first.texts) - {""}) == len(first.texts)
+    return next(iter(timed), first if is_distinct else None)
+
+
+def _is_aside(column: Column) -> bool:
+    return any(word in column.heading.text.lower() for word in _NOT_THE_PERIODS)
 
 
 def _warn_of_shifts(table: SourceTable, column: Column) -> None:

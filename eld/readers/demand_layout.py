@@ -7,12 +7,17 @@ from dataclasses import replace
 from eld.errors import DataError, warn
 from eld.readers.column import Column
 from eld.readers.grid import HEAD_ROWS, Grid, Place, Row, Value, filled, text_of
-from eld.readers.header import NUMBERED_HOUR, find_header, is_value, known_fields
+from eld.readers.header import (
+    NUMBERED_HOUR,
+    find_header,
+    is_value,
+    known_fields,
+    without_side_notes,
+)
 from eld.readers.headings import Heading, parse_heading
 from eld.readers.mapping import ONLY, SUM, ColumnMap
 from eld.readers.numbers import counts_periods, is_number
 from eld.readers.periods.stamps import is_time
-from eld.readers.side_notes import without_side_notes
 from eld.readers.table import SourceTable, make_table
 from eld.readers.vocabulary import (
     DEMAND,

@@ -1,7 +1,6 @@
 """Headings that mean what their program's manual says: PyPSA's, GenX's and Dispa-SET's."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from eld.readers.column import Column
 from eld.readers.mapping import IGNORE, parse_entry
@@ -14,15 +13,14 @@ from eld.readers.vocabulary import MAPPED, UNITS, USUAL
 class Dialect:
     name: str
     meanings: dict[str, str]  # as problem.columns would say them; "" for what is not read
-    beyond: dict[
-        str, tuple[str, tuple[float, ...]]
-    ]  # what we lack, and the values that are no use of it
+    beyond: dict[str, tuple[str, tuple[float, ...]]]  # what we lack, and the values that ask none
+    file_names: tuple[str, ...]  # of this table, in a folder that the program wrote
     is_closed: bool  # whether its other columns are surely none of our fields
 
 
 _INVESTMENT, _STORAGE, _ENERGY = "investment", "storage", "limits on energy"
 
-# By the heading of the capacity, which tells each program's tables from all others.
+# By a heading that tells each program's tables from all others.
 _DIALECTS = {
     "p_nom": Dialect(
         "PyPSA",
@@ -40,6 +38,7 @@ _DIALECTS = {
             "e_sum_min": (_ENERGY, ()),
             "e_sum_max": (_ENERGY, ()),
         },
+        ("generators.csv",),
         is_closed=False,  # people borrow p_nom for tables of their own
     ),
     "existing_cap_mw": Dialect(
@@ -58,6 +57,7 @@ _DIALECTS = {
             "stor": (_STORAGE, (0,)),
             "existing_cap_mwh": (_STORAGE, (0,)),
         },
+        ("generators_data.csv", "thermal.csv", "vre.csv", "must_run.csv"),
         is_closed=True,
     ),
     "powercapacity": Dialect(
@@ -68,14 +68,11 @@ _DIALECTS = {
             "rampdownrate": "ramp_down (share/min)",
         },
         {"stocapacity": (_STORAGE, (0,))},
+        (),
         is_closed=True,
     ),
+    "gen uid": Dialect("RTS-GMLC", {}, {}, ("gen.csv",), is_closed=False),
 }
-_PYPSA_FILES = (
-    "generators-p_max_pu generators-p_min_pu generators-p_set generators-marginal_cost "
-    "generators-marginal_cost_quadratic generators-ramp_limit_up generators-ramp_limit_down "
-    "storage_units stores links lines global_constraints loads-p_set"
-)
 
 
 def dialect_of(table: SourceTable) -> Dialect | None:
@@ -110,16 +107,3 @@ def _translated(column: Column, dialect: Dialect) -> Column:
     if column.sureness == MAPPED:
         return column if column.field == IGNORE else replace(column, heading=heading)
     return replace(column, heading=heading, field=field, sureness=USUAL, adds=entry.adds)
-
-
-def files_left_out(units: Path, read: list[Path]) -> list[str]:
-    """The parts of a PyPSA folder that change its problem, and that the user has not named."""
-    if units.name != "generators.csv":
-        return []
-    paths = [units.with_name(f"{stem}.csv") for stem in _PYPSA_FILES.split()]
-    loads = units.with_name("loads.csv")  # it holds the loads that do not vary, if any
-    if loads.is_file():
-        with loads.open("rb") as file:
-            paths += [loads] * (b"p_set" in file.readline(4096))
-    given = {path.resolve() for path in read}
-    return [path.name for path in paths if path.is_file() and path.resolve() not in given]

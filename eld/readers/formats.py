@@ -1,14 +1,18 @@
 """What kind of file this is, by its content. One that we do not read is named, with the way out."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from eld.errors import DataError
+from eld.pglib_uc import read_instance
+from eld.pypsa_network import read_network
 from eld.readers.delimiters import split_text
 from eld.readers.grid import Grid
 from eld.readers.text import decode, read_bytes
 from eld.readers.workbooks import Workbook
+from eld.reading import Reading
 
 _SAVE = "save it as xlsx or CSV"
 _EXPORT = "export its tables as CSV"
@@ -16,14 +20,10 @@ _MAT = (
     "a MATLAB data file",
     "write a case out with MATPOWER's savecase('case.m', mpc), or a matrix as CSV",
 )
-_ZIP = b"PK\x03\x04"
+_ZIP, _NETCDF = b"PK\x03\x04", (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _SIGNATURES = {
     rb"MATLAB \d\.\d MAT-file|# Created by Octave.*\s+# name:": _MAT,
     rb"\xd0\xcf\x11\xe0": ("an old (.xls) or encrypted Excel file", _SAVE),
-    rb"\x89HDF|CDF[\x01\x02\x05]": (
-        "a netCDF or HDF5 file",
-        f"{_EXPORT}, in PyPSA with export_to_csv_folder",
-    ),
     rb"PAR1\x15|ARROW1\x00": ("a Parquet or Feather file", _EXPORT),
     rb"SQLite format 3": ("an SQLite database", _EXPORT),
     rb"\x93NUMPY|\x80[\x02-\x05]": ("a NumPy array or a pickle", _EXPORT),
@@ -40,15 +40,24 @@ class MatpowerCase:
     content: bytes
 
 
-class CommitmentCase:
-    """pglib-uc's JSON, which eld/pglib_uc.py reads."""
+@dataclass(frozen=True)
+class WholeCase:
+    """This is a file or folder that states the whole problem, and has a reader of its own."""
+
+    kind: str
+    read: Callable[[Path], Reading]
 
 
-Content = Grid | Workbook | MatpowerCase | CommitmentCase
+PYPSA = WholeCase("a PyPSA network", read_network)
+Content = Grid | Workbook | MatpowerCase | WholeCase
 
 
 def open_file(path: Path, encoding: str | None, decimal: str | None) -> Content:
+    if path.is_dir():
+        return PYPSA
     content = read_bytes(path)
+    if content.startswith(_NETCDF):
+        return PYPSA
     for signature, (kind, way_out) in _SIGNATURES.items():
         if re.match(signature, content[:512]):
             raise _unread(path, kind, way_out)
@@ -67,7 +76,7 @@ def open_file(path: Path, encoding: str | None, decimal: str | None) -> Content:
         raise _unread(path, "XML or HTML", f"open it in a spreadsheet program, and {_SAVE}")
     if _JSON.match(text):
         if '"thermal_generators"' in text:
-            return CommitmentCase()
+            return WholeCase("a pglib-uc file", read_instance)
         way_out = f"{_EXPORT}. Of JSON, only pglib-uc's is known"
         raise _unread(path, "another program's JSON", way_out)
     grid = split_text(text, str(path), decimal)

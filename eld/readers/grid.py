@@ -28,6 +28,7 @@ class Grid:
     delimiter: str = ""
     comments: tuple[str, ...] = ()  # those above the first row
     turned: bool = False  # whether `rows` are the file's columns
+    unread: tuple[str, ...] = ()  # the rows and columns with numbers that were set aside
 
     def place(self, i: int, j: int) -> Place:
         row, column = self.row_numbers[i], self.column_numbers[j]

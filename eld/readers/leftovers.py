@@ -4,10 +4,11 @@ import re
 
 from eld.errors import DataError
 from eld.readers.column import CONSTANT, Column, shown
-from eld.readers.costs import BY_DEGREE, LETTERS, degree_of, may_be_a_running_cost
+from eld.readers.costs import BY_DEGREE, LETTERS, counts_money, degree_of, may_be_a_running_cost
 from eld.readers.grid import text_of
 from eld.readers.mapping import IGNORE, ONLY, choice, listing
 from eld.readers.numbers import are_consecutive
+from eld.readers.pricing import PRICE_UNITS
 from eld.readers.table import SourceTable
 from eld.readers.vocabulary import is_other_attribute
 
@@ -93,14 +94,14 @@ def refuse_missing_fields(
     }
     if not (needed or options):
         return
-    entries = {column.name: choice(*fitting, IGNORE) for column, fitting in options.items()}
-    if len(options) == len(needed) == 1:
-        ((column, fitting),) = options.items()
-        measure = column.heading.measure
-        if needed[0] in fitting and (missing == needed or (measure and measure.power)):
-            entries[column.name] = needed[0]  # nothing else can be it, and it can be nothing else
-    if "b" in found and any("+c1" in fitting for fitting in options.values()):
-        entries = {column.name: "+c1" for column in found["b"] if not column.adds} | entries
+    entries = {
+        column.name: choice(*_spelt_out(column, fitting), IGNORE)
+        for column, fitting in options.items()
+    }
+    if "b" in found and any("+c1" in entry for entry in entries.values()):
+        terms = (c for c in found["b"] if not c.adds and c.source != CONSTANT)
+        either = choice("+c1", "fuel_price")
+        entries = {c.name: either if c.field == "fuel_price" else "+c1" for c in terms} | entries
     offered = {field for fitting in options.values() for field in fitting}
     entries |= {field: "<one number for all units>" for field in needed if field not in offered}
 
@@ -120,6 +121,15 @@ def refuse_missing_fields(
     raise DataError(f"{table.source}: {cause}: {table.mapping.remedy(entries)}")
 
 
+def _spelt_out(column: Column, fields: list[str]) -> list[str]:
+    """A heat rate is no cost until it has its unit, and fuel may have a price of its own."""
+    if "heat" in column.heading.words and not column.heading.measure:
+        return [f"+c1 ({unit})" for unit in ("Btu/kWh", "MMBtu/MWh", "kJ/kWh", "GJ/MWh")]
+    prices = [f"fuel_price ({unit})" for unit in PRICE_UNITS if column.field == "fuel_price"]
+    may_add = not column.heading.measure and set(fields) & set(BY_DEGREE)
+    return [*fields, *["+c1"] * bool(may_add), *prices]
+
+
 def _could_be(column: Column, field: str, table: SourceTable, found: Found) -> bool:
     measure = column.heading.measure
     if column.field not in (None, "fuel_price", *LETTERS, *BY_DEGREE) or not any(column.sizes):
@@ -131,12 +141,12 @@ def _could_be(column: Column, field: str, table: SourceTable, found: Found) -> b
     )
     if is_index or is_other_attribute(column.heading):
         return False
-    is_cost = bool(measure and (measure.money or measure.power < 0))
+    is_cost = bool(measure and (measure.counted_in or measure.power < 0))
     if field in (*BY_DEGREE, "+c1"):
         if not is_cost:
             return field != "+c1" and not (measure and (measure.is_convertible or measure.share))
         return degree_of(column) == int(field[-1]) and may_be_a_running_cost(column)
-    if is_cost or column.heading.words & {"cost", "price"} or (measure and measure.minutes):
+    if is_cost or counts_money(column) or (measure and measure.minutes):
         return False
     other = found.get("p_max" if field == "p_min" else "p_min", [column])[0]
     if measure or other.heading.measure or other is column or len(column.sizes) != len(other.sizes):

@@ -51,6 +51,7 @@ def read_case(content: bytes, case: str, with_demand: bool) -> tuple[Fleet, Dema
         name: Quantity(_column(case, name, list(cells)), [_number(case, cell) for cell in cells])
         for name, cells in (("a", a), ("b", b), ("c", c), ("p_min", p_min), ("p_max", p_max))
     }
+    has_ramps = any(cell.text.strip("0.") for k in running for cell in gens[k][_RAMPS])
     fleet = Fleet(
         quantities,
         names=[f"gen{k + 1}" for k in running],
@@ -60,6 +61,8 @@ def read_case(content: bytes, case: str, with_demand: bool) -> tuple[Fleet, Dema
             (_of_points(case, curves, 2 * n, p_max), _of_points(case, curves, 2 * n + 1, p_max))
             for n in range(max(map(len, curves)) // 2)
         ],
+        unread=tuple(f"mpc.{name}" for name in ("branch", *_EXTENSIONS) if name in matrices)
+        + ("the ramps of mpc.gen",) * (has_ramps and not with_demand),
         idle=frozenset(f"gen{k + 1}" for k in set(range(len(gens))) - set(running)),
         origin=f"{len(running)} in service of the {len(gens)} in mpc.gen, with Pmin and Pmax in MW "
         "and the costs of mpc.gencost; no network, and no start-up or shut-down costs",
@@ -73,7 +76,7 @@ def read_case(content: bytes, case: str, with_demand: bool) -> tuple[Fleet, Dema
     if not with_demand:
         if any(shunts):
             warn(case, f"the demand file replaces the buses' load, and also {drawn}")
-        if any(cell.text.strip("0.") for k in running for cell in gens[k][_RAMPS]):
+        if has_ramps:
             warn(case, "the case's ramp rates are not used; a table of units can give ramps")
         return fleet, None
     if any(shunts):

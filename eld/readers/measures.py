@@ -5,6 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 from fractions import Fraction
 
+from eld.readers.amounts import MONEY
+
 _MEGAWATTS = {prefix: Fraction(1000) ** k for k, prefix in enumerate(["", *"kmgt"], start=-2)}
 _MINUTES = {"s": Fraction(1, 60), "min": Fraction(1), "h": Fraction(60), "day": Fraction(1440)}
 _RESPELT = [
@@ -21,6 +23,7 @@ _RESPELT = [
         r"\bkilowatts?|(?<![а-яі])квт": "kw",
         r"\bmegawatts?|(?<![а-яі])мвт": "mw",
         r"\bgigawatts?|(?<![а-яі])гвт": "gw",
+        r"(?<=[km]wh) ?(th|thermal)\b": "th",  # of fuel, and so no power
         r"\bwatts?\b|\bвт\b": "w",
         r"(?<=[w2])[ ·*.-]?(год|час|ч)\b": "h",
         r"(?<=[a-z])(?<!up)per(?=[kmg]w|min|h(ou)?r|sec)": "/",
@@ -41,22 +44,10 @@ _TIMES = {
 _TIME = rf"(?:(\d+)[ -]?)?({'|'.join(_TIMES.values())})"
 _POWER = re.compile(
     r"(?<![a-gi-z])([kmg]|t(?=wh)|(?<![a-z]))w(?:el?)?([ ·*.-]?h(?:rs?|ours?)?(?![a-z]))?"
-    r"(?:\s*(?:\^|\*\*)?\s*(-?[12])(?!\d))?(?:h(?:rs?)?)?(?![a-z])"
+    r"(?:\s*(?:\^|\*\*)?\s*(-?[12])(?!\d))?(h(?:rs?)?)?(?![a-z])"
 )
-_CURRENCIES = {
-    "$": "usd us$ dollar dollars",
-    "€": "eur euro euros",
-    "£": "gbp",
-    "₴": "uah грн",
-    "₹": "rs inr",
-    "₽": "rub руб",
-    "¥": "cny rmb yuan jpy yen",
-    "¢": "c ct cent cents",
-    "mbtu": "mmbtu",
-}
-_CURRENCY = {name: sign for sign, names in _CURRENCIES.items() for name in (sign, *names.split())}
-_CODES = "usd eur gbp uah inr rs rub cny jpy chf pln zł czk sek nok dkk cad aud nzd brl zar грн руб"
-_MONEY = rf"(?:\b(?:k|m|us))?[$€£₴₹₽¥¢]|\b(?:{_CODES.replace(' ', '|')}|mm?btu|gj)\b"
+_CODES = "|".join(name for name in MONEY if name.isalpha() and len(name) < 4)
+_COUNTED = rf"(?:\b(?:k|m|us))?[$€£₴₹₽¥¢]|\b(?:{_CODES}|(?:k|mm?)?btu|[kmg](?:j|cal))\b"
 _NOT_CONVERTED = re.compile(r"%|\bp\.?u\b|\bpercent|/ ?unit\b|\b[km]var\b|\b[kg]va\b")
 _SHARE = r"%|\b(?:percent(?:age)?|pct|share|fraction|p\.?u)\b\.?"
 _MULTIPLIER = re.compile(
@@ -66,7 +57,7 @@ _MULTIPLIER = re.compile(
 
 # Where a measure starts in a heading that has no brackets around it.
 IN_A_NAME = re.compile(
-    rf"(?:{_MONEY}|{_SHARE}).*|/\s*\(?(?:[kmg]w|{_TIME}\b).*|(?:[kmg]wh?|\btwh|\bw)\s*/.*"
+    rf"(?:{_COUNTED}|{_SHARE}).*|/\s*\(?(?:[kmg]w|{_TIME}\b).*|(?:[kmg]wh?|\btwh|\bw)\s*/.*"
     r"|\b[kmg]w(?:h|el?)?\b|\btwh\b|[kmg]wh?$|(?<=\bin )w$"
 )
 
@@ -74,7 +65,7 @@ IN_A_NAME = re.compile(
 @dataclass(frozen=True)
 class Measure:
     text: str
-    money: str = ""  # what a cost is counted in
+    counted_in: str = ""  # of a cost: a currency, or a unit of fuel
     power: int = 0  # the exponent of MW: 1 for kW, -2 for $/MW^2h
     megawatts: Fraction = Fraction(1)  # its unit of power, with that exponent, in MW
     is_energy: bool = False
@@ -83,6 +74,7 @@ class Measure:
     per_other: str = ""  # what else it is divided by
     is_convertible: bool = True
     share: Fraction | None = None  # of p_max: 1/100 for %
+    is_per_time: bool = False  # as $/h and $/MWh are, and $/MW is not
 
 
 def plain(text: str) -> str:
@@ -108,27 +100,35 @@ def unconvertible(text: str) -> Measure | None:
 def parse_measure(text: str) -> Measure | None:
     """None if the `plain` text is no unit of measure."""
     above, _, below = re.sub(r"[()\[\]]", "", text).removeprefix("in ").partition("/")
-    power, megawatts, is_energy = 0, Fraction(1), False
+    power, megawatts, is_energy, is_per_energy = 0, Fraction(1), False, False
     for sign, part in ((1, above), (-1, below)):
-        for prefix, hour, exponent in _POWER.findall(part):
+        for prefix, hour, exponent, last_hour in _POWER.findall(part):
             count = sign * int(exponent or 1)
             power += count
             megawatts *= _MEGAWATTS[prefix] ** count
             is_energy |= bool(hour) and count > 0
+            is_per_energy |= bool(hour or last_hour) and count < 0
     above, below = (_POWER.sub(" ", part).strip(" .·*") for part in (above, below))
     below = re.sub(r"\^?(?<=[h^])2$", "", below.strip(" /.·*-"))
-    per_minutes, is_per_time = _minutes(below)
+    per_minutes, is_span = _minutes(below)
     if share := re.fullmatch(rf"({_SHARE})( ?(of )?(p ?max|p ?nom|capacity))?", above):
         is_known = bool(share[2] or not re.match(r"p\.?u", above))  # p.u. may be of a base power
         size = Fraction(1, 100) if re.match("%|pe|pc", above) else Fraction(1)
-        is_known &= not power and (is_per_time or not below)
+        is_known &= not power and (is_span or not below)
         return Measure(text, per_minutes=per_minutes, is_convertible=is_known, share=size)
-    if not (power or is_per_time or re.fullmatch(_MONEY, above)):
+    if not (power or is_span or re.fullmatch(_COUNTED, above)):
         minutes = None if below or above in ("m", "d", "t") else _minutes(above)[0]
         return Measure(text, minutes=minutes) if minutes else None
-    money = "" if power > 0 else _CURRENCY.get(above, above)
-    other = "" if is_per_time else _CURRENCY.get(below, below)
-    return Measure(text, money, power, megawatts, is_energy, per_minutes, per_other=other)
+    return Measure(
+        text,
+        counted_in="" if power > 0 else above,
+        power=power,
+        megawatts=megawatts,
+        is_energy=is_energy,
+        per_minutes=per_minutes,
+        per_other="" if is_span else below,
+        is_per_time=is_per_energy or per_minutes is not None,
+    )
 
 
 def _minutes(text: str) -> tuple[Fraction | None, bool]:

@@ -10,16 +10,15 @@ from eld.readers.column import Column, Quantity, shown
 from eld.readers.demand import label_columns
 from eld.readers.demand_layout import with_periods_down
 from eld.readers.grid import Grid
-from eld.readers.header import NUMBERED_HOUR
+from eld.readers.header import NUMBERED_HOUR, without_side_notes
 from eld.readers.headings import parse_heading
-from eld.readers.mapping import IGNORE, ONLY, ColumnMap
+from eld.readers.mapping import IGNORE, ONLY, ColumnMap, listing
 from eld.readers.measures import Measure
 from eld.readers.numbers import NumberReader
 from eld.readers.periods.labels import read_periods
 from eld.readers.periods.stamps import day_readings, split_stamp
 from eld.readers.periods.timeline import Periods
 from eld.readers.series import aligned, rows_by_value
-from eld.readers.side_notes import without_side_notes
 from eld.readers.table import SourceTable, make_table
 from eld.readers.units import Fleet
 from eld.readers.vocabulary import DEMAND, LIMITS, MAPPED
@@ -28,7 +27,7 @@ LIMITS_IN = {"MW": Measure("mw", power=1), "share": Measure("share", share=Fract
 LIMITS_IN["percent"] = Measure("%", share=Fraction(1, 100))
 
 _FIELDS = {"p_min": "p_min", "p_max": "p_max", "availability": "p_max"}
-_SHARES_BY_FILE = ("_pu.csv", "generators_variability.csv")  # PyPSA's and GenX's
+_SHARES_BY_FILE = ("_pu.csv", "_pu'", "generators_variability.csv")  # PyPSA's and GenX's
 
 
 @dataclass(frozen=True)
@@ -96,8 +95,8 @@ def _by_column(table: SourceTable, field: str, fleet: Fleet) -> _Found:
         is_known = column.field in (IGNORE, ONLY) or DEMAND.field(column.heading) == "demand"
         if column.has_numbers and column not in labels and not is_known:
             raise column.heading_error(
-                f"{shown([column])} is no unit's name. Correct it, or map "
-                f"{table.key_of(column)!r} to {IGNORE} in problem.columns"
+                f"{shown([column])} is none of the units, {listing(fleet.names, 5)}. Correct it; "
+                f"or if it is no unit, map {table.key_of(column)!r} to {IGNORE} in problem.columns"
             )
     periods = read_periods(labels, limit, table.mapping)
     return labels, periods, {key: c.reordered(periods.order) for key, c in series.items()}

@@ -1,7 +1,7 @@
 """Numbers as people write them: decimal commas, grouped thousands, typographic signs."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -13,6 +13,7 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 _SIGNS = str.maketrans("\u2212\u2013\uff0d\uff0e", "---.")
 _PLAIN = re.compile(r"-?\d+(\.(?:\d\d?|\d{4,}))?")  # the usual case, which has one reading
 _SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}((?!\t)[\s'\u2019]\d{3})+([.,]\d+)?")
+_LOOSE_NUMBER = re.compile(r"(?<!\w)\d|^(?i:true|false)$")
 _STANDS_FOR_ONE = re.compile(r"-?\d+([.,]\d+)? ?%|=[^= ].*")
 _SPELLINGS = {
     mark: re.compile(
@@ -42,6 +43,11 @@ def readings(value: Value) -> dict[str, float]:
 def is_number(value: Value) -> bool:
     """Or meant as one: a percentage, or a formula that was never computed."""
     return bool(readings(value) or _STANDS_FOR_ONE.fullmatch(str(value)))
+
+
+def holds_numbers(values: Iterable[Value]) -> bool:
+    """Flags count too, and numbers within text, as in "[110 190]"; names such as "G1" do not."""
+    return any(not isinstance(value, str) or _LOOSE_NUMBER.search(value) for value in values)
 
 
 def plain_numbers(values: Sequence[Value]) -> list[float] | None:

@@ -4,13 +4,15 @@ import copy
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import TypeVar
 
 from eld.errors import DataError
 from eld.readers.demand import fitness
+from eld.readers.exports import PYPSA_SHEETS, is_spent
 from eld.readers.grid import HEAD_ROWS, Grid, filled, text_of
 from eld.readers.mapping import IGNORE, ColumnMap, argument, listing
-from eld.readers.numbers import is_number
+from eld.readers.numbers import holds_numbers, is_number
 from eld.readers.unit_layout import known_unit_fields, name_column, unit_table
 from eld.readers.workbooks import Workbook
 
@@ -122,12 +124,12 @@ class SheetMap:
             f"{book.path}: several sheets could hold the {role}: {shown}. Say which: {remedy}"
         )
 
-    def check_all_found(self) -> None:
+    def check_all_found(self, files: Mapping[str, Grid]) -> None:
+        """`files` are the others of an export, which may be ignored like sheets."""
+        read = {name for roles in self._read.values() for name in roles}
+        known = {name for book in self._read for name in book.names} | files.keys()
         for name, roles in self._given.items():
-            if not any(
-                name in (book.names if roles == IGNORE else read)
-                for book, read in self._read.items()
-            ):
+            if name not in (known if roles == IGNORE else read):
                 raise DataError(
                     f"problem.sheets maps {name!r} to {roles}, but no such sheet is read"
                 )
@@ -144,14 +146,17 @@ class SheetMap:
             lines.append(f"sheets of {book.path.name}: {', '.join(told)}")
         return lines
 
-    def unread(self) -> list[str]:
-        """Sheets with numbers that the user has not passed over by naming others."""
+    def unread(self, files: Mapping[str, Grid], loads: set[str]) -> list[str]:
+        """Lists the sheets and `files` with numbers that were neither read nor mapped to ignore."""
+        left = [(name, name, grid, True) for name, grid in files.items() if name not in self._given]
+        for book, read in self._read.items():
+            names = (name for name in book.names if name not in read and name not in self._given)
+            is_export = set(book.names) >= PYPSA_SHEETS
+            left += [(f"sheet {name}", name, book.grid(name), is_export) for name in names]
         return [
-            f"sheet {name}"
-            for book, read in self._read.items()
-            if not self._given.keys() & read.keys()
-            for name in book.visible
-            if name not in read and name not in self._given and _has_numbers(book.grid(name))
+            title
+            for title, name, grid, is_export in left
+            if not (is_export and is_spent(name, grid, loads)) and holds_numbers(chain(*grid.rows))
         ]
 
 

@@ -11,12 +11,12 @@ from functools import partial
 from eld.errors import DataError, warn
 from eld.readers.column import Column, shown
 from eld.readers.delimiters import SPACES
-from eld.readers.grid import Grid, Place, Row, error_at, filled, text_of
+from eld.readers.grid import Grid, Place, error_at, filled, text_of
 from eld.readers.header import find_header, is_value, read_header
 from eld.readers.headings import Heading, parse_heading
 from eld.readers.mapping import IGNORE, ONLY, ColumnMap, listing
 from eld.readers.measures import Measure
-from eld.readers.numbers import is_number
+from eld.readers.numbers import holds_numbers, is_number
 from eld.readers.vocabulary import Vocabulary
 
 _TOTALS = re.compile(r"(totals?|sum|average|avg|mean|итого|всего|разом|всього)(\W.*)?")
@@ -77,7 +77,7 @@ class SourceTable:
         ]
 
     def warn_of_unread(self, read: list[Column], fields: str) -> tuple[str, ...]:
-        """Gives the names of those that have numbers."""
+        """Gives the names of the columns, rows and notes that hold numbers and were not read."""
         unread = [column.name for column in self.unread(read)]
         if unread:
             subject = listing(unread) if len(unread) == 1 else f"each of {listing(unread)}"
@@ -89,7 +89,7 @@ class SourceTable:
                 f"{subject} is ignored. To read a column, put {fields} in place of ignore; "
                 f"to agree, add it as it is: {remedy}",
             )
-        return tuple(column.name for column in self.unread(read) if column.has_numbers)
+        return (*(c.name for c in self.unread(read) if holds_numbers(c.values)), *self.grid.unread)
 
     def key_of(self, column: Column) -> str:
         """What the mapping must call it, to touch no other column."""
@@ -127,8 +127,11 @@ def make_table(grid: Grid, vocabulary: Vocabulary, mapping: ColumnMap) -> Source
         column = Column(grid.source, heading, [row[j] for row in rows], partial(place, j), name)
         columns.append(_with_percentages_as_shares(column.mapped(entry, field, sureness)))
         only += [(name, entry.only)] if entry and field == ONLY else []
-    around = grid.rows[kept[-1] + 1 :] + grid.rows[: start if header is None else header]
-    titles = [*grid.comments, *(text_of(cell) for row in around for cell in filled(row))]
+    around = [*range(kept[-1] + 1, len(grid.rows)), *range(start if header is None else header)]
+    titles = [*grid.comments, *(text_of(cell) for i in around for cell in filled(grid.rows[i]))]
+    numeric = (i for i in sorted(around) if any(map(is_number, grid.rows[i])))
+    skipped = (f"{vocabulary.table} {grid.name_of_row(i)}" for i in numeric)
+    grid = replace(grid, unread=(*grid.unread, *skipped))
     return SourceTable(grid, mapping, vocabulary, columns, header, titles, tuple(only))
 
 
@@ -149,7 +152,7 @@ def _with_percentages_as_shares(column: Column) -> Column:
     if column.factor != 1 or (measure.power and column.states_its_unit):
         return replace(column, values=values)
     measure = replace(
-        measure, share=Fraction(1), is_convertible=not (measure.power or measure.money)
+        measure, share=Fraction(1), is_convertible=not (measure.power or measure.counted_in)
     )
     heading = replace(column.heading, measure=measure)
     return replace(column, heading=heading, values=values, states_its_unit=True)
@@ -163,7 +166,7 @@ def _data_rows(grid: Grid, header: int | None, start: int) -> list[int]:
         if len(kept) < len(grid.rows) - start:
             warn(grid.source, "the header is repeated below, and is ignored there")
     dropped = []
-    while len(kept) > 1 and _is_footer(grid.rows[kept[-1]], grid.rows[kept[0]]):
+    while len(kept) > 1 and _is_footer(grid, kept[-1], kept[0]):
         dropped.append(kept.pop())
     if dropped:
         label = text_of(filled(grid.rows[dropped[-1]])[0])
@@ -175,14 +178,19 @@ def _data_rows(grid: Grid, header: int | None, start: int) -> list[int]:
     return kept
 
 
-def _is_footer(row: Row, first: Row) -> bool:
-    cells = filled(row)
-    label, first_label = text_of(cells[0]).casefold(), filled(first)[0]
+def _is_footer(grid: Grid, i: int, top: int) -> bool:
+    cells, first = filled(grid.rows[i]), filled(grid.rows[top])
+    label, first_label = text_of(cells[0]).casefold(), first[0]
     if label.rstrip(":") in ("total", "totals", "sum", "итого", "всего", "разом", "всього"):
         return True
     if is_value(first_label) and (_TOTALS.fullmatch(label) or _EXTREMES.fullmatch(label)):
         return True
-    is_short = len(cells) < min(3, len(filled(first)))
+    if grid.row_numbers[i] - grid.row_numbers[top] > i - top and not is_value(cells[0]):
+        # Below an empty row, a remark need not be a phrase, and may have a number of its own.
+        is_words = len(first) > 1 and not any(map(is_value, cells))
+        if is_words or 2 * len(cells) <= len(first) or label.endswith(":"):
+            return True
+    is_short = len(cells) < min(3, len(first))
     return is_short and not any(map(is_number, cells)) and " " in text_of(cells[-1])
 
 

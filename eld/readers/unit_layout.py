@@ -5,10 +5,9 @@ from dataclasses import replace
 from eld.errors import DataError
 from eld.readers.column import CONSTANT, Column
 from eld.readers.grid import HEAD_ROWS, Grid, filled, text_of
-from eld.readers.header import known_fields
+from eld.readers.header import known_fields, without_side_notes
 from eld.readers.mapping import ColumnMap
 from eld.readers.numbers import are_consecutive
-from eld.readers.side_notes import without_side_notes
 from eld.readers.table import SourceTable, make_table
 from eld.readers.vocabulary import MAPPED, UNITS
 
@@ -57,7 +56,15 @@ def name_column(table: SourceTable) -> Column | None:
     is_index = not (first.heading.text or first.has_numbers)
     if not named and first.field is None and (table.grid.turned or is_index):
         return first
-    return min(named, key=lambda c: (c.sureness, c.heading.keys[0] == "units"), default=None)
+
+    def rank(column: Column) -> tuple[bool, bool, int, bool]:
+        repeats, is_plural = (
+            len(set(column.values)) < len(column.values),
+            column.heading.keys[0] == "units",
+        )
+        return column.sureness != MAPPED, repeats, column.sureness, is_plural
+
+    return min(named, key=rank, default=None)
 
 
 def _may_count(column: Column) -> bool:
@@ -80,7 +87,8 @@ def _joined(table: SourceTable, other: SourceTable) -> SourceTable:
         is_copy = any((c.name, c.values) == (column.name, values) for c in table.columns)
         if column is not names and not is_copy:
             columns.append(replace(column.reordered(order), values=values))
-    return replace(table, columns=columns, titles=other.titles + table.titles)
+    grid = replace(table.grid, unread=table.grid.unread + other.grid.unread)
+    return replace(table, grid=grid, columns=columns, titles=other.titles + table.titles)
 
 
 def _rows_by_name(table: SourceTable) -> dict[str, int]:

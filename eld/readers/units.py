@@ -9,14 +9,15 @@ from itertools import chain
 
 from eld.errors import warn
 from eld.readers.column import Column, Quantity
-from eld.readers.costs import LETTERS, find_costs, find_fuel_price, in_one_currency
+from eld.readers.costs import LETTERS, find_costs
 from eld.readers.dialects import dialect_of, translated
 from eld.readers.grid import MAX_ROWS, Grid
 from eld.readers.leftovers import refuse_missing_fields, refuse_unknown_constraints
 from eld.readers.limits import find_limits
-from eld.readers.mapping import IGNORE, ColumnMap, listing
+from eld.readers.mapping import IGNORE, ColumnMap
 from eld.readers.numbers import NumberReader, readings
 from eld.readers.points import Points, beside_points, find_points
+from eld.readers.pricing import find_fuel, in_one_currency
 from eld.readers.table import SourceTable
 from eld.readers.unit_layout import name_column, unit_table
 from eld.readers.vocabulary import MAPPED
@@ -46,6 +47,8 @@ class Fleet:
     notes: tuple[str, ...] = ()  # for the summary
     unread: tuple[str, ...] = ()
     is_named: bool = True  # whether the names are more than the rows' numbers
+    aliases: tuple[tuple[str, str], ...] = ()  # from other columns of names, each with its unit's
+    export_names: tuple[str, ...] = ()  # what the table's program would call its file
 
     @cached_property
     def index(self) -> dict[str, int | None]:
@@ -55,10 +58,11 @@ class Fleet:
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
-        return {name.casefold(): name for name in (*self.idle, *self.names)}
+        own = ((name, name) for name in (*self.idle, *self.names))
+        return {spelling.casefold(): name for spelling, name in (*self.aliases, *own)}
 
     def spelt(self, name: str) -> str:
-        """As the table of units has it, where only the letter case differs."""
+        """As the table of units has it, where it is another of its names or differs in case."""
         is_known = name in self.index or name in self.idle
         return name if is_known else self._spellings.get(name.casefold(), name)
 
@@ -80,6 +84,8 @@ def read_units(
     name, kind = name_column(table), _kind_column(table)
     texts = name.texts if name else [""] * len(table.columns[0].values)
     names = [text or str(k) for k, text in enumerate(texts, start=1)]
+    naming = [c for c in table.columns if c.field == "name" and not c.has_numbers]
+    naming = [column for column in naming if len(set(column.texts)) == len(names)]
     kept = [k for k in range(len(names)) if not status or _is_in_service(status, k)]
     if status:
         if not kept:
@@ -91,31 +97,28 @@ def read_units(
     in_points = [column for point in points for column in point]
     found, cost_order = _find_fields(table, {column.name for column in in_points}, cost_order)
     costs = [column for field in LETTERS for column in found.get(field, ())] + in_points[1::2]
-    fuel_price, burning = find_fuel_price(table, costs)
-    numeric = [*chain(*found.values()), *in_points, *filter(None, [fuel_price])]
-    read = [*numeric, *filter(None, (name, kind, status, count))]
+    fuel = find_fuel(table, costs)
+    numeric = [*chain(*found.values()), *in_points, *([fuel.price] if fuel else [])]
+    read = [*numeric, *naming, *filter(None, (name, kind, status, count))]
     refuse_unknown_constraints(table, read, found)
     refuse_missing_fields(table, read, found, not (dialect and dialect.is_closed), bool(points))
     unread = _warn_of_gaps(table, read, found)
 
     reader = NumberReader([v for c in numeric for v in c.values], decimal, table.grid.delimiter)
-    scaled = in_one_currency(table, [column for column in costs if column not in burning])
+    scaled = in_one_currency(table, costs, fuel)
 
     def quantity(column: Column, absent: float | None) -> Quantity:
         numbers = column.numbers(reader, None if absent is None else dict.fromkeys(_BLANK, absent))
-        if fuel_price and column in burning:
-            prices = fuel_price.numbers(reader)
-            numbers = [x * p * fuel_price.factor for x, p in zip(numbers, prices, strict=True)]
-        return Quantity(scaled.get(column, column), numbers)
+        if not (fuel and column in fuel.burnt):
+            return Quantity(scaled.get(column, column), numbers)
+        numbers = [x * p for x, p in zip(numbers, fuel.price.numbers(reader), strict=True)]
+        return Quantity(scaled[column], numbers, price=fuel.price)
 
     quantities, blanks = {}, _ABSENT | dict.fromkeys(LETTERS if points else (), math.nan)
     for field, columns in found.items():
         first, *others = (quantity(column, blanks.get(field)) for column in columns)
         quantities[field] = replace(first, others=tuple(others))
     curves = [(quantity(mw, math.nan), quantity(cost, math.nan)) for mw, cost in points]
-    if fuel_price:
-        burnt = listing([column.name for column in burning])
-        notes.append(f"fuel: {burnt} times the price in {fuel_price.name!r}")
     counts = _counts(count.reordered(kept)) if count else None
     if count and counts:
         notes.append(f"like units: {sum(counts)} on {len(counts)} rows, by {count.name!r}")
@@ -135,6 +138,8 @@ def read_units(
         notes=tuple(notes),
         unread=unread,
         is_named=name is not None,
+        aliases=tuple(pair for column in naming for pair in zip(column.texts, names, strict=True)),
+        export_names=dialect.file_names if dialect else (),
     )
 
 

@@ -94,7 +94,8 @@ DEMAND = Vocabulary(
     "demand",
     usual={
         "demand": "demand load pd pload e et d totalload totaldemand systemload loaddemand "
-        "powerdemand pset навантаження нагрузка попит спрос споживання потребление",
+        "powerdemand pset consumption totalconsumption "
+        "навантаження нагрузка попит спрос споживання потребление",
         "period": "period periods interval snapshot період период інтервал интервал",
         "hour": "hour hours h hr година час",
         "minute": "minute minutes min",
@@ -173,7 +174,8 @@ def is_called_demand(heading: Heading) -> bool:
 
 def is_other_series(heading: Heading) -> bool:
     """Whether it names something that cannot be the demand."""
-    if any(map(_NEVER_DEMAND.match, heading.words)) or (heading.measure and heading.measure.money):
+    is_a_price = heading.measure and heading.measure.counted_in
+    if is_a_price or any(map(_NEVER_DEMAND.match, heading.words)):
         return True
     if re.search("%|°|[km]var", heading.text.lower()):
         return True

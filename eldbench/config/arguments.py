@@ -47,7 +47,9 @@ def quote_paths(overrides: list[str], sweeping: bool = False) -> list[str]:
     for override in overrides:
         key, _, value = override.partition("=")
         if key in _PATH_KEYS and value not in ("", "null") and value[0] not in "'\"":
-            override = f"{key}={','.join(map(_quote, value.split(',') if sweeping else [value]))}"
+            is_list = key.endswith("limits") and value[0] + value[-1] == "[]"
+            path = r"[^,\[\] ][^,\[\]]*" if is_list else "[^,]+" if sweeping else "(?s).+"
+            override = f"{key}={re.sub(path, lambda found: _quote(found[0]), value)}"
         quoted.append(override)
     return quoted
 

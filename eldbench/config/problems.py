@@ -63,13 +63,13 @@ class Files(ProblemConfig):
     columns: Any = None  # headings and their fields; from the command line, as text
     period_minutes: float | None = None
     sheets: Any = None  # a workbook's sheets and their roles, likewise
-    limits: str | None = None
-    lower_limits: str | None = None
+    limits: Any = None  # a path, or a list of them
+    lower_limits: Any = None
     limits_in: str | None = None
 
     def __post_init__(self) -> None:
         if not self.units:
-            raise ValueError("units is needed: a CSV, TSV, xlsx, MATPOWER or pglib-uc file")
+            raise ValueError("units is needed: a table, or a MATPOWER, pglib-uc or PyPSA case")
         for key in ("columns", "sheets"):
             if isinstance(text := getattr(self, key), str):
                 object.__setattr__(self, key, parse_mapping(key, text))
@@ -77,9 +77,16 @@ class Files(ProblemConfig):
             check_real("period_minutes", self.period_minutes, "positive", lambda span: span > 0)
 
     def files(self) -> dict[str, Path]:
-        roles = ("units", "demand", "limits", "lower_limits")
-        given = {role: getattr(self, role) for role in roles}
-        return {role: Path(path).expanduser() for role, path in given.items() if path}
+        return {
+            f"{role}_{k}" if k > 1 else role: path
+            for role in ("units", "demand", "limits", "lower_limits")
+            for k, path in enumerate(self._paths(role), start=1)
+        }
+
+    def _paths(self, role: str) -> list[Path]:
+        given = getattr(self, role) or []
+        paths = given if isinstance(given, list | tuple) else [given]
+        return [Path(str(path)).expanduser() for path in paths]
 
     def read_for(self, solver: Solver) -> Reading:
         reading = self._read()
@@ -91,7 +98,10 @@ class Files(ProblemConfig):
 
     def _read(self) -> Reading:
         return read_files(
-            **self.files(),
+            *self._paths("units"),
+            *self._paths("demand"),
+            limits=self._paths("limits"),
+            lower_limits=self._paths("lower_limits"),
             cost_order=self.cost_order,
             encoding=self.encoding,
             decimal=self.decimal,

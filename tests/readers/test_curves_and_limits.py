@@ -124,6 +124,16 @@ def test_lower_limits(limited):
     assert apart.sha256() == together.sha256()
 
 
+def test_limits_from_several_files_by_any_of_a_units_names(read, tmp_path):
+    units = "id,name,Pmax,c1|1,coal,400,20|2,wind,200,0"
+    paths = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    for path, text in zip(paths, ("hour,wind\n1,80\n2,150", "hour,coal\n1,300\n2,0"), strict=True):
+        path.write_text(text)
+    assert read(units, LOAD, limits=paths).system.p_max.tolist() == [[300, 80], [0, 150]]
+    with pytest.raises(eld.DataError, match="gives this unit's p_max too"):
+        read(units, LOAD, limits=paths[:1] * 2)
+
+
 def test_limits_on_a_sheet_or_beside_a_matpower_case(read, limited):
     book = {"Fleet": FLEET, "Load": LOAD, "Wind": "hour,wind|1,80|2,150"}
     assert read(book, None, sheets={"Wind": "limits"}).system.p_max[:, 1].tolist() == [80, 150]
@@ -135,7 +145,7 @@ def test_limits_on_a_sheet_or_beside_a_matpower_case(read, limited):
     ("text", "options", "cause"),
     [
         ("hour,wind|1,0.4|2,0.75", {}, "lies within 1 for a unit of 200 MW.*limits_in=share"),
-        ("hour,wind,wnid|1,80,80|2,90,90", {}, r"'wnid' \(80, 90\) is no unit's name"),
+        ("hour,wind,wnid|1,80,80|2,90,90", {}, r"'wnid' \(80, 90\) is none of the units, 'coal'"),
         ("hour,unit,Pmax|1,wnid,80|2,wnid,90", {}, "row 2.*no unit is named 'wnid'"),
         ("hour,wind|0,80|1,90", {}, "period '2' is not among its periods.*'limits column 1'"),
         (

@@ -38,6 +38,7 @@ def notes_of(read, demand):
         "Hour,MW|13,310|14,320|15,330",
         "Hour,Load,Min,Max|1,310,300,400|2,320,290,400|3,330,290,400",
         "Hour,Load (MVAr),Load (MW)|1,4,310|2,5,320|3,6,330",
+        "hour,PRODUCTION,CONSUMPTION|1,4,310|2,5,320|3,6,330",
         "t,D,W|1,310,4|2,320,5|3,330,6",
         "hour,value,unit|1,310000,kW|2,320000,kW|3,330000,kW",
         "Year,2031|Unit,kW|Zeit,Wert|00:00,310000|01:00,320000|02:00,330000",

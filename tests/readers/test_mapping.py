@@ -4,7 +4,6 @@ import pandas as pd
 import pytest
 
 import eld
-from eld.loading import read_files
 
 pytestmark = pytest.mark.filterwarnings("ignore::eld.DataWarning")
 
@@ -209,14 +208,6 @@ def test_pypsa(read):
         read(PYPSA.replace("0.4,False", "0.4,True"))
 
 
-def test_the_rest_of_a_pypsa_folder_is_not_passed_over_in_silence(tmp_path):
-    files = {"generators": PYPSA, "loads-p_set": ",town\n0,300\n1,310", "storage_units": "name"}
-    for name, text in (files | {"loads": "name,bus,p_set\nmill,north,40"}).items():
-        (tmp_path / f"{name}.csv").write_text(text)
-    reading = read_files(tmp_path / "generators.csv", tmp_path / "loads-p_set.csv")
-    assert reading.unread[-2:] == ("storage_units.csv", "loads.csv")
-
-
 def test_genx(read):
     units = (
         "Resource,Zone,New_Build,Existing_Cap_MW,Max_Cap_MW,Min_Cap_MW,"
@@ -226,7 +217,9 @@ def test_genx(read):
         "Ramp_Up_Percentage,Ramp_Dn_Percentage,Min_Power,Reg_Max"
         "|cc,1,0,500,-1,50,9000,3.5,7,NG,250,90,6,0.6,0.5,0.4,0.25"
     )
-    with pytest.raises(eld.DataError, match=r"'Heat_Rate_MMBTU_per_MWh' \(7\) is heat"):
+    with pytest.raises(
+        eld.DataError, match=r"'Heat_Rate_MMBTU_per_MWh' \(7\) is fuel, and needs a"
+    ):
         read(units)
     reading = read(units, columns={"fuel_price": 4})
     assert fields(reading, "b", "c", "p_min", "ramp_up", "ramp_down") == [

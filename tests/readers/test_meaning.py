@@ -21,7 +21,7 @@ BUNDLED = sorted(path.parent for path in Path(eld.__file__).parent.glob("data/*/
 
 
 def files_in(folder):
-    return sorted((FILES / folder).iterdir(), reverse=True)
+    return sorted((FILES / folder).glob("[!l]*"), reverse=True)  # all but the limits
 
 
 # Another solver's optima, for the systems typed in as their authors meant them.
@@ -55,6 +55,10 @@ def files_in(folder):
         ("numbered-headings", 20392.3, {"columns": {"0": "+demand", "1": "+demand"}}),
         ("sheet-silent", 20392.3, {"sheets": {"Profile": "demand"}}),
         ("sheet-choice", 20392.3, {"sheets": {"Winter": "demand"}}),
+        ("heat-units", 18671.6, {}),
+        ("heat-units", 18671.6, {"columns": {"Fuel price ($/MMBtu)": "fuel_price"}}),
+        ("blank-demand-rows", 13570.05, {}),
+        ("two-name-columns", 12240, {"limits": FILES / "two-name-columns" / "limits.csv"}),
     ],
 )
 def test_the_cost_is_the_one_meant(folder, cost, keys):
@@ -71,6 +75,8 @@ def test_the_cost_is_the_one_meant(folder, cost, keys):
         ("numbered-headings", r"which of '0' \(130.5, .*'1' \(79.5, "),
         ("sheet-silent", "'Profile' .*'Buses' "),
         ("sheet-choice", "'Winter' .*'Summer' "),
+        ("not-a-cost", "no column for c2, c1, c0; .*'Inertia MJ/MW'"),
+        ("hour-before-date", "'1-10.08.2032' looks like a time"),
         ("uncomputed-formulas", r"row 2, column 3 \(c1\): '=4.0\*2' is a formula"),
     ],
 )

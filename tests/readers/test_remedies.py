@@ -1,11 +1,17 @@
 """A refusal's remedy is ready to paste if there is one reading. Otherwise it leaves the choice."""
 
+import random
 import re
+import sys
+from pathlib import Path
 
+import numpy as np
+import puzzles
 import pytest
 from remedies import is_ready, remedy_in
 
 import eld
+from eld.readers import mapping, sheets
 
 pytestmark = pytest.mark.filterwarnings("ignore::eld.DataWarning")
 
@@ -28,10 +34,6 @@ MERIT = {"a": 0, "c": 0, "p_min": 0}
 @pytest.mark.parametrize(
     ("units", "right"),
     [
-        (PLAIN.replace("Pmax", "top"), {}),
-        ("unit,bus,c2,c1,c0,Pmin,top,low|g,600,0.002,10,300,20,500,5", {}),
-        ("unit,c2,slope,c0,Pmin,Pmax|g,0.002,10,300,20,500", {}),
-        ("plant,Size (GW),Price|g,0.5,10", MERIT),
         ({"Costs": "unit,c2,c1,c0|g,0.002,10,300", "Limits": "unit,Pmin,Pmax|g,20,500"}, {}),
         ({"Fleet": PLAIN, "Ramps": "name,ramp|g,40"}, {"ramp_up": 40, "ramp_down": 40}),
     ],
@@ -47,12 +49,16 @@ def test_a_remedy_that_is_ready_gives_the_right_system(read, unpasted, units, ri
     [
         ("unit,c1,Pmax,k|g,10,500,300", LOAD, ["c0"], MERIT | {"c": 300}),
         ("unit,c1,Pmax,k,floor|g,10,500,300,20", LOAD, ["ignore", "p_min"], {"a": 0, "c": 0}),
+        (PLAIN.replace("Pmax", "top"), LOAD, ["p_max"], {}),
+        ("unit,c2,slope,c0,Pmin,Pmax|g,0.002,10,300,20,500", LOAD, ["c1"], {}),
+        ("plant,Size (GW),Price|g,0.5,10", LOAD, ["p_max"], MERIT),
+        ("a,b,k,Pmin,Pmax|10,300,0.002,20,500", LOAD, ["c1", "c0", "c2"], {}),
         ("unit,x,y|g,500,10", LOAD, ["p_max", "c1"], MERIT),
         ("unit,c2,c0,Pmin,Pmax|g,0.002,300,20,500", LOAD, ["10"], {}),
         ("a,b,Pmin,Pmax|10,300,20,500", LOAD, ["c1", "c0"], {"a": 0}),
         ("name,Pmax,Fuel ($/MWh),VOM ($/MWh)|g,500,7,3", LOAD, ["c1", "ignore"], MERIT | {"b": 7}),
         ("name,Pmax,marginal_cost,CO2 cost ($/MWh)|g,500,7,3", LOAD, ["+c1"], MERIT),
-        ("name,Pmax,Heat rate (MMBtu/MWh)|g,500,8", LOAD, ["1.25"], MERIT),
+        ("name,Pmax,Heat rate (MMBtu/MWh)|g,500,8", LOAD, ["1.25 ($/MMBtu)"], MERIT),
         (PLAIN.replace(",20,", ",0.04,"), LOAD, ["p_min (share)"], {}),
         (PLAIN.replace(",20,", ",0.04,"), LOAD, ["p_min (MW)"], {"p_min": 0.04}),
         (PLAIN.replace("Pmin", "Pmin (%)").replace(",20,", ",0.04,"), LOAD, ["p_min (share)"], {}),
@@ -109,7 +115,9 @@ def test_a_choice_is_left_to_the_user_and_works(read, units, demand, answers, ri
     def chosen(blank):
         answer = next(answers)
         if "|" in blank[0]:
-            options = (re.sub("FACTOR|NAME", ".+", re.escape(o)) for o in blank[1].split(" | "))
+            options = (
+                re.sub("FACTOR|NAME|PRICE", ".+", re.escape(o)) for o in blank[1].split(" | ")
+            )
             assert any(re.fullmatch(option, answer) for option in options)
         elif blank[1] in ("heading", "sheet"):
             assert f"{answer!r} (" in str(refusal.value)  # listed, with its values
@@ -118,3 +126,90 @@ def test_a_choice_is_left_to_the_user_and_works(read, units, demand, answers, ri
     ((key, entries),) = remedy.items()
     filled = dict([re.sub("<(.+)>", chosen, text) for text in entry] for entry in entries.items())
     assert read(units, demand, **{key: filled}).system.sha256() == meant(**right)
+
+
+def true_option(offer, truths):
+    """Gives the first truth that the offer allows."""
+    options = offer[1:-1].split(" | ") if re.fullmatch("<[^<>]*>", offer) else [offer]
+    patterns = [re.sub("FACTOR|NAME|PRICE|<.*>", ".+", re.escape(option)) for option in options]
+    return next((t for t in truths if any(re.fullmatch(p, t) for p in patterns)), None)
+
+
+def answered(remedy, puzzle, given):
+    """Fills in a remedy as the puzzle's author would. What has no blank is pasted as it is."""
+    ((key, entries),) = remedy.items()
+    known = {column.heading: column.truths for column in puzzle.columns()}
+    if key == "sheets":
+        known = {"Fleet": ["units"]} | {name: [role] for name, (role, _) in puzzle.sheets.items()}
+    filled = {}
+    for name, offer in entries.items():
+        if name.startswith("<"):
+            left = (n for n in reversed(known) if n not in given.get(key, ()))
+            name = next(n for n in left if true_option(offer, known[n]))
+        if "<" in offer:
+            offer = true_option(offer, known.get(name, []) + puzzle.constants.get(name, []))
+            assert offer, f"no choice for {name!r} is true: {remedy}"
+        filled[name] = offer
+    return {key: filled}
+
+
+def saved(puzzle, folder):
+    """Gives the puzzle's two tables, and the keys that its author would set unasked."""
+    units, keys = puzzles.text_of(puzzle.units), {}
+    if puzzle.sheets:
+        ((name, (role, table)),) = puzzle.sheets.items()
+        units = {"Fleet": units, name: puzzles.text_of(table)}
+        if role == "units" and not units[name].startswith(
+            "unit,ramp_up"
+        ):  # nothing shows what it is
+            keys["sheets"] = {"Fleet": "units", name: role}
+    if puzzle.limits:
+        keys["limits"] = folder / "limits.csv"
+        keys["limits"].write_text(puzzles.text_of(puzzle.limits).replace("|", "\n"))
+    return units, puzzles.text_of(puzzle.demand), keys
+
+
+def read_at_last(read, puzzle, folder):
+    """Pastes each refusal's remedy, and maps whatever is named as unread and should not be."""
+    units, demand, keys = saved(puzzle, folder)
+    for _ in range(12):
+        try:
+            reading = read(units, demand, **keys)
+        except eld.DataError as refusal:
+            if "problem.period_minutes=60" in str(refusal):
+                keys["period_minutes"] = 60
+            else:
+                assert remedy_in(refusal), refusal
+                keys |= answered(remedy_in(refusal), puzzle, keys)
+            continue
+        missed = {c.heading: c.truths[0] for c in puzzle.columns() if c.heading in reading.unread}
+        if not missed and not {f"sheet {name}" for name in puzzle.sheets} & {*reading.unread}:
+            return reading.system
+        if any(truth.startswith("+") for truth in missed.values()):  # every term of a sum is marked
+            missed |= {c.heading: c.truths[0] for c in puzzle.columns() if "+" in c.truths[0]}
+        keys["columns"] = keys.get("columns", {}) | missed
+        if puzzle.sheets:
+            keys["sheets"] = {"Fleet": "units"} | {n: r for n, (r, _) in puzzle.sheets.items()}
+    raise AssertionError(f"the remedies go round in a circle: {keys}")
+
+
+def test_every_remedy_leads_to_the_system_meant(read, unpasted, tmp_path, monkeypatch):
+    offered_at, argument = set(), mapping.argument
+
+    def noted(*given):
+        frame = sys._getframe(1)
+        frame = frame.f_back if frame.f_code.co_name == "remedy" else frame
+        offered_at.add((frame.f_code.co_filename, frame.f_lineno))
+        return argument(*given)
+
+    for module in (mapping, sheets):
+        monkeypatch.setattr(module, "argument", noted)
+    for seed in range(400):
+        system = read_at_last(read, puzzles.random_puzzle(random.Random(seed)), tmp_path)
+        for field, meant in puzzles.MEANT.items():
+            assert np.allclose(getattr(system, field), meant, 1e-9, 0), (seed, field)
+    unpasted.clear()
+
+    sources = (path.read_text("utf-8") for path in Path(mapping.__file__).parent.rglob("*.py"))
+    offers = sum(len(re.findall(r"\.remedy\(|argument\(.sheets", text)) for text in sources)
+    assert len(offered_at) == offers, "a remedy that no puzzle brings up"

@@ -38,7 +38,9 @@ def test_every_sheet_is_named_and_hidden_ones_are_read_only_on_request(read, boo
     assert reading.lines[0] == (
         "sheets of units: 'Draft' hidden, 'Fleet' for units, 'Day' for demand, 'Prices' not read"
     )
-    assert reading.unread == ("sheet Prices",)
+    assert reading.unread == ("sheet Draft", "sheet Prices")
+    named = {"Fleet": "units", "Day": "demand", "Draft": "ignore"}
+    assert read(sheets, None, sheets=named).unread == ("sheet Prices",)
     assert read(sheets, None, sheets={"Draft": "demand"}).system.demand.tolist() == [5, 6]
 
 
@@ -158,7 +160,6 @@ def mat_file():
         (zipped(**{"xl/workbook.bin": ""}), r"\.xlsb.*as xlsx"),
         (zipped(units="a,b"), "a zip archive.*unpack"),
         (gzip.compress(b"a,b"), "a compressed file.*unpack"),
-        (b"\x89HDF\r\n\x1a\n", "netCDF.*export_to_csv_folder"),
         (b'{"Generators": {"g1": {"Bus": "b1"}}}', "another program's JSON.*as CSV"),
         ('[{"c1": 10}]'.encode("utf-16"), "another program's JSON"),
         (b"<html><table>", "XML or HTML"),

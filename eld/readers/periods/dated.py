@@ -7,10 +7,19 @@ from eld.errors import DataError
 from eld.readers.column import Column
 from eld.readers.mapping import ColumnMap, choice
 from eld.readers.numbers import readings
-from eld.readers.periods.clock_changes import BACK, FORWARD, changed_hours, is_in_a_change
 from eld.readers.periods.parts import is_in_utc
 from eld.readers.periods.stamps import DAY, DAY_FIRST, HOUR, MONTH_FIRST, YEAR_FIRST, day_readings
-from eld.readers.periods.timeline import Labels, Periods, in_order, usual_step
+from eld.readers.periods.timeline import (
+    BACK,
+    FORWARD,
+    Labels,
+    Periods,
+    changed_hours,
+    in_order,
+    is_in_a_change,
+    usual_step,
+)
+from eld.readers.periods.undated import refuse_unless_forwards
 
 _FORMATS = {DAY_FIRST: "dd/mm/yyyy", MONTH_FIRST: "mm/dd/yyyy", YEAR_FIRST: "yy/mm/dd"}
 
@@ -92,6 +101,8 @@ def _in_the_order_given(moments: Moments, demand: Column) -> Periods:
         numbers = list(calendar.values())
         if not any(a >= 28 and b == 1 for a, b in pairwise(numbers)):  # a new month
             return _on_calendar(moments, calendar, demand, is_real=False)
+    else:
+        refuse_unless_forwards(moments.dates, days)
     periods = _on_calendar(moments, {d: k for k, d in enumerate(days)}, demand, is_real=False)
     if len(days) > 1:
         moved = next((k for n, k in enumerate(periods.order) if k != n), None)

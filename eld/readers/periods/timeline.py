@@ -1,19 +1,29 @@
-"""Periods in the order of time: their length, their gaps, and the clock changes."""
+"""Periods are put in the order of time here, with their length, gaps and clock changes."""
 
+import datetime
+import zoneinfo
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import pairwise
 
 from eld.errors import DataError
 from eld.readers.column import Column
-from eld.readers.periods.clock_changes import BACK, FORWARD, is_in_a_change
 from eld.readers.periods.parts import Part
 from eld.readers.periods.stamps import DAY, HOUR
 
 _SEVERAL_SERIES = (
     "if a column names several series, map it in problem.columns to sum, or to only (one name)"
+)
+BACK, FORWARD = 1, -1  # the hours that the day gains
+
+# One zone for each set of rules, present or recent.
+_ZONES = (
+    "Europe/London Europe/Berlin Europe/Helsinki Europe/Moscow Atlantic/Azores America/New_York "
+    "America/Havana America/Mexico_City America/Santiago America/Sao_Paulo America/Asuncion "
+    "Australia/Sydney Pacific/Auckland Asia/Jerusalem Asia/Beirut Asia/Tehran Africa/Cairo"
 )
 
 
@@ -161,3 +171,36 @@ def _unfolded(
         )
     ends = [night[-1] for night in nights]
     return {k: t + HOUR * (bisect_left(ends, t) + (k in second_pass)) for k, t in times.items()}
+
+
+@cache
+def _zones() -> list[zoneinfo.ZoneInfo]:
+    zones = []
+    for name in _ZONES.split():
+        try:
+            zones.append(zoneinfo.ZoneInfo(name))
+        except zoneinfo.ZoneInfoNotFoundError:
+            continue
+    return zones
+
+
+@cache
+def changed_hours(day: int, direction: int) -> list[int]:
+    """The starts of the day's hours that come twice, or never, somewhere. `day` is an ordinal."""
+    if not 1 < day < datetime.date.max.toordinal():
+        return []
+    starts = []
+    for hour in (0, 1, 2, 3, 23):
+        local = datetime.datetime.fromordinal(day).replace(hour=hour)
+        for zone in _zones():
+            before, after = zone.utcoffset(local), zone.utcoffset(local.replace(fold=1))
+            if before is not None and after == before - datetime.timedelta(hours=direction):
+                starts.append(day * DAY + hour * HOUR)
+                break
+    return starts
+
+
+def is_in_a_change(first: int, last: int, direction: int) -> bool:
+    """Whether two local times lie in one such hour. A label may be its period's start or end."""
+    starts = changed_hours(first // DAY, direction) + changed_hours(first // DAY - 1, direction)
+    return last - first < HOUR and any(start <= first and last <= start + HOUR for start in starts)

@@ -2,8 +2,10 @@
 
 from itertools import accumulate, pairwise
 
+from eld.readers.column import Column
+from eld.readers.mapping import IGNORE
 from eld.readers.periods.parts import Part
-from eld.readers.periods.stamps import DAY
+from eld.readers.periods.stamps import DAY, day_readings
 from eld.readers.periods.timeline import Labels, Periods, in_order
 from eld.readers.vocabulary import USUAL
 
@@ -83,9 +85,26 @@ def named_periods(labels: Labels) -> Periods:
     if "" in labels.texts:
         raise labels.error(labels.texts.index(""), "the period is empty")
     labels.refuse_duplicates(labels.texts)
-    periods = labels.periods(list(range(len(labels.texts))))
-    if len(labels.texts) > 1 and sum(map(str.isdigit, labels.texts[0])) > 3:
-        periods.notes.append(
-            f"{labels.where(0)} is not understood as a time, so the periods keep the file's order"
+    refuse_unless_forwards(labels.columns[-1], labels.texts)
+    return labels.periods(list(range(len(labels.texts))))
+
+
+def refuse_unless_forwards(column: Column, texts: list[str]) -> None:
+    """Words keep the file's order. What looks like a time does so only if it is seen to rise."""
+    texts = list(dict.fromkeys(texts))
+    is_like_a_time = any(sum(map(str.isdigit, text)) > 3 for text in texts)
+    for completion in ("{}/2000", "{}/1", "1/{}"):  # of "4 May", "2031-05" and "May 2031"
+        found = [day_readings(completion.format(text.lower())) for text in texts]
+        for order in set(found[0]).intersection(*found):
+            steps = [later[order] - earlier[order] for earlier, later in pairwise(found)]
+            # Days without a year may run through its end.
+            if all(0 < step % 366 < 183 if "2000" in completion else step > 0 for step in steps):
+                return
+            is_like_a_time = True
+    if is_like_a_time and len(texts) > 1:
+        raise column.error(
+            0,
+            f"{texts[0]!r} looks like a time, but the periods cannot be put in order by it. Write "
+            "times as in 2031-05-04 06:00; or sort the rows from first to last, and map "
+            f"{column.name!r} to {IGNORE} in problem.columns",
         )
-    return periods

@@ -107,6 +107,15 @@ def test_tables_of_limits_reach_the_readers(tmp_path, monkeypatch):
     assert (system.p_min.tolist(), system.p_max.tolist()) == ([[20], [40]], [[80], [100]])
 
 
+def test_several_tables_of_limits_are_read_and_kept(cli):
+    tables = {"u.csv": "unit,Pmax,c1\nwind,200,0\nsun,90,1\ngas,300,40", "d.csv": "160\n170"}
+    for name, text in (tables | {"вітер 1.csv": "wind\n40\n50", "sun.csv": "sun\n0\n20"}).items():
+        (cli.folder / name).write_text(text)
+    record = cli.json(*FILES, "problem.limits=[вітер 1.csv, sun.csv]", "solver=dual")
+    assert record["cost"] == pytest.approx(20 + 40 * 220)
+    assert read_csv(record, "input/limits_2.csv") == [["sun"], ["0"], ["20"]]
+
+
 def test_a_sweep_over_mappings():
     words = for_hydra(["-m", *FILES, "problem.columns={A (MW): demand, x: ignore},{B: demand}"])
     assert [compose(*each).problem.columns for each in expand(words[:-1])] == [
