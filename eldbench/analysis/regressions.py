@@ -1,6 +1,7 @@
 """What counts as a regression, and when one is mended."""
 
 import math
+import statistics
 
 from eldbench.analysis.intervals import Interval, Verdict
 from eldbench.store.series import INSTRUCTIONS, TIME, kind
@@ -19,9 +20,32 @@ _MARGINS = {
     "time_": (0.10, 0.20),  # whole benchmarks, which get far fewer slices
     TIME: (0.015, 0.04),
 }
+# Dropped at each end. On a Zen 3, one pair of equal processes in four differed by 7% to 46%.
+_TRIMMED = 0.25
 SUSPECT_RISE = 1.3  # of an unpaired timing. Hosts of one CPU model have been seen 23% apart.
 
+Slices = list[tuple[float, float]]  # the baseline's seconds and the candidate's
 Shares = dict[str, dict[str, int]]  # instructions by `native` function, and lines by `python` one
+
+
+def paired(pairs: list[Slices], confidence: float = CONFIDENCE) -> Interval:
+    """Estimate a ratio from several pairs of processes, each of which alternated at the same work.
+
+    The machine's drift cancels within a slice, and the median drops those that were disturbed.
+    A process keeps its luck with addresses for life, and some are very unlucky. So a pair counts
+    once, and the ratio is a trimmed mean over the pairs, with Yuen's interval.
+    """
+    from scipy.special import stdtrit  # Student's quantile, without importing scipy.stats
+
+    logs = sorted(statistics.median(math.log(new / old) for old, new in each) for each in pairs)
+    cut = int(_TRIMMED * len(logs))
+    kept = logs[cut : len(logs) - cut]
+    mean, reach = statistics.fmean(kept), math.inf
+    if (freedom := len(kept) - 1) > 0:
+        winsorized = kept + [kept[0], kept[-1]] * cut
+        variance = len(logs) * statistics.pvariance(winsorized) / (len(kept) * freedom)
+        reach = float(stdtrit(freedom, (1 + confidence) / 2)) * math.sqrt(variance)
+    return Interval(math.exp(mean), math.exp(mean - reach), math.exp(mean + reach))
 
 
 def margins(series: str) -> tuple[float, float] | None:

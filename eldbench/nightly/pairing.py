@@ -1,6 +1,6 @@
 """The plan for timing two commits: warm processes that alternate at the same short work.
 
-A round is a fresh pair of processes, since each keeps its luck with memory for life.
+A round is a fresh pair of processes, since each keeps its luck with addresses for life.
 """
 
 import contextlib
@@ -14,26 +14,25 @@ from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from eldbench.analysis.intervals import Interval, Verdict, paired
-from eldbench.analysis.regressions import CONFIDENCE, verdict_on
+from eldbench.analysis.intervals import Interval, Verdict
+from eldbench.analysis.regressions import Slices, paired, verdict_on
 from eldbench.measure.rounds import Plan, take_rounds
 from eldbench.nightly.builds import Ask, Build
-from eldbench.store.series import workload
+from eldbench.store.series import TIME, kind, workload
 
-_FEWEST_PAIRS, _MOST_PAIRS = 5, 40
+_FEWEST_PAIRS, _FEWEST_SLOW_PAIRS, _MOST_PAIRS = 8, 5, 60
 _BUDGET = 60  # seconds
-_SECONDS_PER_SERIES = 0.25  # in a round, at most
-_FEWEST_SLICES, _STEADY = 8, 0.008  # a series stops sooner once its median is this well known
+_SECONDS_PER_SERIES = 0.12  # in a round, at most: more pairs tell more than more slices
+_FEWEST_SLICES, _STEADY = 5, 0.01  # a series stops sooner once its median is this well known
 _PROBE_SECONDS = 0.015
 
-_Slices = list[tuple[float, float]]  # the baseline's seconds and the candidate's
 
 
 def time_pairs(baseline: Build, candidate: Build, series: list[str]) -> dict[str, Interval]:
-    """Further rounds go on with the series that are still unclear."""
+    """Time the series. Further rounds go on with the series that are still unclear."""
     with contextlib.ExitStack() as workers:
         pairing = _Pairing((baseline, candidate), series, workers)
-        take_rounds(Plan(pairing.round, _FEWEST_PAIRS, _BUDGET, workers.close))
+        take_rounds(Plan(pairing.round, pairing.fewest, _BUDGET, workers.close))
     return {name: pairing.interval(name) for name in series}
 
 
@@ -42,22 +41,21 @@ class _Pairing:
         self, builds: tuple[Build, Build], series: list[str], workers: contextlib.ExitStack
     ) -> None:
         self._builds, self._series, self._workers = builds, series, workers
-        self._rounds: dict[str, list[_Slices]] = defaultdict(list)
+        self._rounds: dict[str, list[Slices]] = defaultdict(list)
         self._asks: list[Ask] = []
         self._core: int | None = None
+        self.fewest = _FEWEST_PAIRS if kind(series[0]) == TIME else _FEWEST_SLOW_PAIRS
 
     def interval(self, name: str) -> Interval:
-        return paired(self._rounds[name], CONFIDENCE)
+        return paired(self._rounds[name])
 
     def round(self, number: int) -> list[Callable[[int], None]]:
         due = self._series
-        if number >= _FEWEST_PAIRS:
+        if number >= self.fewest:
             due = [name for name in due if verdict_on(name, self.interval(name)) == Verdict.UNCLEAR]
         if not due or number >= _MOST_PAIRS:
             return []
-        # The time that the settled series leave goes to the others.
-        seconds = _SECONDS_PER_SERIES * min(3, len(self._series) / len(due))
-        each = (functools.partial(self._alternate, name, seconds) for name in due)
+        each = (functools.partial(self._alternate, name) for name in due)
         return [functools.partial(self._start, due), *each]
 
     def _start(self, series: list[str], number: int) -> None:
@@ -66,7 +64,7 @@ class _Pairing:
             list(pool.map(lambda ask: ask("set_up", *map(workload, series)), self._asks))
         self._core = _quietest_core()
 
-    def _alternate(self, name: str, seconds: float, number: int) -> None:
+    def _alternate(self, name: str, number: int) -> None:
         """Alternate strictly, so that each finds the caches as the other left them."""
         order = -1 if number % 2 else 1  # so that going first favours neither
 
@@ -76,13 +74,13 @@ class _Pairing:
             old, new = clock if None in cpu else cpu
             return old, new
 
-        end, slices = time.monotonic() + seconds, [both()]
+        end, slices = time.monotonic() + _SECONDS_PER_SERIES, [both()]
         while time.monotonic() < end and not _is_steady(slices):
             slices.append(both())
         self._rounds[name].append(slices[1:] or slices)
 
 
-def _is_steady(slices: _Slices) -> bool:
+def _is_steady(slices: Slices) -> bool:
     """The standard error of a median is about the quartiles' distance over the root of n."""
     if len(slices) < _FEWEST_SLICES:
         return False

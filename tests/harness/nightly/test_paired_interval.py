@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
-from eldbench.analysis.intervals import Interval, paired
+from eldbench.analysis.intervals import Interval
+from eldbench.analysis.regressions import paired
 
 
 @pytest.mark.parametrize(
@@ -29,6 +31,21 @@ def test_the_interval_is_students():
     assert np.log([found.low, found.ratio, found.high]) == pytest.approx(
         [0.02 - reach, 0.02, 0.02 + reach], abs=1e-5
     )
+
+
+@pytest.mark.filterwarnings("ignore:Precision loss")
+def test_with_more_pairs_it_is_yuens():
+    logs = np.array([-0.46, -0.014, -0.011, -0.006, 0.003, 0.016, 0.03, 0.069, 0.155])
+    found = paired([[(1.0, math.exp(x))] for x in logs], 0.99)
+    # Against a constant, SciPy's test of two samples is the test of one.
+    expected = stats.ttest_ind(logs, np.zeros(9), equal_var=False, trim=0.25)
+    assert np.log([found.low, found.high]) == pytest.approx(expected.confidence_interval(0.99))
+
+
+@pytest.mark.parametrize(("ratio", "verdict"), [(1.0, "no change"), (1.05, "slower")])
+def test_two_unlucky_processes_leave_the_verdict_clear(ratio, verdict):
+    luck = [0.63, 0.99, 0.995, 1.0, 1.002, 1.005, 1.01, 1.2]
+    assert paired([[(1.0, ratio * each)] for each in luck]).verdict(0.015, 0.04) == verdict
 
 
 def test_one_pair_proves_nothing():
