@@ -7,6 +7,7 @@ import itertools
 import json
 import os
 import platform
+import random
 import sys
 import time
 from collections.abc import Callable
@@ -51,6 +52,8 @@ class Service:
         gc.disable()  # only to get through the imports sooner
         from .workloads import TIMED
 
+        # Or a build would have the same luck with the heap's addresses in every process.
+        self._ballast = [bytearray(random.randrange(4096)) for _ in range(random.randrange(200))]
         self._shares_a_core = {name for name in TIMED if not name.endswith("threads")}
         for name in names:
             self._timers[name] = _warm(TIMED[name]().run) if name in TIMED else _asv_timer(name)

@@ -24,6 +24,7 @@ _FEWEST_PAIRS, _FEWEST_SLOW_PAIRS, _MOST_PAIRS = 8, 5, 60
 _BUDGET = 60  # seconds
 _SECONDS_PER_SERIES = 0.12  # in a round, at most: more pairs tell more than more slices
 _FEWEST_SLICES, _STEADY = 5, 0.01  # a series stops sooner once its median is this well known
+_SURE = 0.10  # a move beyond this share needs no second look
 _PROBE_SECONDS = 0.015
 
 
@@ -50,13 +51,20 @@ class _Pairing:
         return paired(self._rounds[name])
 
     def round(self, number: int) -> list[Callable[[int], None]]:
-        due = self._series
-        if number >= self.fewest:
-            due = [name for name in due if verdict_on(name, self.interval(name)) == Verdict.UNCLEAR]
+        due = [name for name in self._series if not self._is_settled(name, number)]
         if not due or number >= _MOST_PAIRS:
             return []
         each = (functools.partial(self._alternate, name) for name in due)
         return [functools.partial(self._start, due), *each]
+
+    def _is_settled(self, name: str, number: int) -> bool:
+        """Look twice as long at a small move, since a few pairs can agree by chance."""
+        if number < self.fewest:
+            return False
+        found = self.interval(name)
+        if (verdict := verdict_on(name, found)) in (Verdict.NO_CHANGE, Verdict.UNCLEAR):
+            return verdict == Verdict.NO_CHANGE
+        return number >= 2 * self.fewest or found.verdict(_SURE) == verdict
 
     def _start(self, series: list[str], number: int) -> None:
         self._asks = [self._workers.enter_context(build.worker()) for build in self._builds]

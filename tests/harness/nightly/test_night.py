@@ -228,7 +228,7 @@ def test_an_acceptance_needs_a_reason(world):
 def test_unclear_is_shown_and_closes_nothing(world):
     guilty = world.commit(time=1.06)
     world.run(status=1)
-    noisy = world.commit(noise=0.5)
+    noisy = world.commit(noise=2)
     still_open, *unclear = world.run(status=1)
     assert still_open.startswith(f"Still open since {guilty}")
     assert unclear[0].startswith(f"Unclear in {noisy}: time(dual) against {world.start}")
