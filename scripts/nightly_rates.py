@@ -51,6 +51,7 @@ CASES = {
     "fifty": Case("A sleep of 5% in one of 50 commits", "make nightly", 1, True),
 }
 ROOT = Path(__file__).resolve().parents[1]
+_MOST_NIGHTS = 20
 LOG = "trials.jsonl"
 TARGET = "iteration 240"  # the faults touch nothing else, so they get one chance to be seen
 SOLVER, KERNEL = "eld/solvers/ralgb5.py", "ralg/kernels/step.py"
@@ -148,8 +149,11 @@ def whole_command(case: str, base: str) -> tuple[list[Change], float]:
     began = time.monotonic()
     if case == "kernel":
         return check.compare(Project(), base, [])[0].changes, time.monotonic() - began
-    subprocess.run(["make", "nightly", "NIGHTLY_ARGS=--budget=25"])
-    seconds, night = time.monotonic() - began, Timeline(Project().results).nights[-1]
+    for _ in range(_MOST_NIGHTS):  # short ones, so that the clock stops once a commit is named
+        subprocess.run(["make", "nightly", "NIGHTLY_ARGS=--budget=3"])
+        seconds, night = time.monotonic() - began, Timeline(Project().results).nights[-1]
+        if night.open or not guilty:
+            break
     others = [change for change in night.changes if change.verdict != "slower"]
     return others + [step for step in night.steps if guilty in (None, step.commit)], seconds
 

@@ -148,14 +148,14 @@ class Tracker:
 
     def _advance(self, improvements: bool) -> Work | None:
         """Choose the next comparison, for all the spans of one suite that await it."""
-        groups: dict[tuple[bool, int, int, str, str, str, bool], list[Span]] = defaultdict(list)
+        groups: dict[tuple[int, bool, int, str, str, str, bool], list[Span]] = defaultdict(list)
         for span in self._night.spans:
             wanted = span.series in self.series and self.is_due(span.end)
             if wanted and bisection.is_improvement(span) == improvements:
                 probe = bisection.next_commit(span, self._branch) if span.moved else span.end
                 suite, age = suite_of(span.series), -self._branch.position[span.end]
                 ends = (span.base, probe) if probe else (span.good, span.bad)
-                key = (bool(span.moved), age, _haste(span.series), suite, *ends, not probe)
+                key = (_rank(span.series), bool(span.moved), age, suite, *ends, not probe)
                 groups[key].append(span)
         if not groups:
             return None
@@ -281,6 +281,7 @@ class Tracker:
                 self._record(change)
 
 
-def _haste(series: str) -> int:
-    """Rank the series that tell most for their time first, and asv's slow timings last."""
-    return {BUILD: 0, INSTRUCTIONS: 1, TIME: 2}.get(kind(series), 3 + names.is_timed(series))
+def _rank(series: str) -> int:
+    """Put the series that tell most for their time first, and asv's slow timings last."""
+    is_quick = kind(series) in (BUILD, INSTRUCTIONS, TIME) or names.is_pinned(series)
+    return 0 if is_quick else 1 + names.is_timed(series)

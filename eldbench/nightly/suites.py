@@ -50,6 +50,8 @@ class Suites:
             for name, each in params.items()
         ]
         os.environ["ELDBENCH_ONLY"] = json.dumps([each[0] for each in params.values() if each])
+        # This process has its imports. A benchmark, and whatever that starts, gets the wheel's.
+        os.environ["PYTHONPATH"] = os.environ["ASV_PYTHONPATH"]
         settings = Config.from_json(config)
         selected, results = Benchmarks(settings, benchmarks, patterns), Results(**header)
         results.load_data(settings.results_dir)

@@ -118,6 +118,8 @@ def test_a_crash_is_the_commits_and_a_kill_is_not(tmp_path, monkeypatch, code, e
 
 
 SUITE = """
+import subprocess, sys
+
 class Suite:
     params = (["a", "b, c", "lacking", "fails", "unasked"],)
 
@@ -131,7 +133,7 @@ class Suite:
 
 
 def track_alone():
-    return 7
+    return int(subprocess.check_output([sys.executable, "-c", "import eld; print(eld.MARK)"]))
 """
 
 
@@ -145,6 +147,8 @@ def test_asv_measures_what_is_asked_and_adds_it_to_the_commits_file(tmp_path, mo
         Path(f"benchmarks/{name}.py").write_text(text)
     monkeypatch.setattr(Project, "python", Path(sys.executable))
     build = Build(project := Project(), git("rev-parse", "HEAD"))
+    (wheel := Path(".asv/builds", build.commit)).mkdir(parents=True)
+    (wheel / "eld.py").write_text("MARK = 7")  # a process that a benchmark starts must find this
     paired, a, b, lacking, fails, _, alone = build.catalog().series
     assert (paired, b) == ("time(dual)", "some.Suite.track_length(b, c)")
     assert build.measure([a, lacking, fails], True) == {a: 1, fails: "AssertionError: No answer."}
