@@ -14,7 +14,7 @@ from msgspec.structs import replace
 
 from eldbench.analysis import regressions
 from eldbench.analysis.intervals import Verdict
-from eldbench.analysis.regressions import FAILS, UNCHECKED, exactly, has_moved, verdict_on
+from eldbench.analysis.regressions import FAILS, UNCHECKED, exactly, has_moved, margins, verdict_on
 from eldbench.nightly.builds import Build, Catalog
 from eldbench.nightly.errors import BrokenCommit
 from eldbench.nightly.pairing import time_pairs
@@ -26,6 +26,7 @@ from eldbench.store.series import (
     INSTRUCTIONS,
     TIME,
     WHEEL,
+    case_of,
     is_timed,
     kind,
     scope_of,
@@ -136,6 +137,10 @@ class Comparer:
                 f"Measuring {len(series)} series of {suite_of(series[0])} on {commit[:8]}."
             )
             build = self._build(commit)
+            # Series without verdicts, such as a solve's gap, come free with its counts.
+            cases = set(map(case_of, series))
+            free = (s for s in build.catalog().series if case_of(s) in cases and not margins(s))
+            series = list(dict.fromkeys([*series, *free]))
             found = build.measure(series, self._keep)
             values = self._night.values.setdefault(build.commit, {})
             values |= {name: found.get(name, SKIPPED) for name in series}

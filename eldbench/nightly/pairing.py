@@ -28,7 +28,6 @@ _SURE = 0.10  # a move beyond this share needs no second look
 _PROBE_SECONDS = 0.015
 
 
-
 def time_pairs(baseline: Build, candidate: Build, series: list[str]) -> dict[str, Interval]:
     """Time the series. Further rounds go on with the series that are still unclear."""
     with contextlib.ExitStack() as workers:

@@ -41,6 +41,12 @@ def workload(series: str) -> str:
     return series.partition("(")[2][:-1] if kind(series) in _FULL_NAMES else series
 
 
+def case_of(series: str) -> tuple[str, str]:
+    """Give the benchmark's class and its first parameter, which share one piece of work."""
+    benchmark, _, params = series.removesuffix(")").partition("(")
+    return benchmark.rpartition(".")[0], params.partition(",")[0]
+
+
 def suite_of(series: str) -> str:
     """Name the series that are measured together, such as "fleets" or "fleets, timed"."""
     return full_name(series).partition(".")[0] + ", timed" * kind(series).startswith("time_")
