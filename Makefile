@@ -10,7 +10,7 @@ BOOTSTRAP = $(LOCK) $(PYTHON) scripts/bootstrap.py --quiet
 # An upgrade of the system can take an environment's Python away, and leave its stamps.
 BROKEN := $(shell $(BIN)/python -c 'import pip' 2>/dev/null || echo broken)
 
-.PHONY: run test lint peers published docs nightly check test-arm clean broken
+.PHONY: run test lint peers published docs dashboard nightly check test-arm clean broken
 
 run: .venv/has-core
 	$(BIN)/python run.py $(ARGS)
@@ -32,6 +32,9 @@ published: .venv/has-published
 
 docs: .venv/has-docs
 	$(BIN)/sphinx-build --fail-on-warning --quiet --fresh-env -c docs -d build/doctrees . build/manual
+
+dashboard: .venv/has-asv
+	$(BIN)/python -m eldbench.nightly.dashboard
 
 nightly: .venv/has-asv
 	$(BIN)/python -m eldbench.nightly $(NIGHTLY_ARGS)

@@ -1,30 +1,30 @@
-"""The manual's picture of the dashboard. Run it after `make nightly`; it needs Chromium."""
+"""Build the dashboard and renew the README's picture of it. Run it at the top of the checkout."""
 
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
+import io
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
-PAGE, PICTURE = ROOT / ".asv/html/index.html", ROOT / "docs/pictures/dashboard.png"
-_FLAGS = [
-    *("headless", "disable-gpu", "hide-scrollbars", "no-first-run", "window-size=1000,1130"),
-    *("disable-quic", "disable-sync", "disable-background-networking", "disable-component-update"),
-]
+import chromium
+from PIL import Image
+
+from eldbench.nightly import dashboard
+
+PAGE, PICTURE = Path(".asv/html/index.html"), Path("docs/pictures/dashboard.png")
+_WIDTH, _SCALE = 1180, 1.5
+_END = "return Math.ceil(document.querySelector('main').getBoundingClientRect().bottom) - 24"
 
 
-def main() -> None:
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not (chromium and PAGE.exists()):
-        sys.exit("error: this needs Chromium on PATH, and the dashboard of `make nightly`")
-    with tempfile.TemporaryDirectory() as profile:
-        flags = [*_FLAGS, f"user-data-dir={profile}", f"screenshot={PICTURE}"]
-        if hasattr(os, "geteuid") and os.geteuid() == 0:
-            flags.append("no-sandbox")  # Chromium refuses root otherwise
-        subprocess.run([chromium, *(f"--{flag}" for flag in flags), PAGE.as_uri()], check=True)
+def main() -> int:
+    if status := dashboard.main():
+        return status
+    with chromium.offline() as browser:
+        chromium.resize(browser, _WIDTH, 2000, _SCALE)
+        browser.get(PAGE.resolve().as_uri())
+        height = browser.execute_script(_END)
+        screen = Image.open(io.BytesIO(browser.get_screenshot_as_png())).convert("RGB")
+    screen.crop((0, 0, screen.width, round(_SCALE * height))).save(PICTURE, optimize=True)
+    print(f"Wrote {PICTURE}")
+    return 0
 
 
 if __name__ == "__main__":
-    main()
+    raise SystemExit(main())

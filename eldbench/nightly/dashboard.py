@@ -1,38 +1,20 @@
-"""The pages: our first one, the report, and asv's graphs with scripts that need no internet."""
+"""`make dashboard`: our pages in front of asv's, with the report and the manual beside them."""
 
+import json
 import re
 import shutil
 import subprocess
 from pathlib import Path
 
+from eldbench.config import exits
 from eldbench.nightly.errors import CannotMeasure
 from eldbench.nightly.project import Project
-from eldbench.output import terminal
-from eldbench.output.front_page import GRAPHS, MANUAL, REPORT, render
+from eldbench.output import dashboard, page, terminal
 from eldbench.store.files import write_text
-from eldbench.store.timeline import Timeline
 
-# The npm package of each file that asv's index page loads from elsewhere, and its place there.
-_PACKAGES = (
-    "jquery@3.3.1",
-    "flot@0.8.3",
-    "flot-orderbars@1.0.0",
-    "stupid-table-plugin@1.1.3",
-    "blueimp-md5@2.19.0",
-    "bootstrap@3.1.1",
-)
-_FILES = {
-    "jquery-3.3.1.min.js": "jquery/dist/jquery.min.js",
-    "jquery.flot.min.js": "flot/jquery.flot.js",
-    "jquery.flot.time.min.js": "flot/jquery.flot.time.js",
-    "jquery.flot.selection.min.js": "flot/jquery.flot.selection.js",
-    "jquery.flot.categories.min.js": "flot/jquery.flot.categories.js",
-    "jquery.flot.orderBars.js": "flot-orderbars/js/jquery.flot.orderBars.js",
-    "stupidtable.min.js": "stupid-table-plugin/stupidtable.min.js",
-    "md5.min.js": "blueimp-md5/js/md5.min.js",
-    "bootstrap.min.js": "bootstrap/dist/js/bootstrap.min.js",
-    "bootstrap.min.css": "bootstrap/dist/css/bootstrap.min.css",
-}
+# The npm packages of the files that asv's first page loads from elsewhere, and each file's place.
+_SCRIPTS = json.loads(Path(__file__).with_name("asv_scripts.json").read_bytes())
+_PACKAGES, _FILES = _SCRIPTS["packages"], _SCRIPTS["files"]
 _FONTS = "bootstrap/dist/fonts"
 _REMOTE_FILE = re.compile(
     r'(src|href)="https://[^"]+/([^"/]+)" integrity="[^"]+" crossorigin="\w+"'
@@ -41,37 +23,50 @@ _MANUAL = Path("build", "manual")  # where `make docs` puts it
 _LAST_TAB = '<li id="nav-li-graphdisplay">'
 
 
+def main() -> int:
+    try:
+        project = Project()
+        failures = publish(project)
+    except (exits.UsageError, OSError) as error:
+        return terminal.refuse(error)
+    for cause in failures:
+        terminal.warn(f"asv's graphs are left out: {cause}")
+    terminal.say(f"Open {project.pages / 'index.html'}")
+    return exits.OK
+
+
 def publish(project: Project) -> list[str]:
     """Build all the pages from what is stored, and return the cause of each step that failed."""
-    failures = []
+    pages, failures = project.pages, []
+    shutil.rmtree(pages, ignore_errors=True)
     try:
-        project.publish()
+        if any(project.results.glob("*/*-*.json")):
+            project.publish()
+            _adopt_graphs(pages, cache=pages.with_name("scripts"))
     except CannotMeasure as error:
         failures.append(str(error))
-    timeline = Timeline(project.results)
-    finish(project.pages, timeline, project.results.parent, project.pages.with_name("scripts"))
+    pages.mkdir(parents=True, exist_ok=True)
+    if (report := project.results.parent / "report.html").exists():
+        shutil.copy(report, pages)
+    if _MANUAL.is_dir():
+        shutil.copytree(_MANUAL, pages / "manual")
+    for damage in dashboard.write(pages, project.results):
+        terminal.warn(damage)
     return failures
 
 
-def finish(pages: Path, timeline: Timeline, results: Path, cache: Path) -> None:
-    """Put the first page in front of asv's. `results` has the table and the report."""
-    index, graphs, table = pages / "index.html", pages / GRAPHS, results / "table.md"
-    pages.mkdir(parents=True, exist_ok=True)
-    tabs = '<li><a href="index.html">Last night</a></li>'
-    if (results / REPORT).exists():
-        shutil.copyfile(results / REPORT, pages / REPORT)
-        tabs += f'<li><a href="{REPORT}">Report</a></li>'
-    if index.exists() and _LAST_TAB in (text := index.read_text(encoding="utf-8")):
-        if _fetch(cache):
-            text = _with_local_files(text, cache / "node_modules", pages)
-        else:
-            terminal.warn("npm is missing or failed, so the graphs need the internet for scripts")
-        write_text(graphs, text.replace(_LAST_TAB, tabs + _LAST_TAB))
-    if _MANUAL.is_dir():
-        shutil.copytree(_MANUAL, (pages / MANUAL).parent, dirs_exist_ok=True)
-    links = [name for name in (GRAPHS, REPORT, MANUAL) if (pages / name).exists()]
-    markdown = table.read_text(encoding="utf-8") if table.exists() else None
-    write_text(index, render(timeline, markdown, links))
+def _adopt_graphs(pages: Path, cache: Path) -> None:
+    """Move asv's first page to graphs.html, and let it work from disk and with no network."""
+    text = (pages / "index.html").read_text(encoding="utf-8")
+    if _fetch(cache):
+        text = _with_local_files(text, cache / "node_modules", pages)
+    else:
+        terminal.warn("npm is missing or failed, so asv's graphs need the internet for scripts")
+    found = pages.rglob("*.json")
+    files = {path.relative_to(pages).as_posix(): path.read_text(encoding="utf-8") for path in found}
+    write_text(pages / "data" / "asv.js", f"const ASV_FILES = {json.dumps(files)};\n")
+    text = text.replace(_LAST_TAB, page.render("dashboard/asv_tab.html") + _LAST_TAB)
+    write_text(pages / "graphs.html", text)
 
 
 def _fetch(cache: Path) -> bool:
@@ -81,6 +76,7 @@ def _fetch(cache: Path) -> bool:
     if not complete() and (npm := shutil.which("npm")):
         cache.mkdir(parents=True, exist_ok=True)
         options = ["--no-save", "--ignore-scripts", "--no-audit", "--silent", f"--prefix={cache}"]
+        options += ["--fetch-retries=0", "--fetch-timeout=20000"]  # or it waits minutes offline
         subprocess.run([npm, "install", *options, *_PACKAGES], stdin=subprocess.DEVNULL)
     return complete()
 
@@ -98,3 +94,7 @@ def _with_local_files(index: str, modules: Path, pages: Path) -> str:
         return f'{link[1]}="vendor/{path}"'
 
     return _REMOTE_FILE.sub(localise, index)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,173 @@
+// Charts of series against commits, with Plotly. Its labels take HTML, so the legend and the tip are ours.
+"use strict";
+
+const GREY = "#737e92";
+const SNAP_PIXELS = 6;
+const IS_TOUCH = matchMedia("(pointer: coarse)").matches;
+const TIP = document.body.appendChild(element("div.tip", { id: "tip", hidden: true }));
+
+/** `span` has the first and last position to show. Without `onZoom`, the charts stay as they are. */
+function drawCharts(allSeries, span, onZoom) {
+  const machines = new Set(allSeries.flatMap((series) => series.lines.map((line) => line.machine)));
+  fill(byId("legend"), [...CPU_NAMES.keys()].filter((m) => machines.has(m)).map((m) => cpuLabel(m)));
+  TIP.hidden = true;
+  for (const old of document.querySelectorAll(".plot")) Plotly.purge(old);
+  const plots = allSeries.map(() => element("div.plot"));
+  fill(byId("charts"), allSeries.map((series, k) => element("figure.chart", caption(series), plots[k])));
+  allSeries.forEach((series, k) => drawChart(plots[k], series, span, onZoom));
+}
+
+function caption(series) {
+  const { value, at, last, machine } = series.latest;
+  const source = [!series.is_pinned && `${CPU_NAMES.get(machine)}, `, commitLink(COMMITS[at].hash, last === LAST)];
+  return element("figcaption",
+    element("div.spread", element("h3", series.measure), element("span", source)),
+    element("b", formatted(series.name, value)), course(series));
+}
+
+/** Say what the latest value is to be held against. */
+function course({ name, lines, latest }) {
+  if (isRatio(name)) return `as long as release ${short(BRANCH.reference)}`;
+  const values = lines.flatMap((line) => line.stretches.map((stretch) => stretch.value));
+  if (values.length > 1 && new Set(values).size === 1) return `in all ${values.length.toLocaleString("en")} measurements`;
+  const [{ value, at }] = lines.find((line) => line.machine === latest.machine).stretches;
+  if (!value || !latest.value || at === latest.at) return "";
+  return `${value === latest.value ? "the same as at" : `${percent(latest.value / value)} since`} ${short(COMMITS[at].hash)}`;
+}
+
+function drawChart(plot, series, [from, to], onZoom) {
+  const unit = series.name.includes("peakmem_") ? 1e6 : 1;
+  const shown = series.lines.flatMap((line) => line.stretches.filter((s) => s.last >= from && s.first <= to));
+  const range = valueRange(series, shown).map((value) => value / unit);
+  const isCrowded = shown.length > plot.clientWidth / 10;
+  const positions = Array.from({ length: to - from + 1 }, (_, k) => from + k);
+  const everyCommit = { x: positions, y: positions.map(() => range[0]), mode: "lines", line: { width: 0 }, hoverinfo: "none" };
+  // Counts are the same on every CPU, so no CPU's dotted line may cover another's measurements.
+  const byLine = series.lines.map((line) => lineTraces(line, unit, range, isCrowded));
+  const traces = byLine[0].flatMap((_, layer) => byLine.map((layers) => layers[layer]));
+  const margin = Math.max(0.5, (to - from) / 60);
+  const releases = positions.filter((position) => COMMITS[position].is_release);
+  const rule = { type: "line", layer: "below", line: { color: "#b6bfcd", width: 1 } };
+  const layout = {
+    margin: { l: 58, r: 28, t: 24, b: 40 },
+    font: { family: getComputedStyle(plot).fontFamily, size: 11, color: "#5a6578" },
+    showlegend: false,
+    hovermode: "x",
+    hoverdistance: -1,
+    dragmode: onZoom && !IS_TOUCH ? "zoom" : false, // a finger must still scroll the page
+    xaxis: {
+      range: [from - margin, to + margin], ...commitTicks(from, to, plot.clientWidth),
+      showgrid: false, zeroline: false, linecolor: "#cfd6e0", ticks: "outside", tickcolor: "#cfd6e0",
+      showspikes: true, spikemode: "across", spikethickness: -2, spikedash: "solid", spikecolor: GREY,
+    },
+    yaxis: {
+      range, fixedrange: true, nticks: 5, gridcolor: "#edf0f4", zeroline: false, ticklabelstandoff: 4,
+      ticksuffix: isRatio(series.name) ? "×" : unit > 1 ? " MB" : "",
+      tickformat: range[1] > 1e5 ? ".3~s" : ",~r",
+    },
+    shapes: releases.map((x) => ({ ...rule, x0: x, x1: x, yref: "paper", y0: 0, y1: 1 })),
+    annotations: spaced(releases, (60 * (to - from)) / (plot.clientWidth - 86)).map((x) => ({
+      x, y: 1, yref: "paper", yanchor: "bottom", yshift: 3, showarrow: false, font: { size: 10, color: GREY },
+      text: short(COMMITS[x].hash).replace(/\W/g, ""),
+    })),
+  };
+  const config = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false, showAxisDragHandles: false };
+  Plotly.newPlot(plot, [...traces, everyCommit], layout, config);
+
+  // Where commits are closer than pixels, one that was measured would be hard to hit.
+  const pointedAt = (event) => {
+    const x = event.points[0].x;
+    const [nearest] = shown.map((s) => s.at).sort((a, b) => Math.abs(a - x) - Math.abs(b - x));
+    return Math.abs(nearest - x) <= (SNAP_PIXELS * (to - from)) / plot.clientWidth ? nearest : x;
+  };
+  plot.on("plotly_hover", (event) => showTip(series, pointedAt(event), plot, event.event));
+  plot.on("plotly_unhover", () => (TIP.hidden = !IS_TOUCH));
+  plot.on("plotly_click", (event) => {
+    if (IS_TOUCH) showTip(series, pointedAt(event), plot, event.event);
+    else location.href = commitUrl(COMMITS[pointedAt(event)].hash);
+  });
+  plot.on("plotly_relayout", ({ "xaxis.range[0]": left, "xaxis.range[1]": right }) => {
+    const inside = (x) => Math.min(to, Math.max(from, Math.round(x)));
+    if (left !== undefined) onZoom([inside(left), inside(right)]);
+  });
+}
+
+/** Keep a few percent in view, or noise would look like a cliff. */
+function valueRange(series, shown) {
+  const values = shown.flatMap(({ value, low, high }) => [value, low, high]).filter((v) => v !== null);
+  if (isRatio(series.name) || !values.length) values.push(1);
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const room = Math.max(0.12 * (most - least), 0.04 * most) || 1;
+  return [Math.max(0, least - room), most + room];
+}
+
+function lineTraces({ machine, stretches }, unit, [floor, ceiling], isCrowded) {
+  const color = colourOf(machine);
+  const sound = stretches.filter((stretch) => stretch.value !== null);
+  const failed = stretches.filter((stretch) => stretch.value === null);
+  const [carried, unmeasured] = [{ x: [], y: [] }, { x: [], y: [] }];
+  const segment = (trace, x0, y0, x1, y1) => {
+    trace.x.push(x0, x1, null);
+    trace.y.push(y0 / unit, y1 / unit, null);
+  };
+  sound.forEach(({ first, last, value }, k) => {
+    const before = sound[k - 1];
+    if (before) segment(first - before.last > 1 ? unmeasured : carried, before.last, before.value, first, value);
+    segment(carried, first, value, last, value);
+  });
+  const interval = {
+    array: sound.map(({ value, high }) => (high ?? value) - value),
+    arrayminus: sound.map(({ value, low }) => value - (low ?? value)),
+    visible: sound.some(({ low }) => low !== null), color: `${color}70`, thickness: isCrowded ? 0.6 : 1.5, width: 0,
+  };
+  return [
+    { ...unmeasured, mode: "lines", line: { color, width: 1.2, dash: "2px,3px" }, opacity: 0.7 },
+    { ...carried, mode: "lines", line: { color: tint(color), width: isCrowded ? 1.5 : 3 } },
+    {
+      x: sound.map(({ at }) => at), y: sound.map(({ value }) => value / unit), mode: "markers", error_y: interval,
+      marker: { color, size: isCrowded ? 3.5 : 7.5, line: { color: "#fff", width: isCrowded ? 0 : 1 } },
+    },
+    {
+      x: failed.map(({ at }) => at), y: failed.map(() => ceiling - 0.06 * (ceiling - floor)), mode: "markers",
+      marker: { symbol: "x-thin", size: 8, line: { color: "#b8281e", width: 2 } },
+    },
+  ].map((trace) => ({ ...trace, hoverinfo: "skip" }));
+}
+
+const tint = (colour) => `rgb(${colour.match(/\w\w/g).map((hex) => Math.round((parseInt(hex, 16) + 255) / 2))})`;
+
+function commitTicks(from, to, width) {
+  const count = Math.max(1, Math.min(to - from, Math.floor(width / 150)));
+  const tickvals = [...new Set(Array.from({ length: count + 1 }, (_, k) => Math.round(from + (k * (to - from)) / count)))];
+  const text = ({ hash, date }) => `${short(hash).replace(/\W/g, "")}<br>${day(date, false)}`;
+  return { tickvals, ticktext: tickvals.map((position) => text(COMMITS[position])), tickangle: 0 };
+}
+
+/** Drop the earlier of two positions whose labels would overlap. */
+function spaced(positions, gap) {
+  return positions.reduceRight((kept, x) => (kept[0] - x < gap ? kept : [x, ...kept]), []);
+}
+
+function showTip(series, position, plot, pointer) {
+  const { hash, subject, date, is_release } = COMMITS[position];
+  const row = (line) => {
+    const stretch = stretchAt(line, position);
+    if (!stretch) return element("div", cpuLabel(line.machine), element("span.faint", "not measured"));
+    const { value, low, high, at } = stretch;
+    const interval = low !== high && `${low.toFixed(3)} to ${high.toFixed(3)}, `;
+    const source = at === position ? "measured" : `carried from ${short(COMMITS[at].hash)}`;
+    return element("div", cpuLabel(line.machine), element("b", formatted(series.name, value)), element("small", interval, source));
+  };
+  fill(TIP,
+    element("p.faint", commitLink(hash), ` ${day(date)}`, is_release && ", a release"),
+    element("p.subject", subject), series.lines.map(row),
+    IS_TOUCH && element("a", { href: commitUrl(hash) }, "This commit's verdicts"));
+  TIP.hidden = false;
+  const { left, top } = plot.getBoundingClientRect();
+  const x = pointer?.clientX ?? left;
+  const beside = x + 16 + TIP.offsetWidth < innerWidth ? x + 16 : x - 16 - TIP.offsetWidth;
+  TIP.style.left = `${Math.max(8, beside)}px`;
+  TIP.style.top = `${scrollY + Math.max(8, Math.min(top, innerHeight - TIP.offsetHeight - 8))}px`;
+}
+
+addEventListener("pointerdown", ({ target }) => (TIP.hidden ||= !target.closest(".tip, .plot")));
