@@ -18,8 +18,8 @@ _NOT_A_RUNNING_COST = re.compile(
 )
 _SAID = {"quadratic": 2, "p2": 2, "x2": 2, "linear": 1, "constant": 0, "const": 0, "fixed": 0}
 _PRICES = re.compile(
-    "(unit|energy|offer|bid|running|operating|production|generation|incremental|var|fuel)?"
-    "(cost|price)|mc|srmc|offer|bid"
+    "(unit|energy|offer|bid|running|operating|production|generation|incremental|fuel"
+    "|var(iable)?(om)?)?(cost|price)|mc|srmc|offer|bid"
 )
 
 

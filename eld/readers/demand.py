@@ -11,7 +11,7 @@ from eld.readers.grid import Grid, text_of
 from eld.readers.headings import measure_below
 from eld.readers.mapping import IGNORE, ONLY, SUM, ColumnMap
 from eld.readers.measures import Measure
-from eld.readers.numbers import NumberReader, counts_periods
+from eld.readers.numbers import NumberReader, counts_periods, holds_numbers
 from eld.readers.periods.stamps import is_time
 from eld.readers.periods.timeline import Periods
 from eld.readers.series import place_column, read_series, total_among
@@ -76,7 +76,7 @@ def read_demand(grid: Grid, mapping: ColumnMap, decimal: str | None) -> Demand:
         note += f", added up over {len(series)} of {place.name!r}"
     read += filter(None, [place])
     if any(column.heading.measure is None for column in columns):
-        measure, beside = _measure_elsewhere(table)
+        measure, beside = _measure_elsewhere(table, labels)
         columns = [
             replace(c, heading=replace(c.heading, measure=c.heading.measure or measure))
             for c in columns
@@ -103,9 +103,11 @@ def _is_redundant(label: Column) -> bool:
     return not label.has_numbers or counts_periods(label.values)
 
 
-def _measure_elsewhere(table: SourceTable) -> tuple[Measure | None, list[Column]]:
+def _measure_elsewhere(
+    table: SourceTable, labels: list[Column]
+) -> tuple[Measure | None, list[Column]]:
     """The demand's unit from a column that says it on every row, or else from a title."""
-    for column in table.columns:
+    for column in (c for c in table.columns if not (c in labels and holds_numbers(c.values))):
         measure = measure_below(column.values[0])
         if measure and measure.power == 1 and column.field is None:
             for k, value in enumerate(column.values):

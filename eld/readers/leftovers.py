@@ -123,11 +123,12 @@ def refuse_missing_fields(
 
 def _spelt_out(column: Column, fields: list[str]) -> list[str]:
     """A heat rate is no cost until it has its unit, and fuel may have a price of its own."""
-    if "heat" in column.heading.words and not column.heading.measure:
+    is_cost = bool({*BY_DEGREE, "+c1"} & set(fields))
+    is_heat = column.heading.words & {"heat", "heatrate", *["hr"] * is_cost}
+    if is_heat and not (column.amount and column.amount.is_physical):
         return [f"+c1 ({unit})" for unit in ("Btu/kWh", "MMBtu/MWh", "kJ/kWh", "GJ/MWh")]
     prices = [f"fuel_price ({unit})" for unit in PRICE_UNITS if column.field == "fuel_price"]
-    may_add = not column.heading.measure and set(fields) & set(BY_DEGREE)
-    return [*fields, *["+c1"] * bool(may_add), *prices]
+    return [*fields, *["+c1"] * (is_cost and not column.heading.measure), *prices]
 
 
 def _could_be(column: Column, field: str, table: SourceTable, found: Found) -> bool:

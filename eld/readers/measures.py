@@ -116,7 +116,7 @@ def parse_measure(text: str) -> Measure | None:
         size = Fraction(1, 100) if re.match("%|pe|pc", above) else Fraction(1)
         is_known &= not power and (is_span or not below)
         return Measure(text, per_minutes=per_minutes, is_convertible=is_known, share=size)
-    if not (power or is_span or re.fullmatch(_COUNTED, above)):
+    if not (power or is_span or any(re.fullmatch(_COUNTED, part) for part in (above, below))):
         minutes = None if below or above in ("m", "d", "t") else _minutes(above)[0]
         return Measure(text, minutes=minutes) if minutes else None
     return Measure(

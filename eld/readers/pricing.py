@@ -27,6 +27,8 @@ def find_fuel(table: SourceTable, costs: list[Column]) -> Fuel | None:
     """Finds the price of fuel and the costs that it multiplies: Btu/kWh, say, beside $/MMBtu."""
     kinds = {column.amount.kind for column in costs if column.amount}
     prices = [c for c in table.columns if c.field == "fuel_price" and c not in costs]
+    by_unit = [c for c in table.columns if not c.field and c not in costs and _prices_heat(c)]
+    prices += by_unit if len(by_unit) == 1 else []
     for price in sorted(prices, key=lambda column: column.sureness):
         if price.sureness == MAPPED or ((per := _priced(price)) and per.kind in kinds):
             return Fuel(price, _burnt(table, costs, price))
@@ -41,6 +43,12 @@ def find_fuel(table: SourceTable, costs: list[Column]) -> Fuel | None:
 def _priced(price: Column) -> Amount | None:
     measure = price.heading.measure
     return amount_named(measure.text.partition("/")[2].strip(" ()")) if measure else None
+
+
+def _prices_heat(column: Column) -> bool:
+    """A price per MWh is not taken for one of heat, since it may be of the output."""
+    measure, per = column.heading.measure, _priced(column)
+    return bool(measure and per and per.kind == HEAT and not measure.power and counts_money(column))
 
 
 def _burnt(table: SourceTable, costs: list[Column], price: Column) -> dict[Column, Fraction]:

@@ -187,8 +187,8 @@ def _is_footer(grid: Grid, i: int, top: int) -> bool:
         return True
     if grid.row_numbers[i] - grid.row_numbers[top] > i - top and not is_value(cells[0]):
         # Below an empty row, a remark need not be a phrase, and may have a number of its own.
-        is_words = len(first) > 1 and not any(map(is_value, cells))
-        if is_words or 2 * len(cells) <= len(first) or label.endswith(":"):
+        values, is_short = sum(map(is_value, cells)), 2 * len(cells) <= len(first)
+        if label.endswith(":") or (len(first) > 1 and values <= (1 if is_short else 0)):
             return True
     is_short = len(cells) < min(3, len(first))
     return is_short and not any(map(is_number, cells)) and " " in text_of(cells[-1])

@@ -33,6 +33,11 @@ def test_numbers_in_text_notes_and_remarks_are_named(read, units, demand, unread
     assert list(read({"Units": units}, {"Load": demand}).unread) == unread
 
 
+def test_an_unfinished_row_below_a_gap_is_no_remark(read):
+    with pytest.raises(eld.DataError, match=r"row 5, column 4 \(c0\): the cell is empty"):
+        read(FLEET + "||k,0.002,10")
+
+
 def test_prohibited_zones_are_named():
     folder = FILES / "zones-in-text"
     reading = read_files(folder / "units.csv", folder / "demand.csv")
@@ -57,7 +62,14 @@ def test_times_that_cannot_be_put_in_order_are_refused(read, demand):
 
 @pytest.mark.parametrize(
     "labels",
-    [("2031-12", "2032-01"), ("Dec 2031", "Jan 2032"), ("31 Dec", "1 Jan"), ("B 2", "A 1")],
+    [
+        ("2031-12", "2032-01"),
+        ("Dec 2031", "Jan 2032"),
+        ("31 Dec", "1 Jan"),
+        ("B 2", "A 1"),
+        ("2031-W09", "2031-W10"),
+        ("Winter 2031", "Summer 2031"),
+    ],
 )
 def test_labels_that_rise_or_are_only_words_keep_their_order(read, labels):
     demand = "when,load|{},310|{},320".format(*labels)

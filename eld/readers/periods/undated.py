@@ -1,5 +1,6 @@
 """Periods that have only a time of day, a number or a name."""
 
+import re
 from itertools import accumulate, pairwise
 
 from eld.readers.column import Column
@@ -92,7 +93,10 @@ def named_periods(labels: Labels) -> Periods:
 def refuse_unless_forwards(column: Column, texts: list[str]) -> None:
     """Words keep the file's order. What looks like a time does so only if it is seen to rise."""
     texts = list(dict.fromkeys(texts))
-    is_like_a_time = any(sum(map(str.isdigit, text)) > 3 for text in texts)
+    digits = [re.findall(r"\d+", text) for text in texts]
+    numbers = [list(map(int, groups)) for groups in digits]
+    rises_by_year = all(g and len(g[0]) == 4 for g in digits) and numbers == sorted(numbers)
+    is_like_a_time = any(len("".join(groups)) > 3 for groups in digits) and not rises_by_year
     for completion in ("{}/2000", "{}/1", "1/{}"):  # of "4 May", "2031-05" and "May 2031"
         found = [day_readings(completion.format(text.lower())) for text in texts]
         for order in set(found[0]).intersection(*found):
