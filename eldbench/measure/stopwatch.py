@@ -8,7 +8,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from eld import DataError, System
+from eld.model import Array
 from eld.solvers.base import Controls, Outcome, Solver
 from eld.solvers.function import BadTarget, SolverFailed
 from eld.solvers.session import CUT_SHORT
@@ -111,7 +114,9 @@ class Stopwatch:
         growth = None if peak is None or idle is None else peak - idle
         return Solved(answers, elapsed, growth, self._note_imports(solver, 0.0))
 
-    def burst(self, solver: Solver, problem: Problem, controls: Controls) -> Sample:
+    def burst(
+        self, solver: Solver, problem: Problem, controls: Controls, by_part: bool = False
+    ) -> Sample:
         """The median slice of a solve's first iterations. A solve without stamps is one slice."""
         from eldbench.host.probes import with_clock
 
@@ -121,15 +126,11 @@ class Stopwatch:
         def median_slice() -> Sample:
             end, whole = time.perf_counter() + _BURST_SECONDS, list[float]()
             while not whole or time.perf_counter() < end:
-                outcome, sample, steps = _timed(solver, problem, controls, stamped=True)
+                outcome, sample, steps = _timed(solver, problem, controls, True, by_part)
                 if outcome.status == INTERRUPTED:  # ralg takes Ctrl-C for a request to stop
                     raise KeyboardInterrupt
-                if steps:
-                    ends = range(_SLICE, len(steps) + 1, _SLICE)
-                    seconds = statistics.median(sum(steps[k - _SLICE : k]) for k in ends)
-                    return replace(
-                        sample, seconds=seconds, iterations=_SLICE, calls=0, status=SLICE
-                    )
+                if steps is not None:
+                    return _median_slice(sample, steps, by_part)
                 whole.append(sample.seconds)
             seconds = statistics.median(whole)
             return Sample(seconds=seconds, iterations=outcome.iterations, threads=outcome.threads)
@@ -168,20 +169,28 @@ def is_same_answer(one: Outcome, other: Outcome) -> bool:
     return work[0] == work[1] and one.x.tobytes() == other.x.tobytes()
 
 
+def _median_slice(solve: Sample, steps: Array, by_part: bool) -> Sample:
+    count = len(steps) // _SLICE
+    slices = steps[: count * _SLICE].reshape(count, _SLICE, -1).sum(axis=1)
+    parts = np.median(slices, axis=0).tolist() if by_part else None
+    seconds = float(np.median(slices.sum(axis=1)))
+    return replace(solve, seconds=seconds, iterations=_SLICE, calls=0, status=SLICE, parts=parts)
+
+
 def _timed(
-    solver: Solver, problem: Problem, controls: Controls, stamped: bool
-) -> tuple[Outcome, Sample, list[float]]:
-    """The list has the seconds of each of the first iterations, if the loop stamped enough."""
+    solver: Solver, problem: Problem, controls: Controls, stamped: bool, by_part: bool = False
+) -> tuple[Outcome, Sample, Array | None]:
+    """The array has the seconds of each of the first iterations, if the loop stamped enough."""
     if not (stamped and solver.is_built_in):
-        timed, loop_share, steps = problem.solve(solver, controls), None, []
+        timed, loop_share, steps = problem.solve(solver, controls), None, None
     else:
-        recording = clock.Recording(_LONGEST_BURST)
+        recording = clock.Recording(_LONGEST_BURST, by_part)
         with _setup_watch(controls) as (watched, setup), recording:
             timed = problem.solve(solver, watched)
-        steps = recording.iteration_seconds
+        steps = recording.seconds
         timed = timed._replace(setup_seconds=setup[0] if setup else recording.setup_seconds)
         if len(steps) < 2 * _SLICE:
-            loop_share, steps = None, []
+            loop_share, steps = None, None
         else:
             loop_share = round(
                 recording.loop_share / (1 - (timed.setup_seconds or 0) / timed.seconds), 4

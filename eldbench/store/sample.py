@@ -20,6 +20,7 @@ class Sample:
     loop_share: float | None = None  # of the rest of that solve, spent in its compiled loop
     other_cores: float | None = None  # how many of our cores other work kept busy
     clock: float | None = None  # the core's speed at the time: see host.probes.clock_rate
+    parts: list[float] | None = None  # the seconds of each of ralg.kernels.clock.PARTS
 
     @property
     def pace(self) -> float:

@@ -16,12 +16,17 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from ralg.kernels.jit import kernel
+from ralg.kernels.jit import kernel, subroutine
 
 Stamps = NDArray[np.int64]
 
-# Its cells: two readings of the clock, the iterations, their ticks in all, and each one's.
-_FIRST, _LAST, _COUNT, _TOTAL, _SPANS = range(5)
+# What an iteration spends its time on. Reading and updating are the two kinds of sweep.
+PARTS = ("reading", "updating", "function", "vectors", "waiting")
+READING, UPDATING, FUNCTION, VECTORS, WAITING = range(len(PARTS))
+
+# The cells of the stamps: two readings of the clock, the iterations, their ticks in all, and
+# whether every part is timed. Then come the ticks of each iteration's parts.
+_FIRST, _LAST, _COUNT, _TOTAL, _BY_PART, _SPANS = range(6)
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 _CLOCK = 8 if sys.platform == "darwin" else 1  # CLOCK_UPTIME_RAW, CLOCK_MONOTONIC
 _NO_ROOM = np.zeros(0, np.int64)
@@ -55,12 +60,24 @@ def enter_loop(stamps: Stamps) -> None:
         stamps[_FIRST] = stamps[_LAST]
 
 
+@subroutine
+def end_part(stamps: Stamps, part: int) -> None:
+    """Put the time since the last stamp down to this part, if parts are timed."""
+    if len(stamps) and stamps[_BY_PART]:
+        _charge(stamps, part)
+
+
 @kernel
 def end_iteration(stamps: Stamps) -> None:
-    span = ticks() - stamps[_LAST]
-    if _SPANS + stamps[_COUNT] < len(stamps):
-        stamps[_SPANS + stamps[_COUNT]] = span
+    _charge(stamps, VECTORS)
     stamps[_COUNT] += 1
+
+
+@subroutine
+def _charge(stamps: Stamps, part: int) -> None:
+    span, cell = ticks() - stamps[_LAST], _SPANS + stamps[_COUNT] * len(PARTS) + part
+    if cell < len(stamps):
+        stamps[cell] += span
     stamps[_TOTAL] += span
     stamps[_LAST] += span
 
@@ -75,10 +92,15 @@ def current_stamps() -> Stamps:
 
 
 class Recording:
-    """Times every solve in a `with` block, and the first `room` of their iterations one by one."""
+    """Times every solve in a `with` block, and the first `room` of their iterations one by one.
 
-    def __init__(self, room: int) -> None:
-        self._stamps = np.zeros(_SPANS + room, np.int64)
+    `seconds` then has a row for each of those, and a column for each of `PARTS`. Only a row's sum
+    means anything, unless `by_part` is set, which costs some ten more readings of the clock.
+    """
+
+    def __init__(self, room: int, by_part: bool = False) -> None:
+        self._stamps = np.zeros(_SPANS + room * len(PARTS), np.int64)
+        self._stamps[_BY_PART] = by_part
         now()  # compiles or loads
 
     def __enter__(self) -> "Recording":
@@ -91,6 +113,7 @@ class Recording:
         seconds, whole = time.perf_counter() - self._began, max(1, now() - self._start)
         _current.reset(self._token)
         stamps, tick = self._stamps, seconds / whole
-        self.iteration_seconds: list[float] = (tick * stamps[_SPANS:][: stamps[_COUNT]]).tolist()
+        spans = stamps[_SPANS:].reshape(-1, len(PARTS))[: stamps[_COUNT]]
+        self.seconds: NDArray[Any] = tick * spans
         self.loop_share = int(stamps[_TOTAL]) / whole
         self.setup_seconds = tick * int(stamps[_FIRST] - self._start) if stamps[_FIRST] else None

@@ -7,11 +7,11 @@ docs/explanation/method.md gives the steps, the symbols and the stopping inequal
 import math
 from collections.abc import Callable
 
+from ralg.kernels import clock, team
 from ralg.kernels import state as codes
-from ralg.kernels.clock import end_iteration, enter_loop
-from ralg.kernels.jit import kernel
+from ralg.kernels.jit import kernel, subroutine
 from ralg.kernels.state import State
-from ralg.kernels.sweep import sweep
+from ralg.kernels.sweep import finish_sweep, is_updating, start_sweep
 from ralg.kernels.vectors import Array, add_scaled, dot, scale
 
 MAX_STEPS = 500
@@ -24,14 +24,15 @@ def run_batch(state: State, oracle: Callable[[Array, Array, Array], float], data
     n = state.scalars[0].n
     x, g = state.x[:n], state.matrix.g[:n]
     if len(state.stamps):
-        enter_loop(state.stamps)
+        clock.enter_loop(state.stamps)
     while advance(state, oracle(x, g, data)):
-        pass
+        clock.end_part(state.stamps, clock.VECTORS)
 
 
 @kernel
 def advance(state: State, f: float) -> bool:
     """Take f and state.matrix.g at state.x. False once the solve stops or the batch is full."""
+    clock.end_part(state.stamps, clock.FUNCTION)
     s = state.scalars[0]
     g = state.matrix.g
     s.calls += 1
@@ -72,7 +73,7 @@ def advance(state: State, f: float) -> bool:
         state.trace[s.traced, 1] = s.best_f
         s.traced += 1
         if len(state.stamps):
-            end_iteration(state.stamps)
+            clock.end_iteration(state.stamps)
     return s.status == codes.RUNNING and s.traced < len(state.trace)
 
 
@@ -88,7 +89,7 @@ def _begin_iteration(state: State) -> bool:
     """Dilate, find the direction and take the first step. False on numerical breakdown."""
     s = state.scalars[0]
     b = state.matrix
-    sweep(b)
+    _sweep(state)
     if s.iterations == 0:
         scale(state.t, 1.0, b.u)
         scale(state.big_d, 1.0, b.v)
@@ -105,6 +106,20 @@ def _begin_iteration(state: State) -> bool:
     s.travelled = 0.0
     _step(state)
     return True
+
+
+@subroutine
+def _sweep(state: State) -> None:
+    """`sweep`, with a stamp after each of its parts."""
+    b, stamps = state.matrix, state.stamps
+    kind = clock.UPDATING if is_updating(b) else clock.READING
+    clock.end_part(stamps, clock.VECTORS)
+    this_round = start_sweep(b)
+    clock.end_part(stamps, kind)
+    team.await_shares(b.board, this_round, b.threads)
+    clock.end_part(stamps, clock.WAITING)
+    finish_sweep(b)
+    clock.end_part(stamps, kind)
 
 
 @kernel

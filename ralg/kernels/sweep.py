@@ -10,7 +10,7 @@ chunks, holding 4 or 16 updates and overlapping one panel's sums with the next o
 from typing import Any
 
 from ralg.kernels import team
-from ralg.kernels.jit import kernel, target
+from ralg.kernels.jit import kernel, subroutine, target
 from ralg.kernels.state import Matrix
 from ralg.kernels.vectors import (
     HALF,
@@ -34,16 +34,32 @@ from ralg.kernels.vectors import (
 @kernel
 def sweep(b: Matrix) -> None:
     """Set b.u and b.v from b.g."""
-    corrections = 0 if b.held[0] == len(b.held_w) else b.held[0]
+    team.await_shares(b.board, start_sweep(b), b.threads)
+    finish_sweep(b)
+
+
+@subroutine
+def is_updating(b: Matrix) -> bool:
+    """Whether the next sweep applies the held updates."""
+    return b.held[0] == len(b.held_w)
+
+
+@subroutine
+def start_sweep(b: Matrix) -> int:
+    """Do this thread's part, and give the round whose other shares must be waited for."""
     clear(b.u)
-    for k in range(corrections):
+    for k in range(0 if is_updating(b) else b.held[0]):
         add_scaled(b.u, b.u, dot(b.held_w[k], b.g), b.held_eta[k])
 
     this_round = team.open_round(b.board)
     for share in range(b.threads):
         _take_share(b, share, this_round)
-    team.await_shares(b.board, this_round, b.threads)
+    return this_round
 
+
+@subroutine
+def finish_sweep(b: Matrix) -> None:
+    corrections = 0 if is_updating(b) else b.held[0]
     clear(b.v)
     for chunk in range(len(b.chunk_v)):
         add_scaled(b.v, b.v, 1.0, b.chunk_v[chunk])
@@ -76,7 +92,7 @@ def _take_share(b: Matrix, share: int, this_round: int) -> None:
 def _sweep_chunk(b: Matrix, chunk: int, backwards: bool) -> None:
     chunks = len(b.chunk_v)
     first, end = chunk * len(b.panels) // chunks, (chunk + 1) * len(b.panels) // chunks
-    full = b.held[0] == len(b.held_w)
+    full = is_updating(b)
     v = b.chunk_v[chunk]
     clear(v)
     for turn in range(end - first):

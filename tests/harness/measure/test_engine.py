@@ -1,11 +1,14 @@
 """The scheduler of rounds, and the stamps that slices are cut from."""
 
 import functools
+import time
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import eld
+import ralg
 from eld.solvers.base import Controls
 from eldbench.measure import rounds
 from eldbench.measure.stopwatch import Stopwatch
@@ -35,15 +38,31 @@ def test_each_iteration_is_stamped_and_no_bit_moves(solver):
     with clock.Recording(10**6) as recording:
         stamped = solver.run(system, Controls())
     assert stamped.dispatch.tobytes() == plain.dispatch.tobytes()
-    assert len(recording.iteration_seconds) == plain.iterations
-    assert min(recording.iteration_seconds) > 0 and 0 < recording.loop_share < 1
+    assert len(recording.seconds) == plain.iterations
+    assert min(recording.seconds.sum(axis=1)) > 0 and 0 < recording.loop_share < 1
     assert len(clock.current_stamps()) == 0
 
 
 def test_stamps_beyond_the_room_are_counted_but_not_written():
     with clock.Recording(5) as recording:
         eld.Ralgb5(max_iterations=50).run(eld.bundled("n10"), Controls())
-    assert len(recording.iteration_seconds) == 5
+    assert len(recording.seconds) == 5
+
+
+def test_each_part_gets_the_time_that_is_spent_in_it():
+    """A function that sleeps is the only slow part, and one sweep in eight updates."""
+
+    def sleepy(x):
+        time.sleep(0.002)
+        return float(abs(x) @ weights), np.sign(x) * weights
+
+    weights = np.arange(1.0, 101)
+    with clock.Recording(24, by_part=True) as recording:
+        ralg.minimize(sleepy, np.ones(100), search="paper", max_iterations=30)
+    parts = dict(zip(clock.PARTS, recording.seconds.T, strict=True))
+    assert min(parts["function"]) >= 0.002 > np.median(parts["vectors"])
+    assert np.flatnonzero(parts["updating"]).tolist() == [8, 16]
+    assert np.flatnonzero(parts["reading"] == 0).tolist() == [8, 16]
 
 
 def test_a_slice_is_eight_iterations_or_a_whole_solve_that_has_no_stamps():
