@@ -1,9 +1,9 @@
-"""How often task=compare is wrong: this computer under six names, and with a planted slowdown.
+"""How often task=compare is wrong: this computer under six names, and with planted slowdowns.
 
     python scripts/check_comparison.py FOLDER
 
-Run it on an idle computer; it keeps a core busy itself for one of the names. Finished tables in
-the folder are reused, so it can be resumed.
+Run it on an idle computer; it keeps a core busy itself for one of the names. Machine files that
+are in the folder are reused, so it can be resumed.
 """
 
 import argparse
@@ -16,102 +16,148 @@ import subprocess
 import sys
 import time
 from collections import defaultdict
-from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from nightly_rates import busy_core
 
-from eldbench.analysis.comparison import Comparison, verdict
-from eldbench.analysis.intervals import Interval, Timings, overall, unpaired
-from eldbench.analysis.measurements import from_runs
+from eldbench.analysis.comparison import ONE_THREAD, Comparison, verdict
+from eldbench.analysis.frames import frame_of
+from eldbench.analysis.intervals import Interval
+from eldbench.analysis.iteration import iterations
 from eldbench.output.tables import Table
-from eldbench.store.reading import all_records, finished_runs
+from eldbench.store.machine_file import MachineFile, all_machines
 
 ROOT = Path(__file__).resolve().parents[1]
-BUSY, PLANTED = "f-busy", "planted"
-NAMES = ("a", "b", "c", "d", "e", BUSY, PLANTED)
+BUSY, SLOW_LOOP, SLOW_FUNCTION = "f-busy", "slow-loop", "slow-function"
+UNCHANGED = ("a", "b", "c", "d", "e", BUSY)
 
-# After each iteration the loop spins for a tenth of it, less what reading the clock takes.
-LOOP = "    while advance(state, oracle(x, g, data)):\n        pass\n"
-SLOW_LOOP = """    from_tick = ticks()
+
+class Plant(NamedTuple):
+    path: str
+    old: str
+    new: str
+
+
+PLANTS = {
+    # After each iteration the loop spins for a tenth of it, less what reading the clock takes.
+    SLOW_LOOP: Plant(
+        "ralg/kernels/step.py",
+        "    while advance(state, oracle(x, g, data)):\n",
+        """    from_tick = clock.ticks()
     while advance(state, oracle(x, g, data)):
         if state.scalars[0].steps == 0:
-            now = ticks()
+            now = clock.ticks()
             until = now + (now - from_tick) // 10 - 60
             while now < until:
-                now = ticks()
+                now = clock.ticks()
             from_tick = now
-"""
+""",
+    ),
+    # The function does most of its work ten times over.
+    SLOW_FUNCTION: Plant(
+        "eld/kernels/penalty.py",
+        "    _cost_and_limits(x, g, table)\n    _ramps(x, g, table, units)\n",
+        """    for _ in range(10):
+        _cost_and_limits(x, g, table)
+        _ramps(x, g, table, units)
+""",
+    ),
+}
+_ONLY_THE_PARTS = ["table.problems=[n10]", "table.eps_x=[1e-4]", "table.seconds=60"]
 
 
-def slowed_copy(folder: Path) -> Path:
-    copy = folder / ".planted"
+def planted_copy(folder: Path, name: str) -> Path:
+    copy, plant = folder / f".{name}", PLANTS[name]
     if not copy.exists():
-        for name in ("ralg", "eld", "eldbench", "conf"):
-            shutil.copytree(ROOT / name, copy / name)
+        text = (ROOT / plant.path).read_text()
+        if text.count(plant.old) != 1:
+            sys.exit(f"error: {plant.path} has changed. Adapt the plant.")
+        for package in ("ralg", "eld", "eldbench", "conf"):
+            shutil.copytree(ROOT / package, copy / package)
         (copy / "results").mkdir()
         shutil.copy(ROOT / "results" / "published.csv", copy / "results")
-        kernel = copy / "ralg" / "kernels" / "step.py"
-        text = kernel.read_text().replace("clock import ", "clock import ticks, ")
-        assert LOOP in text, "the kernel has changed: adapt the plant"
-        kernel.write_text(text.replace(LOOP, SLOW_LOOP))
+        (copy / plant.path).write_text(text.replace(plant.old, plant.new))
     return copy
 
 
 def measure(folder: Path, name: str) -> None:
-    command = [sys.executable, "-m", "eldbench", "task=table", f"results_dir={folder / name}"]
-    began, code = time.perf_counter(), slowed_copy(folder) if name == PLANTED else ROOT
+    command = [sys.executable, "-m", "eldbench", "task=machine", f"results_dir={folder}"]
+    command += _ONLY_THE_PARTS if name == SLOW_FUNCTION else []
+    began, code = time.perf_counter(), planted_copy(folder, name) if name in PLANTS else ROOT
     with busy_core() if name == BUSY else contextlib.nullcontext():
         environment = os.environ | {"ELDBENCH_MACHINE": name}
-        subprocess.run(command, cwd=code, env=environment, check=True, capture_output=True)
+        subprocess.run(command, cwd=code, env=environment, check=True, stdout=subprocess.DEVNULL)
     print(f"{name}: {time.perf_counter() - began:.0f} s", flush=True)
 
 
-def of_another_model(timings: Timings) -> Timings:
-    best = timings.undisturbed
-    return replace(timings, undisturbed=best and replace(best, model="another"))
+def _files(folder: Path) -> tuple[list[MachineFile], dict[str, MachineFile]]:
+    """Those of unchanged code, and all by their names."""
+    files = {machine.name: machine for machine in all_machines(folder)}
+    return [files[name] for name in UNCHANGED if name in files], files
 
 
-def table(folder: Path) -> Table:
-    cases = Comparison(from_runs(finished_runs(all_records(folder)))).cases
+def verdicts(folder: Path) -> Table:
+    same, files = _files(folder)
+    pairs = {
+        "The same computer": itertools.combinations(same, 2),
+        "10% slower": itertools.product(same, filter(None, [files.get(SLOW_LOOP)])),
+    }
     groups: dict[tuple[str, str], list[Interval]] = defaultdict(list)
-    for as_other, planted in itertools.product((False, True), repeat=2):
-        what = "10% slower" if planted else "The same computer"
-        what += ", as if another CPU model" * as_other
-        pairs: dict[tuple[str, str], list[Interval]] = defaultdict(list)
-        for case in cases:
-            named = sorted(case.values(), key=lambda found: found.setup.host)
-            for old, new in itertools.combinations(named, 2):
-                if (new.setup.host == PLANTED) == planted:
-                    theirs = of_another_model(new.timings) if as_other else new.timings
-                    pairs[old.setup.host, new.setup.host].append(unpaired(old.timings, theirs))
-                    groups[what, "rows"].append(pairs[old.setup.host, new.setup.host][-1])
-        groups[what, "overall"] = list(map(overall, pairs.values()))
-    rows = [[*names, *summary(ratios)] for names, ratios in groups.items() if ratios]
-    header = ["against the others", "judged", "pairs", "slower", "faster", "cannot tell"]
-    header += ["median ratio", "median error"]
-    return Table("Verdicts of task=compare", header, rows, text_columns=2)
+    for what, old_and_new in pairs.items():
+        for old, new in old_and_new:
+            comparison = Comparison(frame_of([*old.rows, *new.rows]))
+            for case in comparison.cases:
+                if case.cores == ONE_THREAD:
+                    groups[what, "all nine rows, one thread"] += case.ratios.values()
+                if case.first["problem"] == "n40":
+                    groups[what, f"n40's rows, {case.cores}"] += case.ratios.values()
+            groups[what, "overall, one thread"].append(comparison.overall()[0].interval)
+    rows = [[*names, *_summary(ratios)] for names, ratios in groups.items()]
+    header = ["", "ratios", "pairs", "slower", "faster", "cannot tell"]
+    return Table("Verdicts", [*header, "median ratio", "median error"], rows, text_columns=2)
 
 
-def summary(ratios: list[Interval]) -> list[str]:
-    verdicts = list(map(verdict, ratios))
+def _summary(ratios: list[Interval]) -> list[str]:
+    found = list(map(verdict, ratios))
     return [
         str(len(ratios)),
-        *(str(verdicts.count(each)) for each in ("slower", "faster", "cannot tell")),
+        *(str(found.count(each)) for each in ("slower", "faster", "cannot tell")),
         f"{statistics.median(each.ratio for each in ratios):.3f}",
         f"{statistics.median(each.error / each.ratio for each in ratios):.1%}",
     ]
 
 
+def parts(folder: Path) -> str:
+    """Say how well the parts add up, and what the slow function is put down to."""
+    same, files = _files(folder)
+    usual = [each for machine in same for each in iterations(machine)]
+    misses = [abs(sum(each.parts.values()) / each.seconds - 1) for each in usual]
+    slow = iterations(files[SLOW_FUNCTION]) if SLOW_FUNCTION in files else []
+    reasons = [
+        new.reason(old)
+        for old, new in itertools.product(usual, slow)
+        if (old.n, old.threads) == (new.n, new.threads)
+    ]
+    return (
+        f"The parts add up to within 10% of the iteration in {sum(m <= 0.1 for m in misses)} of "
+        f"{len(misses)} cases; the median miss is {statistics.median(misses):.1%}. A slow function "
+        f"shows in {sum(map(bool, reasons))} of {len(reasons)} pairs of iterations, and "
+        f"{reasons.count('function')} of those are put down to the function."
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=lambda text: Path(text).resolve())
-    parser.add_argument("--most", type=int, help="stop after measuring this many tables")
+    parser.add_argument("--most", type=int, help="stop after this many runs of task=machine")
     arguments = parser.parse_args()
-    missing = [name for name in NAMES if not (arguments.folder / name / "table.csv").exists()]
+    _, files = _files(arguments.folder)
+    missing = [name for name in (*UNCHANGED, *PLANTS) if name not in files]
     for name in missing[: arguments.most]:
         measure(arguments.folder, name)
-    table(arguments.folder).show()
+    verdicts(arguments.folder).show()
+    print(parts(arguments.folder))
 
 
 if __name__ == "__main__":

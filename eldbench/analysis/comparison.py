@@ -1,94 +1,145 @@
-"""The paper's t1/t2 table for any number of machines."""
+"""The paper's table for any number of computers, from the frame of records."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from eldbench.analysis import intervals
+from eldbench.analysis.frames import TABLE_TASKS, Row, rows_of
 from eldbench.analysis.intervals import Interval, Timings, Verdict
-from eldbench.analysis.measurements import RUNS, Measurement, Setup
 from eldbench.analysis.noise import spread
+from eldbench.analysis.undisturbed import Undisturbed
 from eldbench.store import published
+from eldbench.store.computer import Computer
+from eldbench.store.machine_file import MachineFile
+from eldbench.store.record import ID_DIGITS
+from ralg.threads import threads_that_pay
 
-MIXED = "mixed"  # stands for the answer where one set-up gave several
+ONE_THREAD, ALL_CORES = "one thread", "all cores"
 
-Case = dict[Setup, Measurement]
+_RUNS = "runs"
+_ASV_SERIES = {"time_solve", "track_iterations", "case", "source", "answer", "threads"}
+
+
+class Setup(NamedTuple):
+    """A column of the table. Timings are pooled only where all of this is equal."""
+
+    host: str
+    computer: Computer
+    profile: str
+    threads: int  # that were allowed
+    timed_by: str = _RUNS  # or "concurrent runs", "contests" or "asv"
+
+
+class Case:
+    """A row of the table: one case, on one thread or on all cores, in each set-up that ran it."""
+
+    def __init__(self, cores: str, runs: dict[Setup, list[Row]]) -> None:
+        self.cores, self.runs = cores, runs
+        self.base, *others = runs
+        self.first = first = runs[self.base][-1]
+        self.label = f"{first['problem']} {first['solver']} {first['eps_x']:.0e}"
+        self.label += f" start {first['start']}" if first["start"] else ""
+        kind = first["config.problem.kind"] if first["solver"] == "ralgb5" else None
+        self.paper = published.row_for(kind, first["problem"], first["eps_x"])
+        self.times = times = {setup: _pooled(own) for setup, own in runs.items()}
+        self.ratios = {each: intervals.unpaired(times[self.base], times[each]) for each in others}
+
+    def same_bits(self, *setups: Setup) -> bool:
+        runs = (run for setup in setups or self.runs for run in self.runs[setup])
+        return len({run["x_sha256"][:ID_DIGITS] for run in runs}) == 1
+
+    def pace(self, setup: Setup) -> float | None:
+        """The median seconds for one iteration."""
+        iterations = setup in self.runs and self.runs[setup][-1]["iterations"]
+        return self.times[setup].median / iterations if iterations else None
+
+    def papers_pace(self, cpu: str) -> float | None:
+        return self.paper[cpu] / self.paper["iterations"] if self.paper else None
 
 
 class Overall(NamedTuple):
     setup: Setup
     base: Setup
+    cores: str
     cases: int
     interval: Interval
 
 
 class Comparison:
-    """Measurements come oldest first. A set-up is represented by the newest code that it ran."""
+    """Verified runs side by side, and asv's history. Both come oldest first."""
 
-    def __init__(self, measurements: Iterable[Measurement]) -> None:
-        groups: dict[str, dict[Setup, list[Measurement]]] = defaultdict(lambda: defaultdict(list))
-        for measurement in measurements:
-            groups[measurement.case_id][measurement.setup].append(measurement)
-        setups = sorted({setup for case in groups.values() for setup in case}, key=_setup_order)
-        self.columns = _column_names(setups)
-        self.cases: list[Case] = [
-            {setup: _pooled(case[setup]) for setup in sorted(case, key=_setup_order)}
-            for case in groups.values()
+    def __init__(self, frame: pd.DataFrame, history: Sequence[Row] = ()) -> None:
+        runs = frame[frame["finished"] & frame["verified"].astype(bool)]
+        self.unverified = len(frame) - len(runs)
+        found: dict[str, dict[Setup, list[Row]]] = defaultdict(lambda: defaultdict(list))
+        placed = [*_from_frame(runs), *_from_history(history)]
+        for setup, run in placed:
+            found[run["case_id"]][setup].append(run)
+        self.columns = _named([setup for setup, _ in placed])
+        self.cases = [
+            case
+            for runs_of in found.values()
+            for case in _cases({each: runs_of[each] for each in self.columns if each in runs_of})
         ]
-        self.cases.sort(key=_case_order)
+        self.cases.sort(
+            key=lambda c: (c.first["start"], c.cores != ONE_THREAD, not c.ratios, not c.paper)
+        )
 
     def overall(self) -> list[Overall]:
-        """One ratio for each set-up, over the cases that it shares with another."""
-        shared: dict[tuple[Setup, Setup], list[Interval]] = defaultdict(list)
+        """For each set-up, a ratio on one thread, which is its verdict, and one on all cores."""
+        shared = defaultdict(list)
         for case in self.cases:
-            for setup, interval in ratios(case).items():
-                shared[setup, first(case).setup].append(interval)
+            for setup, interval in case.ratios.items():
+                shared[setup, case.base, case.cores].append(interval)
+        order = list(self.columns).index
+        keys = sorted(shared, key=lambda k: (order(k[1]), order(k[0]), k[2] != ONE_THREAD))
+        return [Overall(*key, len(shared[key]), intervals.overall(shared[key])) for key in keys]
+
+    def rows(self) -> list[Row]:
+        """Those of compare.csv: one for each case and set-up. Ratios are to the case's first."""
+        overall = {each[:3]: each.interval for each in self.overall()}
         return [
-            Overall(setup, base, len(found), intervals.overall(found))
-            for (setup, base), found in sorted(
-                shared.items(), key=lambda item: [*map(_setup_order, reversed(item[0]))]
-            )
+            self._row(case, setup, overall.get((setup, case.base, case.cores)))
+            for case in self.cases
+            for setup in case.runs
         ]
 
-    def rows(self) -> list[dict[str, Any]]:
-        """One row for each case and set-up. Ratios are to the case's first set-up."""
-        overall = {(each.setup, each.base): each.interval for each in self.overall()}
-        rows = []
-        for case in self.cases:
-            base, case_ratios = first(case), ratios(case)
-            for setup, found in case.items():
-                ratio, whole = case_ratios.get(setup), overall.get((setup, base.setup))
-                rows.append(
-                    {"case": found.label, "case_id": found.case_id, "column": self.columns[setup]}
-                    | setup._asdict()
-                    | {
-                        "source_id": found.source_id,
-                        "iterations": found.iterations,
-                        "seconds": found.timings.median,
-                        "spread": spread(found.timings.samples),
-                        "repeats": len(found.timings.samples),
-                        "noisy": found.noisy,
-                        "seconds_per_iteration": per_iteration(found),
-                        "ratio_to": self.columns[base.setup],
-                        "ratio": ratio.ratio if ratio else 1.0,
-                        "ratio_error": ratio and ratio.error,
-                        "same_bits": found.answer == base.answer and found.answer != MIXED,
-                    }
-                    | {
-                        f"paper_{key}_per_iteration": published_per_iteration(case, key)
-                        for key in published.CPUS
-                    }
-                    | {
-                        "verdict": ratio and verdict(ratio),
-                        "overall_ratio": whole.ratio if whole else 1.0,
-                        "overall_error": whole and whole.error,
-                        "overall_verdict": whole and verdict(whole),
-                        "undisturbed_seconds": undisturbed_seconds(found),
-                        "judged_by": ratio and intervals.statistic(base.timings, found.timings),
-                    }
-                )
-        return rows
+    def _row(self, case: Case, setup: Setup, overall: Interval | None) -> Row:
+        run, times, ratio = case.runs[setup][-1], case.times[setup], case.ratios.get(setup)
+        return {
+            "case": case.label,
+            "case_id": run["case_id"],
+            "column": self.columns[setup],
+            "host": setup.host,
+            "cpu": setup.computer.cpu,
+            "profile": setup.profile,
+            "isa": setup.computer.isa,
+            "threads": setup.threads,
+            "timed_by": setup.timed_by,
+            "source_id": run["code_id"],
+            "iterations": run["iterations"],
+            "seconds": times.median,
+            "spread": spread(times.samples),
+            "repeats": len(times.samples),
+            "noisy": any(each["noise"] for each in case.runs[setup]),
+            "seconds_per_iteration": case.pace(setup),
+            "ratio_to": self.columns[case.base],
+            "ratio": ratio.ratio if ratio else 1.0,
+            "ratio_error": ratio and ratio.error,
+            "same_bits": case.same_bits(case.base, setup),
+            **{f"paper_{cpu}_per_iteration": case.papers_pace(cpu) for cpu in published.CPUS},
+            "verdict": ratio and verdict(ratio),
+            "overall_ratio": overall.ratio if overall else 1.0,
+            "overall_error": overall and overall.error,
+            "overall_verdict": overall and verdict(overall),
+            "undisturbed_seconds": times.undisturbed and times.undisturbed.seconds,
+            "judged_by": ratio and intervals.statistic(case.times[case.base], times),
+            "computer": setup.computer.description,
+            "cores": case.cores,
+        }
 
 
 def verdict(interval: Interval) -> str:
@@ -96,57 +147,95 @@ def verdict(interval: Interval) -> str:
     return "cannot tell" if found is Verdict.UNCLEAR else found.value
 
 
-def first(case: Case) -> Measurement:
-    return next(iter(case.values()))
-
-
-def ratios(case: Case) -> dict[Setup, Interval]:
-    base, *others = case.values()
-    return {found.setup: intervals.unpaired(base.timings, found.timings) for found in others}
-
-
-def undisturbed_seconds(found: Measurement) -> float | None:
-    return found.timings.undisturbed.seconds if found.timings.undisturbed else None
-
-
-def per_iteration(found: Measurement) -> float | None:
-    return found.timings.median / found.iterations if found.iterations else None
-
-
-def published_per_iteration(case: Case, column: str) -> float | None:
-    row = first(case).paper
-    return None if row is None else row[column] / row["iterations"]
-
-
-def _column_names(setups: list[Setup]) -> dict[Setup, str]:
-    """The machine's name, and only as much more as tells the set-ups apart."""
-    names = {
-        setup: " ".join([setup.host, *{setup.profile} - {"local"}, *{setup.timed_by} - {RUNS}])
-        for setup in setups
+def named(machines: list[MachineFile]) -> dict[str, MachineFile]:
+    """Each computer's last file, named and ordered as the table's columns are."""
+    files = {
+        Setup(*machine.owner, max(point.threads for point in machine.points)): machine
+        for machine in {machine.owner: machine for machine in machines}.values()
     }
-    for detail in ("{0.threads}-thread", "{0.isa}", "{0.cpu}", "{0.profile}", "{0.timed_by}"):
+    return {name: files[setup] for setup, name in _named(list(files)).items()}
+
+
+def _named(setups: list[Setup]) -> dict[Setup, str]:
+    """Order the set-ups, and name each by its CPU and as much more as tells it from the others."""
+    names = {}
+    for each in sorted(setups, key=_order):
+        words = [each.computer.name, *{each.profile} - {"local"}, *{each.timed_by} - {_RUNS}]
+        names[each] = " ".join(words)
+    for detail in ("on {0.host}", "{0.threads}-thread", "{0.computer.key}", "{0.computer.cpu}"):
         variants = Counter(name for name, _ in {(n, detail.format(s)) for s, n in names.items()})
-        names = {
-            setup: f"{name} {detail.format(setup)}" if variants[name] > 1 else name
-            for setup, name in names.items()
-        }
+        names = {s: f"{n} {detail.format(s)}" if variants[n] > 1 else n for s, n in names.items()}
     return names
 
 
-def _pooled(group: list[Measurement]) -> Measurement:
-    same_code = [found for found in group if found.source_id == group[-1].source_id]
-    return replace(
-        group[-1],
-        timings=Timings.pooled([found.timings for found in same_code]),
-        noisy=any(found.noisy for found in same_code),
-        answer=group[-1].answer if len({found.answer for found in same_code}) == 1 else MIXED,
+def _order(setup: Setup) -> tuple[object, ...]:
+    return setup.timed_by != _RUNS, setup.profile != "local", -setup.threads, setup.host
+
+
+def _from_frame(frame: pd.DataFrame) -> Iterator[tuple[Setup, Row]]:
+    # A machine's rows on one thread share a column with its rows on all cores.
+    of_machine, allowed = frame["config.task"] == "machine", frame["threads_allowed"]
+    owners = [frame[column] for column in ("environment.host", "computer", "machine")]
+    most = allowed.groupby([of_machine, *owners]).transform("max")
+    for run, threads in zip(rows_of(frame), most.where(of_machine, allowed), strict=True):
+        timed_by = "concurrent runs" if run["concurrent"] else _RUNS
+        timed_by = "contests" if run["contest.heat"] else timed_by
+        owner = run["environment.host"], Computer(**run["identity"]), run["machine"]
+        yield Setup(*owner, int(threads), timed_by), run
+
+
+def _cases(runs: dict[Setup, list[Row]]) -> list[Case]:
+    """One case on one thread, and on all cores if any set-up used several."""
+    alone, together = {}, {}
+    for setup, own in runs.items():
+        # A table's row is not pooled with a casual solve, nor one code with another.
+        own = [run for run in own if run["config.task"] in TABLE_TASKS] or own
+        own = [run for run in own if run["code_id"] == own[-1]["code_id"]]
+        most = max(run["threads"] for run in own)
+        together[setup] = [run for run in own if run["threads"] == most]
+        if single := [run for run in own if run["threads"] == 1]:
+            alone[setup] = single
+    cases = [Case(ONE_THREAD, alone)] if alone else []
+    return cases if together == alone else [*cases, Case(ALL_CORES, together)]
+
+
+def _pooled(runs: list[Row]) -> Timings:
+    def joined(column: str) -> list[float]:
+        return [value for run in runs for value in run[column] or ()]
+
+    crowding = min((run["crowding"] for run in runs if run["crowding"]), default=None)
+    return Timings(
+        samples=joined("samples"),
+        processes=int(sum(run["processes"] for run in runs)),
+        span=sum(run["sampled_over"] for run in runs),
+        undisturbed=crowding and Undisturbed(joined("best_ticks"), joined("top_clocks"), crowding),
     )
 
 
-def _case_order(case: Case) -> tuple[Any, ...]:
-    found = first(case)
-    return found.start, -len(case), not found.paper, found.label
-
-
-def _setup_order(setup: Setup) -> tuple[Any, ...]:
-    return setup.timed_by != RUNS, setup.profile != "local", -setup.threads, setup
+def _from_history(history: Sequence[Row]) -> Iterator[tuple[Setup, Row]]:
+    """asv's timed solves, with the columns of the frame that a comparison reads."""
+    solves: dict[tuple[str, ...], dict[str, Any]] = defaultdict(dict)
+    for row in history:
+        if row["benchmark"].startswith("solves.") and row["value"] is not None:
+            case, _, part = row["params"].partition(", ")
+            series = part or row["benchmark"].rpartition(".")[2]
+            solves[row["host"], row["cpu"], row["environment"], row["commit"], case][series] = row
+    for (host, cpu, _, _, case), found in solves.items():
+        if found.keys() >= _ASV_SERIES:
+            value = {name: int(found[name]["value"]) for name in _ASV_SERIES}
+            problem, solver, eps_x = case.split()
+            run: Row = defaultdict(lambda: None, problem=problem, solver=solver, eps_x=float(eps_x))
+            run.update(start=0, processes=1, sampled_over=0, samples=found["time_solve"]["samples"])
+            run["config.problem.kind"], run["iterations"] = "bundled", value["track_iterations"]
+            paper = (
+                published.row_for("bundled", problem, float(eps_x)) if solver != "dual" else None
+            )
+            run["threads"] = threads_that_pay(int(paper["n"]) if paper else 1, value["threads"])
+            for column, name in {
+                "case_id": "case",
+                "code_id": "source",
+                "x_sha256": "answer",
+            }.items():
+                run[column] = f"{value[name]:0{ID_DIGITS}x}"
+            computer = Computer(cpu=cpu, microarchitecture="", isa="host", cores=0)
+            yield Setup(host, computer, "local", value["threads"], "asv"), run

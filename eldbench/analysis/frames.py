@@ -21,6 +21,8 @@ from eldbench.store.record import (
 
 Row = dict[str, Any]
 
+TABLE_TASKS = ("table", "report", "machine")  # these measure the table's rows
+
 _PARTS = {"environment": Environment, "solver_info": SolverInfo, "contest": BenchmarkInfo}
 _SPREAD_OUT = ("config", "violations", "short_periods", "versions", "caches", *_PARTS)
 # Columns that a frame has even if no record fills them.
@@ -42,6 +44,7 @@ _COLUMNS = [
 ]
 # What follows from the stored fields. docs/reference/results.md explains each.
 _DERIVED: Any = dict.fromkeys(["computer", "settings", "method", "code_id"], object)
+_DERIVED |= dict.fromkeys(["identity", "best_ticks", "top_clocks"], object) | {"crowding": "Int64"}
 _DERIVED |= {"start": "Int64", "finished": bool, "undisturbed_error": float}
 _COUNTS = ["n", "units", "periods", "iterations", "calls", "threads", "peak_growth_bytes"]
 _COUNTS += [
@@ -63,12 +66,15 @@ def frame_of(records: Sequence[Record]) -> pd.DataFrame:
 
 def _derived(record: Record) -> Row:
     row: Row = {"computer": record.environment.computer.description, "finished": False}
+    row["identity"] = dataclasses.asdict(record.environment.computer)
     row["settings"] = record.config.get("solver")
     if isinstance(record, Run):
         row |= {"start": record.start, "method": record.method, "code_id": record.code_id}
         row["finished"] = record.ran_to_its_end
         if undisturbed := Undisturbed.of_run(record):
             row["undisturbed_error"] = undisturbed.error
+            row["best_ticks"], row["top_clocks"] = undisturbed.ticks, undisturbed.clocks
+            row["crowding"] = undisturbed.crowding
     return row
 
 

@@ -10,15 +10,13 @@ from eldbench.analysis.undisturbed import Undisturbed
 
 Turns = Iterable[tuple[float, float]]  # seconds, old and new, for the same work at the same time
 
-# Shares of one side's time. docs/explanation/timing.md has the rates that they give.
-_LEAST_DRIFT = 0.08  # between runs, however steady one run looked
-_UNSEEN_DRIFT = 0.3  # where the samples were too few or too close together to show it
-ENOUGH_PROCESSES, ENOUGH_SECONDS = 5, 20.0
-_LEAST_ERROR = 0.03  # of a ratio of undisturbed times: the best slices drift so far between runs
-_SAME_PYTHON = 0.04  # of the loop's time; a neighbour that empties the caches can add as much
+ENOUGH_PROCESSES, ENOUGH_SECONDS = 5, 20.0  # for a run to show how it varies
+# The drift between runs, which no one run shows. All were fitted to a shared Zen 4.
+_UNDISTURBED_DRIFT = 0.02  # of a ratio; with none, 5% of the verdicts on one computer were false
+_MEDIAN_DRIFT = 0.08  # of one side's median, however steady its run looked
+_UNSEEN_DRIFT = 0.3  # the same, where the samples were too few or too close together
 
-# What a ratio between machines is a ratio of.
-MEDIANS, UNDISTURBED, SAME_CLOCK = "median", "undisturbed", "undisturbed, same clock"
+MEDIANS, UNDISTURBED = "median", "undisturbed"  # what a ratio between computers is a ratio of
 
 
 class Verdict(enum.StrEnum):
@@ -85,13 +83,6 @@ class Timings:
     span: float = 0.0  # seconds
     undisturbed: Undisturbed | None = None
 
-    @staticmethod
-    def pooled(parts: list["Timings"]) -> "Timings":
-        samples = [sample for part in parts for sample in part.samples]
-        sliced = [part.undisturbed for part in parts if part.undisturbed]
-        processes, span = sum(p.processes for p in parts), sum(p.span for p in parts)
-        return Timings(samples, processes, span, Undisturbed.pooled(sliced) if sliced else None)
-
     @property
     def median(self) -> float:
         return statistics.median(self.samples)
@@ -116,41 +107,27 @@ class Timings:
         logs = [math.log(sample) for sample in self.samples]
         mean = statistics.fmean(logs)
         variance = math.fsum((each - mean) ** 2 for each in logs) / max(1, len(logs) - 1)
-        seen = self.processes >= ENOUGH_PROCESSES and self.span >= ENOUGH_SECONDS
-        least = _LEAST_DRIFT if seen else _UNSEEN_DRIFT
+        processes = max(self.processes, len(self.undisturbed.ticks) if self.undisturbed else 0)
+        seen = processes >= ENOUGH_PROCESSES and self.span >= ENOUGH_SECONDS
+        least = _MEDIAN_DRIFT if seen else _UNSEEN_DRIFT
         return math.sqrt(least**2 + variance * (1 + 2 * math.pi / self.processes))
 
 
 def statistic(old: Timings, new: Timings) -> str:
-    """What both sides can be judged by.
-
-    Two CPUs of one model, whose clocks differ by no more than they wander, are taken to have the
-    same clock: the difference is the weather of their two runs.
-    """
-    if not (old.bounded and new.bounded):
-        return MEDIANS
-    a, b = old.bounded, new.bounded
-    apart = abs(math.log(b.clocks[-1] / a.clocks[-1]))
-    alike = a.model == b.model and apart <= a.clock_swing + b.clock_swing
-    return SAME_CLOCK if alike else UNDISTURBED
+    """What both sides can be compared by."""
+    return UNDISTURBED if old.bounded and new.bounded else MEDIANS
 
 
 def unpaired(old: Timings, new: Timings) -> Interval:
-    """The ratio of two times that were taken apart: on two machines, or on two days."""
+    """The ratio of two times that were taken apart: on two computers, or on two days.
+
+    An undisturbed time can only be too long. So the two sides' errors pull the ratio opposite
+    ways and cannot add up, and the larger one counts.
+    """
     if not (old.bounded and new.bounded):
         return _around(new.median / old.median, math.hypot(old.uncertainty(), new.uncertainty()))
-    a, b = old.bounded, new.bounded
-    ratio, errors = b.bests[0] / a.bests[0], [max(a.error, b.error), _LEAST_ERROR]
-    if abs(a.python - b.python) > _SAME_PYTHON:  # it has no slices, and a neighbour can double it
-        ratio *= (1 + b.python) / (1 + a.python)
-        errors.append(min(side.python / (1 + side.python) for side in (a, b)))
-    # Several threads need all their cores quiet at once, which a whole run may never see on a
-    # busy host. How far the clock wanders is our measure of how busy that is.
-    swings = 2 if max(a.threads, b.threads) > 1 else 0
-    if statistic(old, new) != SAME_CLOCK:
-        ratio, swings = ratio * a.clocks[-1] / b.clocks[-1], swings + 1
-    error = math.hypot(*errors, swings * max(a.clock_swing, b.clock_swing))
-    return _around(ratio, error / (1 + error))
+    error = math.hypot(max(old.bounded.error, new.bounded.error), _UNDISTURBED_DRIFT)
+    return _around(new.best / old.best, error / (1 + error))
 
 
 def overall(ratios: list[Interval]) -> Interval:

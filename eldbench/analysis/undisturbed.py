@@ -1,8 +1,14 @@
-"""The time of a solve that nothing disturbs, from short slices. See docs/explanation/timing.md."""
+"""The time of a solve that nothing disturbs, from short slices, and how well it repeats.
+
+Disturbances only ever add time, so the estimate is the best that was seen. Each process is a
+replicate with a best of its own, and the error is how closely the next best ones follow.
+"""
 
 import math
 import statistics
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from eldbench.store.record import Environment, Run
 from eldbench.store.sample import SLICE, Sample
@@ -21,84 +27,65 @@ _SPARE_CORES = 0.3  # other work that takes more than this from our threads slow
 class Undisturbed:
     """A clock drifts with heat and load, so work is counted in ticks: seconds times its rate."""
 
-    bests: list[float]  # the best of each process, in ticks of the loop, the least first
-    clocks: list[float]  # every rate that was seen, the least first
-    model: str  # of the CPU
-    threads: int = 1
-    is_crowded: bool = False  # its threads never had their cores to themselves
-    python: float = 0.0  # the least time outside the compiled loop, over the time in it
+    ticks: list[float]  # of a solve, for each process
+    clocks: list[float]  # the top rate of each process
+    crowding: int = 1  # the number of its threads, if they never had their cores to themselves
 
     @staticmethod
     def of(samples: list[Sample], here: Environment, iterations: int = 1) -> "Undisturbed | None":
-        """For a solve of so many iterations. None if there are no slices."""
+        """Estimate a solve of so many iterations. None if there are no slices."""
         slices = [sample for sample in samples if sample.status == SLICE]
         if not slices:
             return None
-        clocks = sorted(sample.clock or 1.0 for sample in slices)
-        slices = [s for s in slices if (s.clock or 1.0) >= _DIP * clocks[len(clocks) // 2]]
-        slices.sort(key=_ticks)
-        iterations, bests = max(1, iterations), dict[int, float]()
+        usual, iterations = statistics.median_high(map(_clock, slices)), max(1, iterations)
+        by_process = defaultdict(list)
         for sample in slices:
-            bests.setdefault(sample.process, iterations * _ticks(sample))
-        setup, between = map(min, zip(*map(_outside_the_loop, slices), strict=True))
-        threads = max(sample.threads for sample in slices)
+            if _clock(sample) >= _DIP * usual:
+                by_process[sample.process].append(sample)
+
+        def bests(seconds: Callable[[Sample], float]) -> list[float]:
+            return sorted(min(seconds(s) * _clock(s) for s in own) for own in by_process.values())
+
+        loop = bests(lambda sample: iterations * sample.pace)
+        setup = bests(lambda sample: sample.setup_seconds or 0.0)
+        python = bests(lambda sample: iterations * sample.pace * (1 / (sample.loop_share or 1) - 1))
         return Undisturbed(
-            bests=[*bests.values()],
-            clocks=clocks,
-            model=f"{here.cpu} {here.compiled_for}",
-            threads=threads,
-            is_crowded=_is_crowded(samples, threads, here),
-            python=(setup + iterations * between) / min(bests.values()),
+            ticks=list(map(sum, zip(loop, setup, python, strict=True))),
+            clocks=[max(map(_clock, own)) for own in by_process.values()],
+            crowding=_crowding(samples, here),
         )
 
     @staticmethod
     def of_run(run: Run) -> "Undisturbed | None":
         return Undisturbed.of(run.timings, run.environment, run.iterations)
 
-    @staticmethod
-    def pooled(parts: list["Undisturbed"]) -> "Undisturbed":
-        return replace(
-            min(parts, key=lambda part: part.is_crowded),
-            bests=sorted(best for part in parts for best in part.bests),
-            python=min(part.python for part in parts),
-            clocks=sorted(clock for part in parts for clock in part.clocks),
-        )
-
     @property
     def seconds(self) -> float:
-        return self.bests[0] * (1 + self.python) / self.clocks[-1]
+        return min(self.ticks) / max(self.clocks)
 
     @property
     def error(self) -> float:
-        """How far from the best process another run's best may lie, as a share.
+        """How far from this estimate another run's may lie, as a share.
 
         If two runs of n processes are alike, one has all of the k best with a chance of
-        2 C(n, k) / C(2n, k), whatever the distribution. Infinite if n is too small to tell.
+        2 C(n, k) / C(2n, k), whatever the distribution. So the error reaches from the best to the
+        first k for which that is unlikely: the fourth or fifth. It is infinite below n = 4.
+        Crowded threads may have been as slow as a single one.
         """
-        n = len(self.bests)
+        ticks, clocks, n = sorted(self.ticks), sorted(self.clocks, reverse=True), len(self.ticks)
         for k in range(2, n + 1):
             if 2 * math.comb(n, k) <= (1 - CONFIDENCE) * math.comb(2 * n, k):
-                lead = self.bests[k - 1] / self.bests[0] * (self.threads if self.is_crowded else 1)
-                return lead - 1
+                work = self.crowding * ticks[k - 1] / ticks[0] - 1
+                return math.hypot(work, clocks[0] / clocks[k - 1] - 1)
         return math.inf
 
-    @property
-    def clock_swing(self) -> float:
-        """How far the clock wandered. A run may have missed its top rate by as much."""
-        return self.clocks[-1] / self.clocks[len(self.clocks) // 10] - 1
+
+def _clock(sample: Sample) -> float:
+    return sample.clock or 1.0
 
 
-def _ticks(sample: Sample) -> float:
-    return sample.pace * (sample.clock or 1.0)
-
-
-def _outside_the_loop(sample: Sample) -> tuple[float, float]:
-    """A burst's ticks before its loop, and those between the loop's batches, for an iteration."""
-    setup = (sample.setup_seconds or 0.0) * (sample.clock or 1.0)
-    return setup, _ticks(sample) * (1 / (sample.loop_share or 1.0) - 1)
-
-
-def _is_crowded(samples: list[Sample], threads: int, here: Environment) -> bool:
+def _crowding(samples: list[Sample], here: Environment) -> int:
     taken = [sample.other_cores for sample in samples if sample.other_cores is not None]
+    threads = max(sample.threads for sample in samples)
     spare = (here.cores or threads) - threads + _SPARE_CORES
-    return threads > 1 and bool(taken) and statistics.median(taken) > spare
+    return threads if taken and statistics.median(taken) > spare else 1

@@ -1,168 +1,160 @@
-"""Machines side by side, as tables."""
+"""Computers side by side, as tables. The first is the paper's, with a time for each."""
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 
-from eldbench.analysis.comparison import (
-    MIXED,
-    Case,
-    Comparison,
-    first,
-    per_iteration,
-    published_per_iteration,
-    ratios,
-    undisturbed_seconds,
-    verdict,
-)
-from eldbench.analysis.intervals import MEDIANS, SAME_CLOCK, UNDISTURBED, Interval, statistic
-from eldbench.analysis.measurements import Measurement
+from eldbench.analysis.comparison import ONE_THREAD, Case, Comparison, Setup, verdict
+from eldbench.analysis.frames import Row
+from eldbench.analysis.intervals import Interval
 from eldbench.analysis.noise import held_back, spread
 from eldbench.analysis.undisturbed import CONFIDENCE, MEANINGS
-from eldbench.output.tables import Table, significant
+from eldbench.output.tables import Table, number, significant
 from eldbench.store import published
 
-MAX_SHOWN = 30  # cases; the CSV has them all
+_MAX_SHOWN = 30  # cases; the CSV has them all
 _WIDE = 0.05
-_STATISTICS = {
-    UNDISTURBED: f"Ratios are of undisturbed times, with {CONFIDENCE:.0%} intervals that allow for "
-    "each clock's drift.",
-    SAME_CLOCK: f"= marks a ratio of undisturbed times at the same clock rate, with its "
-    f"{CONFIDENCE:.0%} interval: the CPUs are of one model, and their clocks differ by no more "
-    "than they drift.",
-    MEDIANS: "~ marks a ratio of medians, whose interval allows for each machine's drift. One side "
-    "has too few slices for an undisturbed time: task=table and task=machine take enough.",
-}
-_MARKS = {UNDISTURBED: "", SAME_CLOCK: " =", MEDIANS: " ~"}
-_ADVICE = (
-    "Some intervals are wider than 5%. To narrow them, close other programs and measure again "
-    "with resume=false and a larger table.seconds; runs of one machine are pooled. threads=1 is "
-    "steadier than several."
-)
 
 
-def tables(comparison: Comparison) -> list[Table]:
-    grids = _Grids(comparison)
-    found = [_legend(comparison), grids.seconds(), *grids.undisturbed(), grids.iteration_times()]
-    return found + ([grids.ratios(), _overall(comparison)] if comparison.overall() else [])
-
-
-def _legend(comparison: Comparison) -> Table:
-    header = ["column", "host", "CPU", "profile", "ISA", "threads", "timed by"]
-    rows = [[name, *map(str, setup)] for setup, name in comparison.columns.items()]
-    return Table("Columns", header, rows, text_columns=len(header))
-
-
-def _plus_minus(interval: Interval) -> str:
+def plus_minus(interval: Interval) -> str:
     return f"{interval.ratio:.2f} +- {interval.error:.2f}"
 
 
-def _overall(comparison: Comparison) -> Table:
+def verdicts(comparison: Comparison) -> list[str]:
     names = comparison.columns
-    rows = [
-        [names[setup], verdict(interval), names[base], _plus_minus(interval), str(cases)]
-        for setup, base, cases, interval in comparison.overall()
+    return [
+        f"On {cores}, {names[setup]} takes {plus_minus(interval)} times as long as "
+        f"{names[base]}: {verdict(interval)}."
+        for setup, base, cores, _, interval in comparison.overall()
     ]
-    note = (
-        "The geometric mean over the shared cases. Drift moves all of a machine's cases together, "
-        "so the interval is no narrower than theirs."
+
+
+def data_rows(comparison: Comparison) -> list[Row]:
+    """The numbers of `by_computer` at full precision, with every case."""
+    rows = []
+    for case in comparison.cases:
+        row = {"case": case.label, "case_id": case.first["case_id"], "cores": case.cores}
+        row |= {key: case.first[key] for key in ("cost", "iterations", "calls")}
+        for setup, name in comparison.columns.items():
+            ratio = case.ratios.get(setup)
+            row[f"seconds, {name}"] = _seconds(case, setup)[0]
+            row[f"ratio, {name}"] = ratio.ratio if ratio else 1.0 if setup == case.base else None
+            row[f"error, {name}"] = ratio and ratio.error
+        rows.append(row | {"same_bits": case.same_bits()})
+    return rows
+
+
+def by_computer(comparison: Comparison) -> Table:
+    symbols = {setup: f"t{k}" for k, setup in enumerate(comparison.columns, 1)}
+    first, *others = symbols
+
+    def ratio(case: Case, setup: Setup) -> str:
+        if not (found := case.ratios.get(setup)):
+            return "-"
+        against = "" if case.base == first else f" (to {symbols[case.base]})"
+        return f"{plus_minus(found)} {verdict(found)}{_seconds(case, setup)[1]}{against}"
+
+    def cells(case: Case) -> list[str]:
+        times = (_seconds(case, setup) for setup in symbols)
+        return [
+            number(case.first["cost"], ".2f"),
+            *(number(case.first[key] or None, "d") for key in ("iterations", "calls")),
+            *(significant(seconds) + mark for seconds, mark in times),
+            *(ratio(case, setup) for setup in others),
+            "NO" if not case.same_bits() else "yes" if case.ratios else "-",
+        ]
+
+    header = ["cost", "iterations", "calls", *(f"{t} seconds" for t in symbols.values())]
+    header += [*(f"{symbols[setup]}/t1" for setup in others), "same bits"]
+    legend = [_about(comparison, setup, symbol) for setup, symbol in symbols.items()]
+    notes = [*verdicts(comparison), *legend, *_explanations(comparison)]
+    return _table("The paper's table, by computer", comparison, header, cells, notes)
+
+
+def details(comparison: Comparison) -> list[Table]:
+    """The medians of whole solves, and their iterations beside the paper's."""
+    columns, names = comparison.columns, [*comparison.columns.values()]
+
+    def median(case: Case, setup: Setup) -> str:
+        times, is_noisy = case.times[setup], any(run["noise"] for run in case.runs[setup])
+        width = "" if (share := spread(times.samples)) is None else f" ({share:.0%})"
+        return significant(times.median) + width + "!" * is_noisy
+
+    def medians(case: Case) -> list[str]:
+        return [median(case, setup) if setup in case.times else "-" for setup in columns]
+
+    def paces(case: Case) -> list[str]:
+        found = [*map(case.pace, columns), *map(case.papers_pace, published.CPUS)]
+        return [significant(seconds and 1e6 * seconds) for seconds in found]
+
+    notes = [MEANINGS, "Brackets hold the interquartile spread, and ! marks a noisy computer."]
+    for setup, name in columns.items():
+        times = [case.times[setup] for case in comparison.cases if setup in case.times]
+        if remark := held_back([(each.median, each.best) for each in times if each.undisturbed]):
+            notes.append(f"On {name}, {remark}.")
+    papers = [f"paper {cpu}" for cpu in published.CPUS.values()]
+    caveat = [f"The paper's columns are as published, for Octave. {published.STAND_IN}"]
+    return [
+        _table("Seconds of whole solves", comparison, names, medians, notes),
+        _table("Microseconds per iteration", comparison, names + papers, paces, caveat),
+    ]
+
+
+def _seconds(case: Case, setup: Setup) -> tuple[float | None, str]:
+    """The time that the row's ratios are made of, and the mark of a median."""
+    if (times := case.times.get(setup)) is None:
+        return None, ""
+    partners = case.ratios if setup == case.base else [case.base]
+    if times.bounded and any(case.times[each].bounded for each in partners or [setup]):
+        return times.best, ""
+    return times.median, " ~"
+
+
+def _about(comparison: Comparison, setup: Setup, symbol: str) -> str:
+    runs = [run for case in comparison.cases for run in case.runs.get(setup, [])]
+    commits = dict.fromkeys(
+        run["environment.commit"][:7] for run in runs if run["environment.commit"]
     )
-    header = ["machine", "verdict", "against", "time ratio", "cases"]
-    return Table("Overall", header, rows, [note], text_columns=3)
+    code = f", at commit {' and '.join(commits)}" if commits else ""
+    hardware = setup.computer.description.removeprefix(setup.computer.name)
+    return f"{symbol} is {comparison.columns[setup]}{hardware}{code}."
 
 
-class _Grids:
-    def __init__(self, comparison: Comparison) -> None:
-        self._columns, self._cases = comparison.columns, comparison.cases
-        self._label_counts = Counter(first(case).label for case in self._cases)
-
-    def seconds(self) -> Table:
-        def cell(found: Measurement, case: Case) -> str:
-            width = spread(found.timings.samples)
-            text = significant(found.timings.median) + ("" if width is None else f" ({width:.0%})")
-            return text + ("!" if found.noisy else "")
-
-        notes = [
-            "Medians of verified runs, with the interquartile spread. ! marks a noisy machine."
-        ]
-        if max(self._label_counts.values()) > 1:
-            notes.append(
-                "Cases with a # share a name but not their data or settings, and are kept apart."
-            )
-        if len(self._cases) > MAX_SHOWN:
-            notes.append(f"{MAX_SHOWN} of {len(self._cases)} cases are shown; compare.csv has all.")
-        return self._grid("Seconds", self._cases, cell, {"same bits": _bits}, notes)
-
-    def undisturbed(self) -> list[Table]:
-        cases = [case for case in self._cases if any(map(undisturbed_seconds, case.values()))]
-        notes = [MEANINGS]
-        for setup, name in self._columns.items():
-            found = [case[setup] for case in cases if setup in case]
-            if remark := held_back([(f.timings.median, undisturbed_seconds(f)) for f in found]):
-                notes.append(f"On {name}, {remark}.")
-
-        def cell(found: Measurement, case: Case) -> str:
-            return significant(undisturbed_seconds(found))
-
-        return [self._grid("Undisturbed seconds", cases, cell, {}, notes)] if cases else []
-
-    def iteration_times(self) -> Table:
-        def micro(seconds: float | None) -> str:
-            return significant(seconds and 1e6 * seconds)
-
-        def paper_column(key: str) -> Callable[[Case], str]:
-            return lambda case: micro(published_per_iteration(case, key))
-
-        return self._grid(
-            "Microseconds per iteration",
-            self._cases,
-            lambda found, _: micro(per_iteration(found)),
-            {f"paper {cpu}": paper_column(key) for key, cpu in published.CPUS.items()},
-            [f"The paper's columns are as published, for Octave. {published.STAND_IN}"],
-        )
-
-    def ratios(self) -> Table:
-        def cell(found: Measurement, case: Case) -> str:
-            if (interval := ratios(case).get(found.setup)) is None:
-                return "1"
-            judged_by = statistic(first(case).timings, found.timings)
-            notes[_STATISTICS[judged_by]] = None
-            if judged_by != MEDIANS and interval.error > _WIDE * interval.ratio:
-                advice[:] = [_ADVICE]
-            return f"{_plus_minus(interval)} {verdict(interval)}{_MARKS[judged_by]}"
-
-        notes: dict[str, None] = {"A verdict needs the interval to exclude 1.": None}
-        advice: list[str] = []
-        shared = [case for case in self._cases if len(case) > 1]
-        grid = self._grid("Time as a ratio to the row's first column", shared, cell, {}, [])
-        return replace(grid, notes=[*notes, *advice])
-
-    def _grid(
-        self,
-        title: str,
-        cases: list[Case],
-        cell: Callable[[Measurement, Case], str],
-        extra: dict[str, Callable[[Case], str]],
-        notes: list[str],
-    ) -> Table:
-        rows = [
-            [
-                self._label(first(case)),
-                *(cell(case[setup], case) if setup in case else "-" for setup in self._columns),
-                *(make(case) for make in extra.values()),
-            ]
-            for case in cases[:MAX_SHOWN]
-        ]
-        return Table(title, ["case", *self._columns.values(), *extra], rows, notes)
-
-    def _label(self, found: Measurement) -> str:
-        shared = self._label_counts[found.label] > 1
-        return found.label + (f" #{found.case_id[:6]}" if shared else "")
+def _explanations(comparison: Comparison) -> list[str]:
+    cases = comparison.cases
+    marks = {_seconds(case, setup)[1] for case in cases for setup in case.times}
+    alone = [c for c in cases if c.cores == ONE_THREAD]
+    ratios = [r for c in alone for s, r in c.ratios.items() if not _seconds(c, s)[1]]
+    notes = {
+        f"Times are undisturbed seconds. A verdict needs the {CONFIDENCE:.0%} interval to "
+        "exclude 1.": "" in marks,
+        "~ marks a median, with a wide interval: one side has too few slices for an undisturbed "
+        "time. task=table and task=machine take enough.": " ~" in marks,
+        "The solvers' code differs between columns, so a ratio is not the hardware's alone.": any(
+            len({own[-1]["code_id"] for own in case.runs.values()}) > 1 for case in cases
+        ),
+        f"Some intervals are wider than {_WIDE:.0%}. To narrow them, close other programs, and "
+        "measure again with a larger table.seconds.": any(
+            r.error > _WIDE * r.ratio for r in ratios
+        ),
+        published.STAND_IN: any(case.paper for case in cases),
+    }
+    return [note for note, applies in notes.items() if applies]
 
 
-def _bits(case: Case) -> str:
-    answers = {found.answer for found in case.values()}
-    agreed = "yes" if len(case) > 1 else "-"
-    text = "NO" if len(answers) > 1 or MIXED in answers else agreed
-    same_code = len({found.source_id for found in case.values()}) == 1
-    return text + ("" if same_code else " (code differs)")
+def _table(
+    title: str,
+    comparison: Comparison,
+    header: list[str],
+    cells: Callable[[Case], list[str]],
+    notes: list[str],
+) -> Table:
+    cases, rows = comparison.cases, []
+    namesakes = Counter(label for label, _ in {(c.label, c.first["case_id"]) for c in cases})
+    for case in cases[:_MAX_SHOWN]:
+        suffix = f" #{case.first['case_id'][:6]}" * (namesakes[case.label] > 1)
+        rows.append([case.label + suffix, "1" if case.cores == ONE_THREAD else "all", *cells(case)])
+    if max(namesakes.values()) > 1:
+        notes = [*notes, "Cases with a # share a name but not their data or settings."]
+    if len(cases) > _MAX_SHOWN:
+        notes = [*notes, f"{_MAX_SHOWN} of {len(cases)} rows are shown; compare.csv has all."]
+    return Table(title, ["case", "cores", *header], rows, notes)

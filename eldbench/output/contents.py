@@ -7,14 +7,12 @@ from pathlib import Path
 import pandas as pd
 
 from eldbench.analysis.benchmarks import benchmark_rows, newest
-from eldbench.analysis.frames import frame_of
+from eldbench.analysis.frames import TABLE_TASKS, frame_of
 from eldbench.store.history import Row, all_history
 from eldbench.store.machine_file import MachineFile, all_machines, with_rows
 from eldbench.store.old_benchmarks import old_benchmarks
 from eldbench.store.reading import all_records
 from eldbench.store.record import Record, Run
-
-_TASKS_WITH_THE_TABLE = ("table", "report", "machine")
 
 
 @dataclass(frozen=True)
@@ -67,5 +65,5 @@ def _last_table(records: list[Record]) -> list[Record]:
         return run.config["solver"], run.start, run.code_id, here.host, here.computer
 
     runs = [r for r in records if isinstance(r, Run) and r.ran_to_its_end]
-    rows = [run for run in runs if run.config.get("task") in _TASKS_WITH_THE_TABLE]
+    rows = [run for run in runs if run.config.get("task") in TABLE_TASKS]
     return [*{(r.problem, r.eps_x): r for r in rows if set_up(r) == set_up(rows[-1])}.values()]

@@ -9,20 +9,18 @@ import pandas as pd
 from eld.model import Array
 from eldbench.analysis import claims
 from eldbench.analysis.benchmarks import SOLVED
-from eldbench.analysis.comparison import Comparison, verdict
+from eldbench.analysis.comparison import Comparison
 from eldbench.analysis.convergence import ACCURACIES
 from eldbench.analysis.frames import Row
-from eldbench.analysis.measurements import from_history, from_runs
 from eldbench.analysis.standings import all_standings
 from eldbench.output import (
     benchmark_figures,
     benchmark_tables,
     comparison_tables,
     machine_figures,
+    machine_tables,
     page,
     paper_table,
-    roofline_figures,
-    roofline_tables,
     run_figures,
     summary,
 )
@@ -38,6 +36,7 @@ from eldbench.store.run_folder import stored_table
 _MAX_OWN_RUNS = 3
 _MAX_CURVES = 16  # problems of a set
 _MAX_FINDINGS = 5  # of one kind
+_COMPUTERS = "Computers side by side"
 
 Parts = list[object]  # each has a macro in templates/parts.html
 _Traces = dict[str, list[tuple[Run, float, Array]]]  # each start's run, optimum and trace
@@ -55,28 +54,31 @@ def render(contents: Contents) -> str:
     outputs = paper_table.outputs(starts) if contents.table else {}
     checked = checked_claims(contents)
     usual = frame[frame["finished"] & (frame["config.start"] == 0) & frame["contest.heat"].isna()]
-    comparison = Comparison([*from_runs(contents.runs(usual)), *from_history(contents.history)])
+    comparison = Comparison(usual, contents.history)
     findings = (
         [f"{chosen.problem}, solved by {chosen.solver}: {summary.one_line(chosen)}"]
         if chosen
         else []
     )
-    findings += _findings_of_the_table(rows, checked) + _findings_of_machines(comparison)
+    findings += comparison_tables.verdicts(comparison)[:_MAX_FINDINGS]
+    findings += _findings_of_the_table(rows, checked)
+    computers = machine_sections(comparison, machines)
     absent = {
         "task=report starts=20 adds the spread of the counts.": outputs.keys() == {"table"},
-        "task=machine adds what limits this computer's iteration.": not machines,
+        "task=machine adds where this computer's time goes.": not machines,
         "task=peers adds other solvers.": benchmarks.empty,
     }
     sections: dict[str, Parts] = {
         "The chosen run": run_section(chosen) if chosen else [],
+        # One computer alone has nothing to add to the table that follows.
+        **({_COMPUTERS: computers.pop(_COMPUTERS)} if comparison.overall() else {}),
         "The table": [outputs["table"][1]] if outputs else [],
         "The spread of the counts": [outputs["spread"][1]] if "spread" in outputs else [],
         "The paper's claims": _claims(checked),
         "Convergence": _convergence(_tightest_traces(contents)),
         "Runs": [] if chosen else _latest_runs(contents, rows),
         "Time per iteration": _iteration_times(contents, rows[rows["finished"]]),
-        "Machines": _machines(comparison),
-        "The machines' limits": _limits(machines),
+        **computers,
         "Peers": _peers(benchmarks),
     }
     shown = [chosen] if chosen else contents.table or contents.records[-1:]
@@ -103,15 +105,6 @@ def _findings_of_the_table(rows: pd.DataFrame, checked: list[claims.Claim]) -> l
     if tally := Counter(claim.verdict for claim in checked):
         lines.append(f"The paper's claims: {', '.join(f'{v} ({n})' for v, n in tally.items())}.")
     return lines
-
-
-def _findings_of_machines(comparison: Comparison) -> list[str]:
-    names = comparison.columns
-    return [
-        f"{names[setup]} takes {found.ratio:.2f} +- {found.error:.2f} times as long as "
-        f"{names[base]}: {verdict(found)}."
-        for setup, base, _, found in comparison.overall()[:_MAX_FINDINGS]
-    ]
 
 
 def _findings_of_benchmarks(rows: pd.DataFrame) -> list[str]:
@@ -204,23 +197,21 @@ def _iteration_times(contents: Contents, rows: pd.DataFrame) -> Parts:
     return [Picture(svg, "Time per iteration against n. The paper's times are for its own data.")]
 
 
-def _machines(comparison: Comparison) -> Parts:
-    parts: Parts = [*comparison_tables.tables(comparison)] if comparison.cases else []
-    if comparison.overall():
-        caption = "Each machine's time as a ratio to another's, with its interval."
-        parts.insert(0, Picture(machine_figures.ratio_chart(comparison), caption))
-    return parts
-
-
-def _limits(machines: list[MachineFile]) -> Parts:
-    if not machines:
-        return []
-    parts: Parts = [Note(line, is_caveat=True) for line in roofline_tables.warnings(machines)]
-    parts += roofline_tables.tables(machines)
-    for name, svg in roofline_figures.limit_charts(machines).items():
-        caption = f"{name}: an iteration against its limits. The higher limit binds."
-        parts.append(Picture(svg, caption))
-    return parts
+def machine_sections(comparison: Comparison, machines: list[MachineFile]) -> dict[str, Parts]:
+    """The computers' times, their parts and their limits, by heading. Some may be empty."""
+    times: Parts = [Note(line, is_caveat=True) for line in machine_tables.warnings(machines)]
+    parts: Parts = [*machine_tables.tables(machines)]
+    if comparison.cases:
+        times.append(comparison_tables.by_computer(comparison))
+        if comparison.overall():
+            caption = "Each computer's time as a ratio to another's, with its interval."
+            times.append(Picture(machine_figures.ratio_chart(comparison), caption))
+        times += comparison_tables.details(comparison)
+    if svg := machine_figures.parts_chart(machines):
+        parts.insert(0, Picture(svg, "The measured parts of an iteration."))
+    for name, svg in machine_figures.rooflines(machines).items():
+        parts.append(Picture(svg, f"{name}: an iteration against its limits."))
+    return {_COMPUTERS: times, "Where the time goes": parts}
 
 
 def _peers(rows: pd.DataFrame) -> Parts:

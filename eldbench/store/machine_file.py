@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from eldbench.store.files import to_json, write_text
+from eldbench.store.computer import Computer
+from eldbench.store.files import to_json, unique_name, write_text
 from eldbench.store.reading import (
     RECORD_FILE,
     DamagedRecord,
@@ -18,10 +19,11 @@ from eldbench.store.reading import (
 )
 from eldbench.store.record import SCHEMA, Environment, Record, Run, now
 from eldbench.store.sample import Sample, are_times, as_dict
+from ralg.kernels.clock import PARTS
 
-ITERATION, ARITHMETIC, READING = "iteration", "arithmetic", "reading"  # the probes
+ITERATION, BY_PART, ARITHMETIC, READING = "iteration", "parts", "arithmetic", "reading"  # probes
 
-_FOLDER = "machines"
+FOLDER = "machines"
 _OTHER_FILES = (RECORD_FILE, "machine.json")  # these mark a run's folder, and asv's
 _KIND = "eldbench machine file"
 _LARGEST_BYTES = 4 * 2**20
@@ -63,13 +65,23 @@ class MachineFile:
     def wrong_bits(self) -> list[str]:
         return [name for name, bits in self.bits.items() if bits.found != bits.pinned]
 
+    @property
+    def owner(self) -> tuple[str, Computer, str]:
+        """What was measured: the host, its identity and the profile."""
+        return self.environment.host, self.environment.computer, self.profile
+
     def to_dict(self) -> dict[str, Any]:
         return as_dict(self)
 
 
-def path_for(results_dir: Path, name: str) -> Path:
-    is_taken = f"{name.lower()}.json" in _OTHER_FILES
-    return results_dir / _FOLDER / f"{name}{'_' * is_taken}.json"
+def store(results_dir: Path, machine: MachineFile) -> Path:
+    """Write it under its name. It replaces this computer's last file, and nobody else's."""
+    for ending in ("", f"-{machine.environment.computer.key}", f"-{unique_name()}"):
+        path = results_dir / FOLDER / f"{machine.name}{ending}.json"
+        if path.name.lower() not in _OTHER_FILES and _is_free_for(machine, path):
+            break
+    write(path, machine)
+    return path
 
 
 def write(path: Path, machine: MachineFile) -> None:
@@ -102,11 +114,18 @@ def with_rows(records: list[Record], machines: list[MachineFile]) -> list[Record
     return sorted(once.values(), key=lambda record: record.created)
 
 
+def _is_free_for(machine: MachineFile, path: Path) -> bool:
+    try:
+        return not path.exists() or read(path).owner == machine.owner
+    except DamagedRecord:  # it may be from a newer release
+        return False
+
+
 def _is_machine_file(path: str) -> bool:
     folder, name = os.path.split(path)
     if not name.lower().endswith(".json") or name.startswith(".") or name == RECORD_FILE:
         return False
-    if os.path.basename(folder) == _FOLDER and name not in _OTHER_FILES:
+    if os.path.basename(folder) == FOLDER and name not in _OTHER_FILES:
         return True  # so that an empty or garbled one is reported
     try:
         with open(path, "rb") as file:
@@ -118,6 +137,8 @@ def _is_machine_file(path: str) -> bool:
 def _is_measured(point: Point) -> bool:
     series = (point.iteration_seconds, point.flops_per_second, point.bytes_per_second)
     sound = all(map(_are_positive, series)) and all(map(are_times, point.timings.values()))
+    parts = [sample.parts for sample in point.timings.get(BY_PART, []) if sample.parts]
+    sound = sound and all(len(each) == len(PARTS) and _are_positive([sum(each)]) for each in parts)
     return sound and _are_positive([point.n, point.threads])
 
 

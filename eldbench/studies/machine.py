@@ -1,4 +1,4 @@
-"""The plan for a computer: its bits, the table's rows, and an iteration against its roofline."""
+"""The plan for a computer: its bits, the table's rows, and where an iteration's time goes."""
 
 import contextlib
 import statistics
@@ -13,7 +13,15 @@ from eldbench.config.schema import Config
 from eldbench.host import fingerprints, provenance
 from eldbench.measure.runner import Runner
 from eldbench.problems.dispatch import Dispatch
-from eldbench.store.machine_file import ARITHMETIC, ITERATION, READING, Bits, MachineFile, Point
+from eldbench.store.machine_file import (
+    ARITHMETIC,
+    BY_PART,
+    ITERATION,
+    READING,
+    Bits,
+    MachineFile,
+    Point,
+)
 from eldbench.store.record import Record, Run
 from eldbench.store.sample import Sample
 from eldbench.studies import experiments
@@ -24,14 +32,10 @@ from ralg.threads import threads_that_pay
 
 SIZES = (120, 240, 480, 960, 1920, 3840)  # B from 0.1 to 118 MB: through every cache and beyond
 _PERIODS = 24
-_BUDGET = 190.0  # seconds
+_BUDGET = 150.0  # seconds
+_SOLVES = 3  # of each row; the slices decide a verdict, and get the rest of the time
 _LARGE = 1000  # a probe beyond this n takes long, and waits for memory rather than a quiet moment
-_VISITS, _VISITS_IF_LARGE = 9, 2  # in each round
-
-
-def machine_name(config: Config) -> str:
-    profile = [] if config.machine.name == "local" else [config.machine.name]
-    return provenance.safe_name("-".join([provenance.host_name(), *profile]))
+_VISITS, _VISITS_IF_LARGE = 3, 1  # in each round
 
 
 def thread_counts(n: int, allowed: int) -> list[int]:
@@ -41,30 +45,36 @@ def thread_counts(n: int, allowed: int) -> list[int]:
 
 
 def measure_machine(study: Study, config: Config) -> tuple[MachineFile, list[Record]]:
-    """Raises SolverFailed if a probe's process dies."""
+    """Time every row on one thread, and then on all cores if they pay.
+
+    Raises SolverFailed if a probe's process dies.
+    """
     threads = config.machine.allowed_threads(config.threads)
-    rows = list(map(single_case, row_configs(config)))
+    cases = list(map(single_case, row_configs(config)))
+    rows = [replace(case, config=replace(case.config, threads=1)) for case in cases]
+    rows += [case for case in cases if threads_that_pay(case.problem.n, threads) > 1]
     with contextlib.closing(Runner(config)) as runner:
         environment = provenance.environment(runner.ask("loaded"))
         bits = {
             name: Bits(found=runner.ask("fingerprint", name, threads), pinned=pinned)
             for name, pinned in fingerprints.pinned().items()
         }
-    roofline, began = _Roofline(threads), time.perf_counter()
-    records = experiments.table(study, rows, Interleaved(config, roofline.visit, _BUDGET))
+    probes, began = _Probes(threads), time.perf_counter()
+    records = experiments.table(study, rows, Interleaved(config, probes.visit, _BUDGET, _SOLVES))
+    profile = [] if config.machine.name == "local" else [config.machine.name]
     machine = MachineFile(
-        name=machine_name(config),
+        name=provenance.safe_name("-".join([environment.host, *profile])),
         profile=config.machine.name,
         environment=environment,
         bits=bits,
         sampled_over=time.perf_counter() - began,
-        points=roofline.points(),
+        points=probes.points(),
         rows=[_to_send(record) for record in records if isinstance(record, Run)],
     )
     return machine, records
 
 
-class _Roofline:
+class _Probes:
     def __init__(self, threads: int) -> None:
         self._fleets = {n: Dispatch(scaled_fleet(n // _PERIODS)) for n in SIZES}
         self._samples: dict[tuple[int, int], dict[str, list[Sample]]] = {
@@ -72,14 +82,16 @@ class _Roofline:
         }
 
     def visit(self, runner: Runner, share: float, number: int) -> None:
-        """Each iteration is timed beside its limits, so that all three meet the same spell."""
+        """Time an iteration beside its parts and its limits, so that all meet the same spell."""
         for (n, threads), series in self._samples.items():
             visits = sum(sample.round == number for sample in series[ITERATION])
             if visits > share * (_VISITS_IF_LARGE if n > _LARGE else _VISITS):
                 continue
+            work = Ralgb5(), self._fleets[n], Controls(threads=threads)
             found = {
                 ARITHMETIC: runner.ask("probe", ARITHMETIC, threads),
-                ITERATION: runner.burst(Ralgb5(), self._fleets[n], Controls(threads=threads)),
+                ITERATION: runner.burst(*work),
+                BY_PART: runner.ask("burst", *work, True),
                 READING: runner.ask("probe", READING, n, threads),
             }
             for name, sample in found.items():

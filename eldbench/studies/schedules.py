@@ -24,7 +24,7 @@ from eldbench.studies.reuse import KEY_DIGITS, reuse_key
 from eldbench.studies.sampler import Sampler
 
 _SLICES = 4  # after each solve of a single case, if there are repeats
-_PASSES = 36  # of slices over the table's rows, in each round
+_PASSES = 18  # of slices over the table's rows, in each round
 _TABLE_SECONDS = 100.0
 _BENCHMARK_ROUNDS = 3
 
@@ -77,17 +77,22 @@ class Interleaved(Schedule):
 
     A round is one fresh process. The first rounds solve every row once, with slices of all the rows
     after each solve. Further rounds take slices alone, until the undisturbed times are sure enough.
-    With a `probe` between the slices, the whole budget is used.
+    With a `probe` between the slices, the whole budget is used. `seconds` and `solves` hold unless
+    the config sets table.seconds or repeats.
     """
 
     label = "The table"
 
     def __init__(
-        self, config: Config, probe: Probe | None = None, usual_seconds: float = _TABLE_SECONDS
+        self,
+        config: Config,
+        probe: Probe | None = None,
+        seconds: float = _TABLE_SECONDS,
+        solves: int = ENOUGH_PROCESSES,
     ) -> None:
-        self.rounds = config.repeats or ENOUGH_PROCESSES
+        self.rounds = config.repeats or solves
         self._config, self._probe = config, probe
-        self._budget = 0.0 if config.repeats else config.table.seconds or usual_seconds
+        self._budget = 0.0 if config.repeats else config.table.seconds or seconds
 
     def identity(self, cases: list[Case]) -> Any:
         further = [self._config.table.error, self._config.table.seconds] if self._budget else None
@@ -107,7 +112,7 @@ class Interleaved(Schedule):
             for sampler in samplers:
                 sampler.runner.close()
 
-        return Plan(steps, self.rounds, self._budget, close_workers)
+        return Plan(steps, self._config.repeats or ENOUGH_PROCESSES, self._budget, close_workers)
 
     def _steps(self, samplers: list[Sampler], solving: list[Sampler]) -> list[Step]:
         """The solves, spread evenly among the passes of slices."""
@@ -137,13 +142,13 @@ class Interleaved(Schedule):
 
 def _slice_all(samplers: list[Sampler], number: int) -> None:
     """The rows of one problem start with the same iterations, so one burst serves them all."""
-    shared: dict[str, Sample] = {}
+    shared: dict[tuple[str, int | None], Sample] = {}
     for sampler in samplers:
-        data = sampler.case.problem.sha256
-        if data in shared:
-            sampler.add_slice(shared[data])
+        work = sampler.case.problem.sha256, sampler.controls.threads
+        if work in shared:
+            sampler.add_slice(shared[work])
         elif (sample := sampler.slice(number)) and sample.loop_share:
-            shared[data] = sample
+            shared[work] = sample
 
 
 class SideBySide(Schedule):

@@ -1,11 +1,18 @@
 """Intervals and verdicts for machines that were timed apart."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from support import ROOT
 
 from eldbench.analysis.comparison import Comparison, verdict
+from eldbench.analysis.frames import frame_of
 from eldbench.analysis.intervals import Interval, Timings, overall, unpaired
-from eldbench.analysis.measurements import Measurement, Setup
+from eldbench.output.comparison_tables import by_computer, data_rows
+from eldbench.store.reading import read_record
+
+(STORED,) = map(read_record, ROOT.glob("tests/stored/schema-4/runs/*/record.json"))
 
 
 def drifting_run(generator, speed=1.0, rounds=7):
@@ -50,19 +57,34 @@ def test_samples_from_one_process_get_a_cautious_interval():
     assert verdict(unpaired(old, Timings([3.0]))) == "slower"
 
 
-def measured(case, seconds, host, **changes):
-    setup = Setup(host, "cpu", "local", "avx2", 2, "runs")._replace(**changes)
-    timings = Timings([seconds] * 7, 7, 60)
-    return Measurement(setup, case, case, 0, None, "code", "bits", 10, timings, False)
+def measured(case, seconds, host, design="znver3", task="table", threads=1, **changes):
+    return replace(
+        STORED,
+        **{"problem": case, "case_id": case, "threads": threads, "threads_allowed": 2} | changes,
+        environment=replace(STORED.environment, host=host, compiled_for=design),
+        config=STORED.config | {"task": task},
+        samples=[seconds] * 7,
+        timings=[],
+        processes=7,
+        sampled_over=60.0,
+    )
+
+
+def compared(*runs):
+    return Comparison(frame_of(runs))
 
 
 def test_a_machine_gets_one_overall_ratio_no_surer_than_its_cases():
     found = [measured("x", 1, "a"), measured("y", 1, "a"), measured("z", 1, "a")]
-    rows = Comparison([*found, measured("x", 2, "b"), measured("y", 8, "b")]).rows()
-    x, y = (row for row in rows if row["column"] == "b")
+    rows = compared(*found, measured("x", 2, "b"), measured("y", 8, "b")).rows()
+    x, y = (row for row in rows if row["host"] == "b")
     assert (x["ratio"], y["ratio"], x["overall_ratio"]) == (2, 8, pytest.approx(4))
     assert x["overall_error"] / 4 == pytest.approx(x["ratio_error"] / 2)
-    assert (x["verdict"], x["overall_verdict"], x["ratio_to"]) == ("slower", "slower", "a")
+    assert (x["verdict"], x["overall_verdict"], x["ratio_to"]) == (
+        "slower",
+        "slower",
+        "AMD EPYC (Zen 3) on a",
+    )
 
 
 @pytest.mark.parametrize("doubtful", [Interval(2, 0.95, 3.05), Interval(0.5, 0.2375, 1.05)])
@@ -72,8 +94,48 @@ def test_cases_that_cannot_tell_make_no_overall_verdict(doubtful):
     assert found.low < 1 < found.high
 
 
-def test_columns_are_named_by_machine_and_by_whatever_else_differs():
-    setups = [{}, {"threads": 1}, {"profile": "athlon_x2"}, {"timed_by": "asv"}]
-    found = [measured("x", 1, "a", **changes) for changes in setups] + [measured("x", 1, "b")]
-    names = set(Comparison(found).columns.values())
-    assert names == {"a 2-thread", "a 1-thread", "a athlon_x2", "a asv", "b"}
+def test_columns_are_named_by_cpu_and_by_whatever_else_differs():
+    setups = [{}, {"threads_allowed": 1}, {"machine": "fx"}, {"concurrent": True}]
+    runs = [measured("x", 1, "a", **changes) for changes in setups]
+    names = compared(*runs, measured("x", 1, "b", "znver4")).columns.values()
+    assert [name.removeprefix("AMD EPYC ") for name in names] == [
+        "(Zen 3) 2-thread",
+        "(Zen 4)",
+        "(Zen 3) 1-thread",
+        "(Zen 3) fx",
+        "(Zen 3) concurrent runs",
+    ]
+
+
+def test_two_cpus_under_one_host_name_are_not_pooled():
+    (row,) = data_rows(compared(measured("x", 3, "a", "znver4"), measured("x", 2, "a", "znver5")))
+    assert (row["seconds, AMD EPYC (Zen 4)"], row["seconds, AMD EPYC (Zen 5)"]) == (3, 2)
+
+
+def test_a_plain_solve_is_not_pooled_into_a_tables_row_but_another_table_is():
+    runs = measured("x", 1, "a"), measured("x", 2, "a"), measured("x", 18, "a", task="solve")
+    (row,) = compared(*runs).rows()
+    assert (row["seconds"], row["repeats"]) == (1.5, 14)
+
+
+def test_the_verdict_is_core_against_core_and_all_cores_are_a_second_figure():
+    def machine(host, alone, together, threads):
+        return (
+            measured("x", alone, host, task="machine", threads_allowed=1),
+            measured("x", together, host, task="machine", threads=threads, threads_allowed=threads),
+        )
+
+    comparison = compared(*machine("many", 4, 0.5, 16), *machine("few", 2, 1, 2))
+    found = [(each.cores, each.interval.ratio) for each in comparison.overall()]
+    assert found == [("one thread", pytest.approx(0.5)), ("all cores", pytest.approx(2))]
+    alone, together = by_computer(comparison).rows
+    assert (alone[1], alone[5:7], together[1], together[5:7]) == (
+        *("1", ["4 ~", "2 ~"]),
+        *("all", ["0.5 ~", "1 ~"]),
+    )
+
+
+def test_a_ratio_says_so_if_it_is_not_to_the_first_column():
+    runs = measured("x", 1, "a"), measured("y", 1, "b"), measured("y", 3, "c", x_sha256="0")
+    *_, ratio, bits = by_computer(compared(*runs)).rows[0]
+    assert (ratio[:4], ratio[-7:], bits) == ("3.00", "(to t2)", "NO")

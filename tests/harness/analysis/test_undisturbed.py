@@ -15,7 +15,7 @@ from eldbench.store.sample import Sample
 HERE = Environment(host="h", cpu="A CPU", cores=2, isa="avx2", commit=None, source_id="0")
 
 
-def run(noise, cycles=1.0, top=1.0, swing=0.05, cpu="A CPU", processes=14, threads=1, extra=()):
+def run(noise, cycles=1.0, top=1.0, swing=0.05, processes=14, threads=1, extra=()):
     """A neighbour slows four slices of five by 15 to 40%, and the clock wanders below `top`."""
     samples = list(extra)
     for process in range(processes):
@@ -27,7 +27,7 @@ def run(noise, cycles=1.0, top=1.0, swing=0.05, cpu="A CPU", processes=14, threa
             samples.append(
                 Sample(process=process, seconds=seconds, iterations=8, clock=clock, threads=threads)
             )
-    found = Undisturbed.of(samples, replace(HERE, cpu=cpu))
+    found = Undisturbed.of(samples, HERE)
     return Timings([noise.uniform(1.2, 1.5) * cycles] * 5, 5, 100.0, found)
 
 
@@ -41,34 +41,31 @@ def test_a_solves_time_by_hand():
     ]
     found = Undisturbed.of([whole, *samples], HERE, 100)
     assert found.seconds == pytest.approx((2 + 100 * 0.04 / 0.8) / 2.5)
-    assert found.python == pytest.approx(3 / 4)
     assert Undisturbed.of([whole], HERE, 100) is None
 
 
 @pytest.mark.parametrize(("processes", "error"), [(3, math.inf), (4, 3), (5, 3), (14, 4)])
 def test_the_bound_is_that_of_the_precedence_test(processes, error):
     """Of 2 x 4 values, one side has the best four with a chance of 2 in 70; of 2 x 3, 2 in 20."""
-    assert Undisturbed([k + 1.0 for k in range(processes)], [1.0], "").error == error
+    assert Undisturbed([k + 1.0 for k in range(processes)], [1.0] * processes).error == error
 
 
-@pytest.mark.parametrize("other", ["A CPU", "Another CPU"])
-def test_few_false_verdicts_and_a_tenth_is_found(other):
+def test_few_false_verdicts_and_a_tenth_is_found():
     noise = random.Random(0)
-    same = [unpaired(run(noise), run(noise, cpu=other)) for _ in range(60)]
-    slower = [unpaired(run(noise), run(noise, 1.1, cpu=other)) for _ in range(60)]
+    same = [unpaired(run(noise), run(noise)) for _ in range(60)]
+    slower = [unpaired(run(noise), run(noise, 1.1)) for _ in range(60)]
     assert sum(verdict(each) != "cannot tell" for each in same) <= 3
     assert sum(verdict(each) == "slower" for each in slower) >= 54
     assert sum(each.low <= 1.1 <= each.high for each in slower) >= 57
 
 
-def test_a_clock_that_wanders_is_no_difference_and_one_that_is_capped_is():
+def test_a_clocks_error_is_how_well_its_top_rate_repeats_however_far_it_dips():
+    ticks = [1.0] * 8
+    assert Undisturbed(ticks, [2.0] * 5 + [1.2] * 3).error == 0
+    assert Undisturbed(ticks, [2.0] + [1.6] * 7).error == pytest.approx(0.25)
     noise = random.Random(0)
-    hot, cool = run(noise, top=0.93), run(noise)
-    assert statistic(hot, cool) == "undisturbed, same clock"
-    assert unpaired(hot, cool).ratio == pytest.approx(1, abs=0.01)
-    capped, free = run(noise, top=0.93, swing=0.005), run(noise, swing=0.005)
-    assert unpaired(free, capped).ratio == pytest.approx(1 / 0.93, abs=0.01)
-    assert verdict(unpaired(free, capped)) == "slower"
+    capped = unpaired(run(noise, swing=0.1), run(noise, top=0.93, swing=0.1))
+    assert (capped.ratio, verdict(capped)) == (pytest.approx(1 / 0.93, abs=0.01), "slower")
 
 
 def test_a_ratio_has_one_statistic_on_both_sides():
@@ -86,13 +83,12 @@ def test_threads_that_never_had_their_cores_give_no_verdict():
     assert verdict(unpaired(run(noise), run(noise, 1.7))) == "slower"
 
 
-def test_time_outside_the_loop_counts_once_no_neighbour_can_explain_it():
-    base = run(random.Random(0))
+def test_time_outside_the_loop_counts_and_so_does_its_scatter():
+    def with_setups(*setups):
+        samples = [Sample(process=k, seconds=1, setup_seconds=s) for k, s in enumerate(setups)]
+        return Timings([1.0], 5, 100.0, Undisturbed.of(samples, HERE))
 
-    def with_python(share):
-        return replace(base, undisturbed=replace(base.undisturbed, python=share))
-
-    assert unpaired(with_python(0.03), with_python(0.06)).ratio == 1
-    slower = unpaired(with_python(0.03), with_python(0.133))
+    base = with_setups(0.1, 0.1, 0.1, 0.1)
+    slower = unpaired(base, with_setups(0.21, 0.21, 0.21, 0.21))
     assert (slower.ratio, verdict(slower)) == (pytest.approx(1.1), "slower")
-    assert verdict(unpaired(with_python(0.6), with_python(1.1))) == "cannot tell"
+    assert verdict(unpaired(base, with_setups(0.21, 0.3, 0.4, 0.5))) == "cannot tell"

@@ -30,7 +30,7 @@ def test_the_report(cli, browser):
     }
     links = browser.find_elements(By.CSS_SELECTOR, "#contents a")
     assert {a.get_attribute("href").partition("#")[2]: a.text for a in links} == headings
-    assert "The machines' limits" not in headings.values()
+    assert "Where the time goes" not in headings.values()
 
     phone = {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": False}
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)

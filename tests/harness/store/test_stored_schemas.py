@@ -73,7 +73,7 @@ def test_the_contest_and_the_machine_reach_the_comparison_and_the_report(cli):
     cli("task=report", "table.problems=[wood3]", "table.eps_x=[1e-4]", "repeats=1")
     page = (cli.results / "report.html").read_text()
     assert "mysolver.broken returned a dispatch of shape (1,)" in page
-    assert "epyc-2core: an iteration against its limits" in page
+    assert "(Zen 4): an iteration against its limits" in page
 
 
 def test_a_function_that_gave_no_count_shows_none_in_its_benchmark():

@@ -26,7 +26,7 @@ def test_a_copied_folder_joins_the_comparison(tabled, cli):
     assert second["paper_seconds_fx8350_per_iteration"] == 6.73 / 4427
     assert (other_settings["ratio_to"], other_settings["ratio"]) == (other_settings["column"], 1)
     assert "1 unverified" in done.stderr
-    assert "kept apart" in (cli.results / "compare.md").read_text()
+    assert "share a name but not their data" in (cli.results / "compare.md").read_text()
 
     path = Path(mine["run_dir"], "record.json")
     path.write_text(json.dumps(mine | {"x_sha256": "0" * 64}))

@@ -3,16 +3,16 @@
 import csv
 import json
 import shutil
+from dataclasses import replace
 
 import pytest
 from selenium.webdriver.common.by import By
 from support import ROOT
 
 from eldbench.config.composing import compose
-from eldbench.config.exits import UsageError
 from eldbench.host import fingerprints
 from eldbench.measure.runner import Runner
-from eldbench.store.machine_file import all_machines, path_for, with_rows
+from eldbench.store.machine_file import all_machines, store, with_rows
 from eldbench.store.reading import SkippedFile, all_records
 from eldbench.studies import machine as study
 from eldbench.studies.machine import thread_counts
@@ -46,11 +46,12 @@ def save(path, content):
 
 
 def ten_times_slower(content, name):
-    """Another computer: its arithmetic is slower, and so is all that it does."""
+    """Another computer: all that it does is slower, and its updates most of all."""
     theirs = json.loads(json.dumps(content).replace('"mine"', json.dumps(name)))
     for point in theirs["points"]:
         point["iteration_seconds"] = [10 * s for s in point["iteration_seconds"]]
         point["flops_per_second"] = [rate / 10 for rate in point["flops_per_second"]]
+        point["timings"]["parts"][0] |= {"seconds": 5e-5, "parts": [1e-6, 46e-6, 1e-6, 1e-6, 1e-6]}
     for row in theirs["rows"]:
         row |= {"id": "theirs", "samples": [10 * sample for sample in row["samples"]]}
     return theirs
@@ -60,7 +61,8 @@ def ten_times_slower(content, name):
 def two_files(cli, content):
     for point in content["points"]:  # a busy test machine must not blur the verdicts
         point["iteration_seconds"] = point["iteration_seconds"][:1] * 2
-        point["timings"] = {}
+        parts = {"round": 0, "seconds": 5e-6, "parts": [1e-6] * 5}
+        point["timings"] = {"parts": [parts]}
         point |= {"flops_per_second": [50e9] * 2, "bytes_per_second": [100e9] * 2}
     content["rows"][0]["samples"] = content["rows"][0]["samples"][:1] * 2
     theirs = ten_times_slower(content, "z<img src=x>")
@@ -95,7 +97,7 @@ def test_other_bits_are_recorded_and_fail(tmp_path, monkeypatch, capsys):
         Runner, "ask", lambda *words: found[words[2]] if "fingerprint" in words else ask(*words)
     )
     assert measure(tmp_path, monkeypatch, "repeats=1") == 1
-    assert "mine does NOT give the pinned bits for tuned n12." in capsys.readouterr().err
+    assert ") does NOT give the pinned bits for tuned n12." in capsys.readouterr().err
     assert all_machines(tmp_path)[0].wrong_bits == ["tuned n12"]
 
 
@@ -106,11 +108,27 @@ def test_a_measuring_process_that_dies_is_named(tmp_path, monkeypatch, capsys):
     assert all_machines(tmp_path) == []
 
 
-def test_a_namesakes_file_is_not_replaced(tmp_path, monkeypatch, content):
-    content["environment"]["cpu"] = "Another CPU"
-    save(tmp_path / "machines" / "mine.json", content)
-    with pytest.raises(UsageError, match="from another computer, with Another CPU"):
-        measure(tmp_path, monkeypatch)
+def test_a_file_replaces_its_own_computers_and_no_others(tmp_path, measured):
+    (mine,) = all_machines(measured)
+    here = replace(mine.environment, cpu="X", isa="avx512", real_cores=2, cpu_quota=None)
+    zen4, zen5 = (replace(mine, environment=replace(here, compiled_for=f"znver{k}")) for k in "45")
+    paths = [store(tmp_path, machine) for machine in (zen4, zen5, zen4, zen5)]
+    assert [path.name for path in paths] == ["mine.json", "mine-x-znver5-avx512-2core.json"] * 2
+
+    for path in paths:
+        path.write_text('{"schema": 99}')
+    assert store(tmp_path, zen5) not in paths
+    assert {path.read_text() for path in paths} == {'{"schema": 99}'}
+
+
+def test_a_row_is_timed_on_one_thread_and_again_where_more_pay(monkeypatch):
+    planned = []
+    monkeypatch.setattr(study.fingerprints, "pinned", dict)
+    monkeypatch.setattr(study.experiments, "table", lambda _, rows, __: planned.extend(rows) or [])
+    monkeypatch.setattr("eldbench.config.machines.usable_threads", lambda asked: asked or 4)
+    study.measure_machine(None, compose("task=machine", "table.eps_x=[1e-4]"))
+    found = [(case.problem.n, case.config.allowed_threads()) for case in planned]
+    assert found == [(240, 1), (288, 1), (960, 1), (960, 4)]
 
 
 def test_two_files_are_enough_to_compare(two_files):
@@ -120,8 +138,15 @@ def test_two_files_are_enough_to_compare(two_files):
     assert (mine["host"], theirs["verdict"]) == ("mine", "slower")
     assert float(theirs["ratio"]) == pytest.approx(10)
     reasons = [line.split() for line in done.stdout.splitlines() if "10.00 +-" in line]
-    assert [words[-2:] for words in reasons[-2:]] == [["slower", "arithmetic"]] * 2
+    assert [words[-2:] for words in reasons[-2:]] == [["+0%", "updating"]] * 2
     assert "does NOT give the pinned bits for tuned n12" in done.stderr
+
+    assert done.stdout.startswith("The paper's table, by computer")
+    with (two_files.results / "compare.table.csv").open(encoding="utf-8") as file:
+        (row,) = csv.DictReader(file)
+    assert (row["iterations"], row["calls"], row["same_bits"]) == ("4007", "8341", "True")
+    assert float(row[f"ratio, {theirs['column']}"]) == pytest.approx(10)
+    assert "& 4007 & 8341 &" in (two_files.results / "compare.table.tex").read_text()
 
 
 def test_two_files_are_enough_for_the_report(two_files, browser):
@@ -129,7 +154,8 @@ def test_two_files_are_enough_for_the_report(two_files, browser):
     assert two_files.records() == []
     browser.get((two_files.results / "report.html").as_uri())
     headings = [heading.text for heading in browser.find_elements(By.TAG_NAME, "h3")]
-    assert {"The limits of mine", "The limits of z<img src=x>"} < set(headings)
+    assert headings[0] == "The paper's table, by computer"
+    assert any("on z<img src=x>" in h for h in headings)
     charts = browser.find_elements(By.CSS_SELECTOR, "img[alt*='against its limits']")
     assert [chart.get_property("naturalWidth") > 500 for chart in charts] == [True, True]
 
@@ -145,6 +171,7 @@ def test_two_files_are_enough_for_the_report(two_files, browser):
         (lambda c: c["rows"][0].update(samples=[-1]), "samples are not times"),
         (lambda c: c["rows"][0]["timings"][-1].update(clock=0), "samples are not times"),
         (lambda c: c["points"][0]["timings"]["reading"][0].update(seconds=0), "not measurements"),
+        (lambda c: c["points"][0]["timings"]["parts"][0].update(parts=[1]), "not measurements"),
         (lambda c: c["rows"][0].update(config={}), "config.problem is missing"),
     ],
 )
@@ -157,9 +184,10 @@ def test_a_damaged_file_is_named_and_skipped(tmp_path, measured, content, damage
 
 
 @pytest.mark.parametrize("name", ["machine", "Record"])
-def test_a_name_that_marks_other_folders(tmp_path, content, name):
-    save(path_for(tmp_path, name), content)
-    assert [path.name for path in tmp_path.glob("machines/*")] == [f"{name}_.json"]
+def test_a_name_that_marks_other_folders(tmp_path, measured, name):
+    store(tmp_path, replace(all_machines(measured)[0], name=name))
+    assert [machine.name for machine in all_machines(tmp_path)] == [name]
+    assert not (tmp_path / "machines" / f"{name}.json").exists()
 
 
 def test_the_thread_counts_of_a_large_computer():

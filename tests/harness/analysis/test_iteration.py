@@ -1,0 +1,90 @@
+"""An iteration's limits and parts, and why two differ, on computers that are made up."""
+
+import random
+
+import pytest
+
+from eldbench.analysis.comparison import named
+from eldbench.analysis.intervals import Timings
+from eldbench.analysis.iteration import Iteration, iterations
+from eldbench.store.machine_file import MachineFile, Point
+from eldbench.store.record import Environment
+from eldbench.store.sample import Sample
+
+USUAL = {"reading": 60.0, "updating": 25.0, "function": 6.0, "vectors": 4.0, "waiting": 5.0}
+
+
+def machine(noise, host="pc", design="znver3", **changes):
+    """Its parts take so many ticks. A neighbour slows most slices, and the clock dips from 2."""
+    ticks = (USUAL | changes).values()
+
+    def sample(process, by_part):
+        clock = noise.choice([2.0, 1.9])
+        scale = 8 * noise.choice([1, 1.2, 1.5]) / clock
+        parts = [scale * each for each in ticks] if by_part else None
+        seconds = scale * sum(ticks)
+        return Sample(process=process, seconds=seconds, iterations=8, clock=clock, parts=parts)
+
+    timings = {
+        probe: [sample(k % 10, probe == "parts") for k in range(100)]
+        for probe in ("iteration", "parts")
+    }
+    rates = {"flops_per_second": [1.0], "bytes_per_second": [1.0]}
+    return MachineFile(
+        name=host,
+        profile="local",
+        environment=Environment(
+            host=host, cpu="AMD EPYC", compiled_for=design, isa="avx2", commit=None, source_id="0"
+        ),
+        bits={},
+        sampled_over=100.0,
+        points=[Point(n=240, threads=1, iteration_seconds=[1.0], timings=timings, **rates)],
+        rows=[],
+    )
+
+
+def limited(flops, reads):
+    return Iteration(1000, 1, Timings([1.0]), {}, Timings([1 / flops]), Timings([1 / reads]))
+
+
+def test_the_limits_by_hand():
+    # A million entries: 8 MB, and 4 Mflop in seven sweeps of eight but 20 in the last.
+    iteration = limited(flops=1e10, reads=8e9)
+    assert iteration.limits() == pytest.approx({"arithmetic": 0.6e-3, "reading": 1e-3})
+    assert iteration.floor() == pytest.approx((7 * 1e-3 + 2e-3) / 8)
+    binds = [limited(1e10, reads).binds() for reads in (8e9, 13e9, 2e10)]
+    assert binds == ["reading", "both", "arithmetic"]
+
+
+def test_the_parts_are_undisturbed_and_at_the_top_rate():
+    (found,) = iterations(machine(random.Random(0)))
+    assert found.parts == pytest.approx({name: ticks / 2 for name, ticks in USUAL.items()})
+    assert found.seconds == pytest.approx(50)
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({}, None),
+        ({"function": 7}, None),
+        ({"function": 16}, "function"),
+        ({"updating": 15}, "updating"),
+        ({"waiting": 25, "reading": 70}, "waiting"),
+        ({"reading": 30, "updating": 45, "vectors": 24}, "updating"),
+    ],
+)
+def test_a_difference_is_put_down_to_the_part_that_makes_most_of_it(changes, reason):
+    noise = random.Random(0)
+    (base,), (other,) = iterations(machine(noise)), iterations(machine(noise, **changes))
+    assert other.reason(base) == reason
+
+
+def test_computers_are_named_by_their_cpus_and_namesakes_by_their_hosts():
+    noise = random.Random(0)
+    files = [machine(noise, host, f"znver{k}") for host, k in (("a", 4), ("a", 5), ("b", 5))]
+    again = machine(noise, "a", "znver4")
+    assert named([*files, again]) == {
+        "AMD EPYC (Zen 4)": again,
+        "AMD EPYC (Zen 5) on a": files[1],
+        "AMD EPYC (Zen 5) on b": files[2],
+    }
