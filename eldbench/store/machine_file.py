@@ -18,7 +18,7 @@ from eldbench.store.reading import (
     walk,
 )
 from eldbench.store.record import SCHEMA, Environment, Record, Run, now
-from eldbench.store.sample import Sample, are_times, as_dict
+from eldbench.store.sample import Sample, are_times, as_dict, packed, unpacked
 from ralg.kernels.clock import PARTS
 
 ITERATION, BY_PART, ARITHMETIC, READING = "iteration", "parts", "arithmetic", "reading"  # probes
@@ -85,11 +85,14 @@ def store(results_dir: Path, machine: MachineFile) -> Path:
 
 
 def write(path: Path, machine: MachineFile) -> None:
-    write_text(path, to_json(machine.to_dict(), indent=None))
+    write_text(path, to_json(packed(machine.to_dict() | {"schema": SCHEMA}), indent=None))
 
 
 def read(path: str | Path) -> MachineFile:
-    machine = typed(MachineFile, read_versioned(path), path)
+    try:
+        machine = typed(MachineFile, unpacked(read_versioned(path)), path)
+    except (TypeError, ValueError, RecursionError):
+        raise DamagedRecord(f"{path} is damaged: its samples' columns do not match") from None
     if not (machine.points and all(map(_is_measured, machine.points))):
         raise DamagedRecord(f"{path} is damaged: its points are not measurements")
     return replace(machine, rows=[replace(checked(row, path), run_dir="") for row in machine.rows])

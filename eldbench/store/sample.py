@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 SLICE = "slice"  # the status of a sample that is a short piece of the work
+_COLUMNS = "columns of samples"  # the one key of a packed list
+_DIGITS = 6  # that it keeps of a time
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,3 +49,33 @@ def as_dict(stored: Any) -> dict[str, Any]:
         return {name: value for name, value in kept if value is not None or not is_sample}
 
     return dataclasses.asdict(stored, dict_factory=plain)
+
+
+def packed(plain: Any) -> Any:
+    """Turn each list of samples in this JSON into a list for each field: a third of the size."""
+    if isinstance(plain, dict):
+        return {key: packed(value) for key, value in plain.items()}
+    if not (isinstance(plain, list) and plain and isinstance(plain[0], dict)):
+        return plain
+    if "round" not in plain[0]:
+        return list(map(packed, plain))
+    names = dict.fromkeys(name for sample in plain for name in sample)
+    return {_COLUMNS: {name: [_rounded(sample.get(name)) for sample in plain] for name in names}}
+
+
+def unpacked(plain: Any) -> Any:
+    """Undo `packed`. Raises TypeError or ValueError unless the columns make a table."""
+    if isinstance(plain, list):
+        return list(map(unpacked, plain))
+    if not isinstance(plain, dict):
+        return plain
+    if _COLUMNS not in plain:
+        return {key: unpacked(value) for key, value in plain.items()}
+    columns = dict(plain[_COLUMNS])
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_rounded, value))
+    return float(f"{value:.{_DIGITS}g}") if isinstance(value, float) else value

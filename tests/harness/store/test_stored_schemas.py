@@ -1,7 +1,8 @@
-"""Real files of schemas 2 to 4 still open whole. Only their folders' paths were shortened."""
+"""Real files of schemas 2 to 5 still open whole. Only their folders' paths were shortened."""
 
 import csv
 import json
+import lzma
 import shutil
 
 import msgspec
@@ -12,7 +13,7 @@ from eldbench.analysis.benchmarks import by_benchmark
 from eldbench.analysis.convergence import calls_to
 from eldbench.analysis.undisturbed import Undisturbed
 from eldbench.output.contents import Contents
-from eldbench.store.machine_file import all_machines
+from eldbench.store.machine_file import all_machines, read, write
 from eldbench.store.reading import all_records, read_record
 from eldbench.store.timeline import Timeline
 
@@ -41,6 +42,29 @@ def test_a_record(run):
 def test_a_machine_file():
     (path,), (machine,) = STORED.glob("machines/*"), all_machines(STORED)
     assert_holds(machine.to_dict(), json.loads(path.read_text()))
+
+
+def test_a_machine_file_with_slices_opens_whole_and_packs_to_under_half(tmp_path):
+    old, new = tmp_path / "old.json", tmp_path / "new.json"
+    old.write_bytes(
+        lzma.decompress((STORED.parent / "schema-3/machines/zen3.json.xz").read_bytes())
+    )
+    assert_holds(read(old).to_dict(), json.loads(old.read_bytes()))
+    write(new, read(old))
+    assert new.stat().st_size < old.stat().st_size / 2
+    for before, after in zip(read(old).rows, read(new).rows, strict=True):
+        assert len(after.timings) == len(before.timings)
+        assert Undisturbed.of_run(after).seconds == pytest.approx(before.undisturbed_seconds, 1e-3)
+
+
+def test_a_packed_machine_file_opens_whole():
+    (path,) = STORED.parent.glob("schema-5/machines/*")
+    content, machine = json.loads(path.read_text()), read(path)
+    stored = content["points"][0]["timings"]["parts"]["columns of samples"]
+    assert [sample.parts for sample in machine.points[0].timings["parts"]] == stored["parts"]
+    assert Undisturbed.of_run(machine.rows[0]).seconds == pytest.approx(
+        content["rows"][0]["undisturbed_seconds"], 1e-4
+    )
 
 
 def test_a_nights_verdicts():

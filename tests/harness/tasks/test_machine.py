@@ -14,11 +14,13 @@ from eldbench.host import fingerprints
 from eldbench.measure.runner import Runner
 from eldbench.store.machine_file import all_machines, store, with_rows
 from eldbench.store.reading import SkippedFile, all_records
+from eldbench.store.sample import unpacked
 from eldbench.studies import machine as study
 from eldbench.studies.machine import thread_counts
 from eldbench.tasks import machine as task
 
 ONE_ROW = ("table.problems=[n10]", "table.eps_x=[1e-4]")
+COLUMNS = "columns of samples"
 
 
 def measure(folder, monkeypatch, *overrides):
@@ -37,7 +39,7 @@ def measured(tmp_path_factory):
 
 @pytest.fixture
 def content(measured):
-    return json.loads((measured / "machines" / "mine.json").read_bytes())
+    return unpacked(json.loads((measured / "machines" / "mine.json").read_bytes()))
 
 
 def save(path, content):
@@ -172,6 +174,11 @@ def test_two_files_are_enough_for_the_report(two_files, browser):
         (lambda c: c["rows"][0]["timings"][-1].update(clock=0), "samples are not times"),
         (lambda c: c["points"][0]["timings"]["reading"][0].update(seconds=0), "not measurements"),
         (lambda c: c["points"][0]["timings"]["parts"][0].update(parts=[1]), "not measurements"),
+        (
+            lambda c: c["rows"][0].update(timings={COLUMNS: {"round": [0], "seconds": []}}),
+            "columns",
+        ),
+        (lambda c: c["rows"][0].update(timings={COLUMNS: 3}), "columns"),
         (lambda c: c["rows"][0].update(config={}), "config.problem is missing"),
     ],
 )
