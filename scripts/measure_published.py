@@ -29,7 +29,6 @@ _CALLS = "-m task=peers threads=1 repeats=1"
 # Arguments of run.py, or a script that takes the folder.
 STUDIES = {
     "table": ["task=report starts=20"],
-    "machine": ["task=machine"],
     "kernel": [
         "-m task=peers problem=n10,n40 peers.time_limit=3",
         "task=peers problem=scaled problem.n_units=400 'peers.only=[ralgb5,floor,blas]' "

@@ -2,32 +2,32 @@
 
 import functools
 import statistics
-from dataclasses import replace
 from pathlib import Path
 
-import check_comparison
 import check_days
 import check_search
 import method_picture
 import nightly_rates
 import pandas as pd
+from measure_published import ROOT
 
 from eldbench.analysis.benchmarks import SOLVED, by_benchmark, size_of
-from eldbench.analysis.frames import Row
+from eldbench.analysis.comparison import Comparison
+from eldbench.analysis.frames import Row, frame_of
 from eldbench.analysis.ranking import ranking
 from eldbench.analysis.standings import Standings, all_standings, paired_ratio
 from eldbench.output import (
     benchmark_figures,
     benchmark_tables,
+    comparison_tables,
+    machine_figures,
     paper_table,
     report,
-    roofline_figures,
-    roofline_tables,
 )
 from eldbench.output.contents import Contents
 from eldbench.output.tables import Table, number, significant
 from eldbench.problems.convex.large import NONOPT
-from eldbench.store.machine_file import all_machines
+from eldbench.store.machine_file import MachineFile, read
 from eldbench.store.reading import all_records, finished_runs
 from eldbench.store.record import Record, Run
 from eldbench.store.run_folder import stored_table
@@ -63,7 +63,7 @@ def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
     """Whole files by their paths, and the pages' blocks by their names."""
     table, functions = studies["table"], studies["functions"]
     kernel, dual, days = studies["kernel"], studies["dual"], studies["days"]
-    machines = all_machines(studies["machine"].folder)
+    machines = list(map(read, sorted(ROOT.glob("results/machines/published-*.json"))))
     (example,) = (each for each in functions.benchmarks if each[0]["problem"] == "unit_commitment")
     errors = benchmark_figures.convergence(example)
     assert errors is not None
@@ -75,15 +75,14 @@ def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
             )
         ),
         "results/functions.md": _calls_by_problem(functions),
-        "docs/pictures/roofline.svg": [*roofline_figures.limit_charts(machines).values()][-1],
+        "docs/pictures/roofline.svg": [*machine_figures.rooflines(machines).values()][-1],
         "docs/pictures/ravine.svg": method_picture.ravine(),
         "docs/pictures/errors.svg": errors.svg(),
         "docs/pictures/profiles.svg": benchmark_figures.call_profiles(_untuned(functions)).svg(),
     }
     tables = {
         "claims": _claims(table),
-        "roofline": replace(roofline_tables.tables(machines)[0], notes=[]),
-        "comparison": check_comparison.table(studies["comparison"].folder),
+        "computers": _computers(machines),
         "nightly": nightly_rates.table(studies["nightly"].folder),
         "kernel": _kernel(kernel),
         "dual": _dual(kernel, dual, days),
@@ -97,6 +96,11 @@ def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
     }
     blocks = {name: each.markdown().partition("\n")[2] for name, each in tables.items()}
     return files, blocks | {"headline": _headline(table, kernel, days, functions)}
+
+
+def _computers(machines: list[MachineFile]) -> Table:
+    rows = [row for machine in machines for row in machine.rows]
+    return comparison_tables.by_computer(Comparison(frame_of(rows)))
 
 
 def _claims(study: Study) -> Table:
