@@ -46,12 +46,12 @@ class Filler:
         solver_changes = [night.first, *branch.changing(night.first, night.last, SOLVERS)]
         for commit in filter(tracker.is_due, reversed(solver_changes)):
             yield from self._table(commit)
-        judged = branch.commits[branch.position[night.first] : branch.position[night.last] + 1]
-        for commit in filter(tracker.is_due, (c.hash for c in reversed(judged) if c.is_release)):
+        covered = branch.commits[branch.position[night.first] : branch.position[night.last] + 1]
+        for commit in filter(tracker.is_due, (c.hash for c in reversed(covered) if c.is_release)):
             yield from self._full_set(commit, anywhere=True)
         yield from tracker.remaining()
         steps = {step.commit for each in (*self._timeline.nights, night) for step in each.steps}
-        for commit in filter(tracker.is_due, (c.hash for c in reversed(judged) if c.hash in steps)):
+        for commit in filter(tracker.is_due, (c.hash for c in reversed(covered) if c.hash in steps)):
             yield from self._full_set(commit, anywhere=True)
 
     def compare_computers(self) -> None:

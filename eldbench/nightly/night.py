@@ -1,4 +1,4 @@
-"""One night's work: compare the tip with the last commit judged, and trace what has moved.
+"""One night's work: compare the tip with the last night's, and trace what has moved.
 
 The work comes in pieces, most urgent first, and the night's file is written after each. So a
 night can end anywhere, and the next goes on, on whichever computer it runs.
@@ -70,7 +70,7 @@ class Tracker:
         self.series: list[str] = []  # those that the patterns select
 
     def begin(self) -> None:
-        """Give each series a span for the commits that are new, or earlier than any judged."""
+        """Give each series a span for the commits that are new, or earlier than any night went."""
         night, branch, comparer = self._night, self._branch, self._comparer
         if fault := comparer.fault(branch.tip):
             if comparer.fault(night.last):  # a commit is blamed only where another one works
@@ -272,7 +272,7 @@ class Tracker:
                 regression.change = replace(change, note=change.note or old.note)
             elif old.verdict == FAILS and self._comparer.works(tip, name):
                 self._night.open.remove(regression)
-                if name != BUILD:  # nothing was judged while it failed
+                if name != BUILD:  # it got no verdict while it failed
                     self._take_waiting(name, self._night.last)
                     self._add_spans(name, base, tip)
             elif regressions.is_mended(name, change.verdict, change.ratio or 1):

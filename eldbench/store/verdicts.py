@@ -80,7 +80,7 @@ class Night(_Stored, kw_only=True):
     unchecked: list[str] = []  # what got no verdict, and why
     failures: list[str] = []  # of measuring itself
 
-    # Where the next night goes on. Each commit after `first` up to `last` is judged or in a span.
+    # Where the next night goes on. After `first` and up to `last`, only the spans lack verdicts.
     first: str
     last: str
     open: list[Regression] = []

@@ -179,11 +179,11 @@ def test_kernels_are_found_by_their_addresses():
 
 
 def test_the_python_function_that_grew_is_named():
-    def counted(turns):
+    def counted(times):
         scope = {"__name__": "eld.readers", "json": json}
-        exec(f"def read():\n for _ in range({turns}): json.dumps([1], indent=1)", scope)
+        exec(f"def read():\n for _ in range({times}): json.dumps([1], indent=1)", scope)
         lines = attribution.lines_run(scope["read"])
-        return {"native": {"PyObject_Call": 999 * turns}, "python": lines}
+        return {"native": {"PyObject_Call": 999 * times}, "python": lines}
 
     assert "most in eld.readers.read," in what_grew(counted(10), counted(20))
 
