@@ -40,7 +40,7 @@ STUDIES = {
         f"-m task=peers problem=pglib problem.case=118_ieee problem.periods=876,8760 {_QP} "
         "peers.time_limit=6",
     ],
-    "days": ["task=peers peers.set=pglib_uc peers.time_limit=0.8"],
+    "days": ["task=peers peers.set=pglib_uc peers.time_limit=1.2"],
     "functions": [f"{_CALLS} peers.set=classical,large,large_1000,applied,families"],
     "tuned": [
         "-m problem=random 'problem.seed=range(200)' solver=tuned verify.max_gap=1e-7",
