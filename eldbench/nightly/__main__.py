@@ -1,6 +1,7 @@
 import argparse
 import re
 import time
+import traceback
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -112,7 +113,11 @@ def _night(project: Project, since: str | None, patterns: list[str], minutes: fl
     filler.compare_computers()
     night.write(project.results)
 
-    night.failures += dashboard.publish(project)
+    try:
+        night.failures += dashboard.publish(project)
+    except Exception as error:  # the verdicts must be told all the same
+        terminal.note(traceback.format_exc())
+        night.failures.append(f"the dashboard could not be built: {error!r}")
     if night.changes:
         verdicts.table(night).show()
     lines = verdicts.conclusions(night, branch.excuse)

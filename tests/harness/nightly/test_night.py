@@ -346,6 +346,13 @@ def test_the_documented_cron_line_follows_a_force_push(world, tmp_path, monkeypa
     assert [c[:8] for c in world.timeline().branch.hashes] == [world.first, world.start, rewritten]
 
 
+def test_a_fault_in_the_dashboard_hides_no_regression(world):
+    world.monkeypatch.setattr("eldbench.nightly.dashboard.publish", lambda project: 1 / 0)
+    guilty = world.commit(calls=200)
+    regression, failure = world.run(status=1)
+    assert regression.startswith(f"REGRESSION in {guilty}") and "ZeroDivisionError" in failure
+
+
 def test_a_second_nightly_leaves_the_first_alone(world):
     world.commit(time=2)
     with FileLock(".asv/nightly.lock"):
