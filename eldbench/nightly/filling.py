@@ -43,16 +43,16 @@ class Filler:
         night, branch, tracker = self._night, self._branch, self._tracker
         yield from tracker.urgent()
         yield from self._full_set(branch.tip, anywhere=False)
-        solver_changes = [night.first, *branch.changing(night.first, night.last, SOLVERS)]
-        for commit in filter(tracker.is_due, reversed(solver_changes)):
-            yield from self._table(commit)
         covered = branch.commits[branch.position[night.first] : branch.position[night.last] + 1]
-        for commit in filter(tracker.is_due, (c.hash for c in reversed(covered) if c.is_release)):
-            yield from self._full_set(commit, anywhere=True)
+        due = [commit for commit in reversed(covered) if tracker.is_due(commit.hash)]
+        for commit in (c for c in due if SOLVERS in c.scopes or c.hash == night.first):
+            yield from self._table(commit.hash)
+        for commit in (c for c in due if c.is_release):
+            yield from self._full_set(commit.hash, anywhere=True)
         yield from tracker.remaining()
         steps = {step.commit for each in (*self._timeline.nights, night) for step in each.steps}
-        for commit in filter(tracker.is_due, (c.hash for c in reversed(covered) if c.hash in steps)):
-            yield from self._full_set(commit, anywhere=True)
+        for commit in (c for c in due if c.hash in steps):
+            yield from self._full_set(commit.hash, anywhere=True)
 
     def compare_computers(self) -> None:
         """Open a regression for each pinned series that differs between two computers."""

@@ -5,6 +5,7 @@ import json
 import pytest
 from support import ROOT
 
+from eldbench.nightly.repository import git
 from eldbench.store.computer import Computer
 from eldbench.store.series import SCOPES, scopes_touched
 from eldbench.store.timeline import Timeline
@@ -74,3 +75,21 @@ def test_the_first_releases_results_open_whole():
 )
 def test_which_series_a_file_can_move(path, scopes):
     assert scopes_touched([path]) == scopes.split()
+
+
+def test_a_real_night_of_format_2_opens_whole(tmp_path):
+    (path,), (night,) = STORED.glob("verdicts-2/*/*"), Timeline(STORED / "verdicts-2").nights
+    night.write(tmp_path)
+    (again,) = tmp_path.glob("*/*")
+    assert json.loads(again.read_text()) == json.loads(path.read_text())
+
+
+def test_the_projects_own_history_is_small_and_has_the_table_since_the_first_release():
+    results = ROOT / "results" / "asv"
+    timeline, machine = Timeline(results), "amd-epyc-znver3-avx2-2core"
+    first, _, third, *_ = (c.position for c in timeline.branch.commits if c.is_release)
+    points = timeline.points("solves.Tracked.track_iterations(n10 ralgb5 1e-06)", machine)
+    assert {point and point.value for point in points[first : third + 1]} == {5594}
+    assert timeline.damaged == []
+    tracked = git("-C", str(results), "ls-files").splitlines()
+    assert sum((results / name).stat().st_size for name in tracked) < 5e6
