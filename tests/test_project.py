@@ -7,10 +7,11 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import pytest
 import released
-from support import ROOT
+from support import ROOT, need
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -31,6 +32,7 @@ PUBLIC = {name: found for name, found in released.public_objects() if ".cases." 
 def test_a_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "Examples\n--------" in inspect.getdoc(PUBLIC[name])
+    need(name != "eld.from_pypsa" or find_spec("pypsa"), "pypsa")
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
     for examples in doctest.DocTestFinder().find(PUBLIC[name], name):
         runner.run(examples)

@@ -65,7 +65,7 @@ class Column:
 
     @cached_property
     def sizes(self) -> list[float]:
-        """Its numbers, roughly: for judging what it is, before the decimal mark is settled."""
+        """Its numbers, roughly: for telling what it is, before the decimal mark is settled."""
         return [min(map(abs, found.values())) for found in map(readings, self.values) if found]
 
     def error(self, index: int, cause: str) -> DataError:

@@ -59,7 +59,7 @@ def _burnt(table: SourceTable, costs: list[Column], price: Column) -> dict[Colum
     stated = next((column.amount for column in fuels if column.amount), None)
     if stated:
         fuels = [c for c in fuels if c.amount or (c.source != CONSTANT and any(c.sizes))]
-        for column in (c for c in fuels if not c.amount and c.field not in LETTERS):
+        if column := next((c for c in fuels if not c.amount and c.field not in LETTERS), None):
             units = (f"{'+' * column.adds}{column.field} ({u})" for u in ("$", "MMBtu", "GJ"))
             raise column.heading_error(
                 f"{shown([column])} may be money or fuel. Say which: "
@@ -79,7 +79,7 @@ def _burnt(table: SourceTable, costs: list[Column], price: Column) -> dict[Colum
         if own and priced and own.kind != priced.kind:
             raise _unpriced(table, [column], price)
         ratio = own.size / priced.size if own and priced else Fraction(1)
-        is_converted = math.isclose(ratio, column.factor * price.factor, rel_tol=0.01)  # by hand
+        is_converted = math.isclose(ratio, column.factor * price.factor, rel_tol=1e-3)  # by hand
         ratios[column] = Fraction(1) if is_converted else ratio
     return ratios
 

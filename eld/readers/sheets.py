@@ -86,7 +86,7 @@ class SheetMap:
         )
 
     def _unit_names(self, grid: Grid) -> set[str]:
-        column = self._on_trial(lambda mapping: name_column(unit_table([grid], mapping)))
+        column = self._quietly(lambda mapping: name_column(unit_table([grid], mapping)))
         return set(column.texts) if column else set()
 
     def _for_demand(self, book: Workbook, grids: dict[str, Grid]) -> list[str]:
@@ -97,7 +97,7 @@ class SheetMap:
                 return -2
             if _is_a_fleet(known_unit_fields(head, self._columns)):
                 return -1
-            return self._on_trial(lambda mapping: fitness(head, mapping)) or 0
+            return self._quietly(lambda mapping: fitness(head, mapping)) or 0
 
         scores = {name: score(name) for name in grids}
         best = [name for name in grids if scores[name] == max(scores.values())]
@@ -105,7 +105,7 @@ class SheetMap:
             raise self._several(book, best, "demand")
         return best
 
-    def _on_trial(self, read: Callable[[ColumnMap], _T]) -> _T | None:
+    def _quietly(self, read: Callable[[ColumnMap], _T]) -> _T | None:
         """A sheet that is only looked at leaves no warning, and no trace in the mapping."""
         with warnings.catch_warnings(action="ignore"):
             try:
