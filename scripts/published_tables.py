@@ -227,7 +227,7 @@ def _headline(table: Study, kernel: Study, days: Study, functions: Study) -> str
         f"{n40.seconds:.1f} s; the paper reports 180 s in Octave, on its own data.\n"
         f"- `solver=dual` is **{statistics.geometric_mean(_leads(fleets)):.0f} times** faster than "
         f"the better of HiGHS and PIQP as a geometric mean, and at least {min(_leads(fleets)):.1f} "
-        f"times, on the {len(fleets)} feasible real days of the library pglib-uc. Their choice of "
+        f"times, on the {len(fleets)} real days of the library pglib-uc. Their choice of "
         "which plants to switch on is relaxed.\n"
         f"- `ralg.minimize` solves {ours['reached']['1e-06']} of {ours['problems']} convex "
         f"functions that it was not tuned on. The next best, `{rival['solver']}`, solves "
