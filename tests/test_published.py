@@ -3,6 +3,7 @@
 import json
 import sys
 import tarfile
+from types import SimpleNamespace
 
 import pytest
 from support import ROOT
@@ -10,6 +11,7 @@ from support import ROOT
 sys.path.insert(0, str(ROOT / "scripts"))
 import measure_published
 import published
+import published_tables
 
 PAGE = "Before.\n<!-- published: a table -->\n{}\n<!-- end -->\nAfter.\n"
 
@@ -38,3 +40,19 @@ def test_packing_keeps_every_sample_and_no_path(tabled, tmp_path, monkeypatch):
         r["id"]: r["timings"] for r in tabled[0].records()
     }
     assert tabled[0].folder.name not in json.dumps(packed)
+
+
+def test_a_study_that_fails_leaves_its_samples_as_they_were(tmp_path, monkeypatch):
+    (tmp_path / "table.tar.xz").write_text("as they were")
+    monkeypatch.setattr(measure_published, "SAMPLES", tmp_path)
+    monkeypatch.setitem(measure_published.STUDIES, "table", ["problem=wood3 solver.Q1=1e-3"])
+    monkeypatch.setattr(sys, "argv", ["measure_published.py", "table"])
+    with pytest.raises(SystemExit, match="ended with status 1"):
+        measure_published.main()
+    assert (tmp_path / "table.tar.xz").read_text() == "as they were"
+
+
+def test_a_missing_peer_gives_no_figure():
+    ours = {"solver": "ralgb5", "seconds_per_iteration": 1.0, "contest.n": 240}
+    with pytest.raises(KeyError, match="floor"):
+        published_tables._kernel(SimpleNamespace(benchmarks=[[ours]]))

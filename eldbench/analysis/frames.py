@@ -46,10 +46,8 @@ _COLUMNS = [
 _DERIVED: Any = dict.fromkeys(["computer", "settings", "method", "code_id"], object)
 _DERIVED |= dict.fromkeys(["identity", "best_ticks", "top_clocks"], object) | {"crowding": "Int64"}
 _DERIVED |= {"start": "Int64", "finished": bool, "undisturbed_error": float}
-_COUNTS = ["n", "units", "periods", "iterations", "calls", "threads", "peak_growth_bytes"]
-_COUNTS += [
-    f"contest.{name}" for name in ("n", "units", "periods", "rounds", "threads", "max_calls")
-]
+# pandas turns these into floats where some row has none.
+_COUNTS = "n|units|periods|iterations|calls|threads|rounds|max_calls|peak_growth_bytes"
 
 
 def frame_of(records: Sequence[Record]) -> pd.DataFrame:
@@ -80,7 +78,8 @@ def _derived(record: Record) -> Row:
 
 def rows_of(frame: pd.DataFrame) -> list[Row]:
     """With None where pandas has NaN, and counts as whole numbers."""
-    whole = frame.astype(dict.fromkeys(frame.columns.intersection(_COUNTS), "Int64"))
+    counts = frame.filter(regex=rf"^(contest\.)?({_COUNTS})$")
+    whole = frame.astype(dict.fromkeys(counts, "Int64"))
     return whole.astype(object).where(whole.notna(), None).to_dict("records")  # type: ignore
 
 

@@ -4,7 +4,6 @@ import warnings
 
 from eldbench.config.schema import Config
 
-_EVERY_TASK = ("task", "results_dir", "format", "hydra", "search")
 _SOLVING = ("solver", "machine", "threads", "time_limit", "max_calls", "start", "repeats", "verify")
 _KEYS_OF_TASKS = {
     "solve": (*_SOLVING, "problem", "eps_x", "resume"),
@@ -36,8 +35,8 @@ def check_keys(config: Config, resumes: bool) -> None:
 
 def _why_unused(key: str, config: Config, resumes: bool) -> str | None:
     group, task = key.replace("/", ".").partition(".")[0], config.task
-    if group in _EVERY_TASK:
-        return None
+    if not any(group in keys for keys in _KEYS_OF_TASKS.values()):
+        return None  # every task uses it, or it chooses a file of keys
     if group not in _KEYS_OF_TASKS[task]:
         has_rows = "table" in _KEYS_OF_TASKS[task] and key in _IN_THE_TABLE
         return f"on task={task}" + (f". Use {_IN_THE_TABLE[key]}" if has_rows else "")

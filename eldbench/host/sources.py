@@ -84,7 +84,13 @@ def data_hashes() -> dict[str, str]:
 
 
 def _hashes(paths: Iterable[str]) -> dict[str, str]:
-    return {path: known for path in paths if (known := file_hash(path))}
+    return {path: known for path in paths if (known := _first_hash(path))}
+
+
+@functools.cache
+def _first_hash(path: str) -> str | None:
+    """An edit after the file was first seen must not be taken for what ran."""
+    return file_hash(path)
 
 
 def is_users(path: str) -> bool:

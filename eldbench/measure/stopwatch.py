@@ -17,9 +17,9 @@ from eld.solvers.function import BadTarget, SolverFailed
 from eld.solvers.session import CUT_SHORT
 from eldbench.config.exits import UsageError
 from eldbench.config.problems import Made
-from eldbench.host import cpu, memory, sources
+from eldbench.host import cpu, sources
 from eldbench.host.provenance import Loaded, library_versions
-from eldbench.measure.noise import others_cpu_seconds
+from eldbench.measure.usage import others_cpu_seconds, peak_bytes, reset_peak
 from eldbench.measure.worker import Progress
 from eldbench.problems.base import Problem
 from eldbench.problems.dispatch import Dispatch
@@ -93,8 +93,8 @@ class Stopwatch:
         """Repeat a quick solve for `least` seconds, or until its answer changes."""
         controls = replace(controls, progress=self.report)
         with _blas_threads(solver, controls.threads):
-            memory.reset_peak()
-            idle, others, began = memory.peak_bytes(), others_cpu_seconds(), time.perf_counter()
+            reset_peak()
+            idle, others, began = peak_bytes(), others_cpu_seconds(), time.perf_counter()
             first, sample, _ = _timed(solver, problem, controls, stamped)
             samples, odd = [sample], list[tuple[Outcome, Sample]]()
             while time.perf_counter() - began < least and not (odd or first.status in CUT_SHORT):
@@ -105,7 +105,7 @@ class Stopwatch:
                 else:
                     odd.append((outcome, sample))
             elapsed = time.perf_counter() - began
-        others, peak = max(0.0, others_cpu_seconds() - others), memory.peak_bytes()
+        others, peak = max(0.0, others_cpu_seconds() - others), peak_bytes()
         median = sorted(samples, key=lambda each: each.seconds)[len(samples) // 2]
         answers = [
             (outcome, replace(sample, other_cores=round(others / elapsed, 2)))
@@ -152,14 +152,10 @@ class Stopwatch:
         return self._loaded
 
     def _note_imports(self, solver: Solver, seconds: float) -> Loaded:
-        """A file keeps the hash that it first had, so that a later edit is not taken for it."""
-        old = self._loaded
-        known = old.sources
-        if solver.users_target:
-            known = sources.code_hashes(solver.users_target) | sources.data_hashes() | known
-        self._loaded = replace(
-            old, versions=library_versions(), sources=known, seconds=old.seconds + seconds
-        )
+        user, seconds = solver.users_target, self._loaded.seconds + seconds
+        files = sources.code_hashes(user) | sources.data_hashes() if user else {}
+        versions = library_versions()
+        self._loaded = replace(self._loaded, versions=versions, sources=files, seconds=seconds)
         return self._loaded
 
 

@@ -98,7 +98,7 @@ def of_problem(group: list[Row], ending: str = "") -> Table:
             "iterations": number(row["iterations"], "d"),
             "us per iteration": significant(step and 1e6 * step),
             "floor passes": significant(step / floor if step and floor else None),
-            "threads": number(row["threads"], "d"),
+            "threads": number(row["threads"] or None, "d"),
             "gap": number(row["gap"], ".0e"),
             "peak MB": number(None if growth is None else growth / 1e6, ",.0f"),
         }

@@ -10,8 +10,7 @@ from eldbench.analysis.benchmarks import benchmark_rows, newest
 from eldbench.analysis.frames import TABLE_TASKS, frame_of
 from eldbench.store.history import Row, all_history
 from eldbench.store.machine_file import MachineFile, all_machines, with_rows
-from eldbench.store.old_benchmarks import old_benchmarks
-from eldbench.store.reading import all_records
+from eldbench.store.reading import all_records, old_benchmarks
 from eldbench.store.record import Record, Run
 
 

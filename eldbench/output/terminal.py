@@ -1,18 +1,17 @@
 """Talking to the person at the terminal. Progress and warnings go to standard error."""
 
 import contextlib
+import shutil
 import sys
 import time
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TextIO
 
 from eldbench.config import exits
 
-if TYPE_CHECKING:
-    from rich.progress import Progress
-
 _REDRAW_SECONDS = 0.1
+_progress: list[str] = []  # of each piece of work that is under way, the outermost first
 
 
 def printable(text: str) -> str:
@@ -56,72 +55,32 @@ def refuse(cause: object) -> int:
 
 
 @contextlib.contextmanager
-def waiting(label: str) -> Iterator[None]:
-    """Show a word on a terminal for as long as the block runs."""
-    shown = sys.stderr.isatty()
-    if shown:
-        print(f"{label}...", end="\r", file=sys.stderr, flush=True)
+def progress(label: str) -> Iterator[Callable[[str], None]]:
+    """Show how far some work is, on one line of a terminal. Inner work joins the outer's line.
+
+    It is redrawn by the work's own calls, so that no thread competes for a core.
+    """
+    place, began = len(_progress), time.monotonic()
+    drawn = began
+
+    def show(state: str) -> None:
+        nonlocal drawn
+        if time.monotonic() > drawn + _REDRAW_SECONDS:
+            drawn = time.monotonic()
+            _progress[place] = f"{label} {state} {drawn - began:.0f} s"
+            _redraw()
+
+    _progress.append(label)
+    _redraw()
     try:
-        yield
-    finally:
-        if shown:
-            print(" " * (len(label) + 3), end="\r", file=sys.stderr, flush=True)
-
-
-@contextlib.contextmanager
-def progress(label: str) -> Iterator[Callable[[int, float], None]]:
-    """A solve's bar. The solver's own calls redraw it, so no thread competes for a core."""
-    with _bar(label) as redraw:
-
-        def show(iterations: int, best: float) -> None:
-            state = f"iteration {iterations:,}  best {best:.10g}" if iterations else ""
-            redraw(state=state)
-
         yield show
+    finally:
+        _progress.pop()
+        _redraw()
 
 
-@contextlib.contextmanager
-def steps(label: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar for a known number of steps. It gets the steps done, and their total."""
-    with _bar(label) as redraw:
-        yield lambda done, total: redraw(completed=done, total=total, state=f"{done} of {total}")
-
-
-_bars: list["Progress"] = []  # rich draws one display at a time, so inner bars join the outer one
-
-
-@contextlib.contextmanager
-def _bar(label: str) -> Iterator[Callable[..., None]]:
-    if not sys.stderr.isatty():
-        yield lambda **fields: None
-        return
-
-    with contextlib.ExitStack() as cleanup:
-        if not _bars:
-            _bars.append(cleanup.enter_context(_new_display()))
-            cleanup.callback(_bars.clear)
-        bar = _bars[0]
-        task = bar.add_task(printable(label), total=None, state="")
-        cleanup.callback(bar.remove_task, task)
-        next_redraw = time.monotonic() + _REDRAW_SECONDS
-
-        def redraw(**fields: Any) -> None:
-            nonlocal next_redraw
-            if time.monotonic() >= next_redraw:
-                bar.update(task, refresh=True, **fields)
-                next_redraw = time.monotonic() + _REDRAW_SECONDS
-
-        yield redraw
-
-
-def _new_display() -> "Progress":
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(bar_width=20),
-        TextColumn("{task.fields[state]}"),
-        TimeElapsedColumn(),
-    )
-    return Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False)
+def _redraw() -> None:
+    if sys.stderr.isatty():
+        width = shutil.get_terminal_size().columns - 1
+        line = writable(" | ".join(_progress), sys.stderr)[:width]
+        print(line.ljust(width), end="\r", file=sys.stderr, flush=True)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
-from eldbench.store.migrations import migrate_record
+from eldbench.store.migrations import migrate_record, records_of_a_benchmark
 from eldbench.store.record import SCHEMA, Failure, Record, Run
 from eldbench.store.sample import Sample, are_times
 
@@ -60,7 +60,10 @@ def typed(kind: type[_T], content: Any, path: str | Path) -> _T:
 def read_record(path: str | Path) -> Record:
     """`run_dir` is set to where the record now is."""
     content = migrate_record(read_versioned(path))
-    content["run_dir"] = os.path.dirname(os.path.abspath(path))
+    return _record(content | {"run_dir": os.path.dirname(os.path.abspath(path))}, path)
+
+
+def _record(content: dict[str, Any], path: str | Path) -> Record:
     if "bad_input" in content:
         return typed(Failure, content, path)
     return checked(typed(Run, content, path), path)
@@ -107,6 +110,21 @@ def all_records(results_dir: str | Path) -> list[Record]:
     for record in _readable(folders):
         found.setdefault(record.id, record)
     return sorted(found.values(), key=lambda record: record.created)
+
+
+def old_benchmarks(results_dir: str | Path) -> list[Record]:
+    """Those of schema 1 below the folder, as records."""
+    records = []
+    for folder, files in walk(results_dir):
+        for path in (Path(folder, name) for name in files if name.endswith(".peers.json")):
+            try:
+                contents = records_of_a_benchmark(path.name, read_versioned(path))
+                records += [_record(content, path) for content in contents]
+            except DamagedRecord as error:
+                skip(error)
+            except (LookupError, TypeError, AttributeError) as error:
+                skip(f"{path} is damaged: {error!r}")
+    return records
 
 
 def finished_runs(records: list[Record]) -> list[Run]:

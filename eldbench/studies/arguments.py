@@ -29,7 +29,7 @@ from eldbench.studies.planning import SolverOrName
 def config_of(task: str, keys: dict[str, Any], problem: Any = None, solver: Any = None) -> Config:
     """`keys` are the command line's, with Python's values."""
     keys = dict(keys)
-    for key in keys.keys() & {"task", "format"}:
+    for key in keys.keys() & {"task", "format", "peers.only", "peers.set"}:
         raise UsageError(f"{key} is a key of the command line alone")
     for key in (key for key in keys if key.startswith("problem.") and not isinstance(problem, str)):
         raise UsageError(f"{key} needs a problem's name. Write it after the name: 'scaled seed=1'")

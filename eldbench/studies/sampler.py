@@ -23,22 +23,15 @@ from eldbench.studies.case import Case
 
 _LONG_SLICE = 0.1  # seconds; a solve that is one such slice is sliced only once in a round
 
-Context = contextlib.AbstractContextManager
-
 
 class Observer:
     """Is told how far the work is. This one shows nothing, and the command line's does."""
 
-    def compiling(self) -> Context[object]:
+    def compiling(self) -> contextlib.AbstractContextManager[object]:
         return contextlib.nullcontext()
 
-    def solving(self, label: str) -> Context[Callable[[int, float], None]]:
-        """Gives a function that gets the iterations so far, and the best value."""
-        return contextlib.nullcontext(lambda iterations, best: None)
-
-    def steps(self, label: str) -> Context[Callable[[int, int], None]]:
-        """Gives a function that gets the steps done, and their total."""
-        return contextlib.nullcontext(lambda done, total: None)
+    def progress(self, label: str) -> contextlib.AbstractContextManager[Callable[[str], None]]:
+        return contextlib.nullcontext(lambda state: None)
 
 
 @dataclass(frozen=True)
@@ -96,22 +89,23 @@ class Sampler:
         Of solves that the clock cut short, it is that of the median pace.
         """
         solves = self.whole_solves
-        if self.timed_out:
-            solves = [solve for solve in solves if solve.outcome.status == TIME_LIMIT]
-            return solves[median_by_pace([solve.sample.pace for solve in solves])]
-        wrong = [solve for solve in solves if not solve.verdict.verified]
+        cut = [solve for solve in solves if solve.outcome.status == TIME_LIMIT]
+        wrong = [s for s in solves if not (s.verdict.verified or s.outcome.status == TIME_LIMIT)]
+        if cut and not wrong:
+            return cut[median_by_pace([solve.sample.pace for solve in cut])]
         tolerance = self.case.config.verify.max_violation
         return max(wrong, key=lambda solve: _badness(solve.verdict, tolerance), default=solves[0])
 
     def samples(self) -> list[Sample]:
         """Those of the solves that did the same work as the one that is shown."""
         shown = self.shown
-        alike = (s for s in self.whole_solves if self.timed_out or s.work == shown.work)
+        is_cut = shown.outcome.status == TIME_LIMIT
+        alike = (solve for solve in self.whole_solves if is_cut or solve.work == shown.work)
         return [solve.sample for solve in alike]
 
     def disagreement(self) -> str | None:
         solves, shown = self.whole_solves, self.shown
-        if self.timed_out or all(_agree(solve, shown) for solve in solves):
+        if shown.outcome.status == TIME_LIMIT or all(_agree(solve, shown) for solve in solves):
             return None
         wrong = sum(not solve.verdict.verified for solve in solves)
         which = "the worst" if wrong else "the first"
@@ -145,10 +139,10 @@ class Sampler:
         config, problem, interrupt = self.case.config, self.case.problem, threading.Event()
         label = f"{config.problem.name} {config.solver_name}"
         with self._keeping_errors():
-            with self.observer.solving(label) as show, on_interrupt(interrupt.set):
+            with self.observer.progress(label) as show, on_interrupt(interrupt.set):
 
                 def report(iterations: int, best: float) -> bool:
-                    show(iterations, best)
+                    show(f"iteration {iterations:,}, best {best:.10g}," if iterations else "")
                     return interrupt.is_set()
 
                 controls = replace(self.controls, progress=report)

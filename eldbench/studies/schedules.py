@@ -7,7 +7,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any
 
 from eldbench.analysis.convergence import thinned
 from eldbench.analysis.intervals import ENOUGH_PROCESSES, ENOUGH_SECONDS
@@ -33,7 +33,6 @@ Probe = Callable[[Runner, float, int], object]
 
 
 class Schedule(ABC):
-    label: ClassVar[str | None] = None  # of a progress bar over its steps
     rounds: int
 
     @abstractmethod
@@ -80,8 +79,6 @@ class Interleaved(Schedule):
     With a `probe` between the slices, the whole budget is used. `seconds` and `solves` hold unless
     the config sets table.seconds or repeats.
     """
-
-    label = "The table"
 
     def __init__(
         self,

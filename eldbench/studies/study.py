@@ -1,6 +1,5 @@
 """The one loop: cases and a schedule go in, and records come out."""
 
-import contextlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -110,9 +109,9 @@ class Study:
         return Sampler(case, self._runners[key], self._observer)
 
     def _sample(self, samplers: list[Sampler], schedule: Schedule) -> None:
-        label, quiet = schedule.label, contextlib.nullcontext(lambda done, total: None)
-        with self._observer.steps(label) if label else quiet as advance:
-            take_rounds(schedule.plan(samplers), advance)
+        plan = schedule.plan(samplers)
+        with self._observer.progress("Step") as show:
+            take_rounds(plan, lambda done, total: show(f"{done} of {total},"))
 
 
 def _has_every_round(sampler: Sampler, schedule: Schedule) -> bool:

@@ -27,13 +27,12 @@ from eldbench.studies.study import Study
 
 
 class _Terminal(Observer):
-    solving = staticmethod(terminal.progress)
-    steps = staticmethod(terminal.steps)
+    progress = staticmethod(terminal.progress)
 
     @contextmanager
     def compiling(self) -> Iterator[None]:
         """Ctrl-C need not wait for the compiler, since all that was finished is stored."""
-        with on_interrupt(lambda: os._exit(exits.INTERRUPTED)), terminal.waiting("Compiling"):
+        with on_interrupt(lambda: os._exit(exits.INTERRUPTED)), terminal.progress("Compiling"):
             yield
 
 

@@ -19,8 +19,7 @@ from eldbench.output.contents import Contents
 from eldbench.output.summary import understood
 from eldbench.output.tables import present
 from eldbench.store.files import write_text
-from eldbench.store.old_benchmarks import old_benchmarks
-from eldbench.store.reading import all_records
+from eldbench.store.reading import all_records, old_benchmarks
 from eldbench.store.record import PROBLEM_FAULT, TIME_LIMIT, Record
 from eldbench.studies import experiments
 from eldbench.tasks import study_for

@@ -9,6 +9,7 @@ import eldbench
 from eldbench.config.arguments import for_hydra, quote_paths
 from eldbench.config.composing import compose, plain_run
 from eldbench.config.exits import UsageError
+from eldbench.config.unused_keys import UnusedKey, check_keys
 
 
 @pytest.mark.parametrize(
@@ -118,9 +119,8 @@ def test_the_version_is_eldbenchs(cli):
 
 
 def test_a_peer_that_is_not_installed_names_the_extra():
-    config = compose("solver=clarabel", "solver._about_.package=absent")
     with pytest.raises(UsageError, match=r"absent is not installed.*pip install '.\[peers\]'"):
-        config.check_host()
+        eldbench.solve("wood3", "clarabel _about_.package=absent")
 
 
 def test_a_plain_run_has_the_same_config_with_and_without_hydras_main(cli):
@@ -129,3 +129,19 @@ def test_a_plain_run_has_the_same_config_with_and_without_hydras_main(cli):
     assert cli.json(*overrides)["config"] == cli.json(*overrides, "--run")["config"]
     for needs_hydra in ("+search=tuned", "hydra.mode=MULTIRUN", "-m", "eps_x=1,2"):
         assert plain_run([needs_hydra]) is None
+
+
+@pytest.mark.parametrize(
+    ("words", "unused"),
+    [
+        ("problem=n10 starts=3 peers.only=[dual] resume=true", "starts peers.only resume"),
+        ("task=table problem=n10 solver=dual repeats=2 table.seconds=9", "problem table.seconds"),
+        ("task=peers peers.set=bundled problem=n10 verify.max_gap=1", "problem verify.max_gap"),
+        ("task=replay record=x solver=tuned solver.alpha=3 threads=1", "solver.alpha threads"),
+        ("task=compare eps_x=1 results_dir=x format=json +search=tuned", "eps_x"),
+    ],
+)
+def test_a_key_without_effect_is_named(words, unused):
+    with pytest.warns(UnusedKey) as caught:
+        check_keys(compose(*words.split()), resumes=False)
+    assert [str(each.message).split()[0] for each in caught] == unused.split()

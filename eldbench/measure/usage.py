@@ -1,6 +1,8 @@
-"""What other work takes of our cores."""
+"""What Linux tells of our use of memory, and of what other work takes of our cores."""
 
+import contextlib
 import os
+import re
 import sys
 import time
 from pathlib import Path
@@ -20,3 +22,16 @@ def others_cpu_seconds() -> float:
     times = os.times()
     own = time.process_time() + times.children_user + times.children_system
     return ticks / os.sysconf("SC_CLK_TCK") - own
+
+
+def reset_peak() -> None:
+    with contextlib.suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+
+
+def peak_bytes() -> int | None:
+    try:
+        found = re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text())
+    except OSError:
+        return None
+    return None if found is None else 1024 * int(found[1])
