@@ -64,14 +64,16 @@ def _chosen_run(config: Config) -> Run | None:
 
 
 def _from_a_machine_file(cases: list[Case], machines: list[MachineFile]) -> list[Record]:
-    """The newest whole table of these cases and this code. It is shown as that computer's."""
-    wanted = [provenance.case_id(case.config, case.problem.sha256) for case in cases]
+    """task=machine measures the table too. Its rows serve for the same cases, code and computer."""
+    here = provenance.environment()
+    wanted = [
+        (provenance.case_id(config, problem.sha256), config.machine.name, here.source_id)
+        for config, problem in ((case.config, case.problem) for case in cases)
+    ]
     for machine in reversed(machines):
-        rows = {row.case_id: row for row in machine.rows if row.code_id == provenance.source_id()}
-        if rows.keys() >= set(wanted) and all(
-            c.config.machine.name == machine.profile for c in cases
-        ):
-            return [rows[case_id] for case_id in wanted]
+        rows = {(row.case_id, row.machine, row.code_id): row for row in machine.rows}
+        if machine.environment.computer == here.computer and rows.keys() >= set(wanted):
+            return [rows[key] for key in wanted]
     return []
 
 
