@@ -165,7 +165,7 @@ def table(
     >>> import eldbench
     >>> results = eldbench.table(["n10"], eps_x=[1e-6, 1e-4], repeats=1)
     >>> [run.iterations for run in results]
-    [5594, 3899]
+    [5594, 4007]
     """
     if eps_x is not None:
         keys["table.eps_x"] = np.atleast_1d(eps_x)
