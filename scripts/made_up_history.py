@@ -1,6 +1,5 @@
 """A made-up history for the dashboard's benchmark and tests. No figure in it was measured."""
 
-import hashlib
 import math
 import random
 from datetime import UTC, datetime, timedelta
@@ -27,13 +26,13 @@ _MOVES = 3  # of each series, over the whole history
 _NOISE = 0.004  # of a paired timing
 
 
-def write(folder: Path, commits: int, computers: int) -> None:
+def write(folder: Path, hashes: list[str], computers: int) -> None:
     """Store a night for every second commit, with all series, on a computer drawn at random."""
     draw = random.Random(0)
-    branch = [_commit(k, commits) for k in range(commits)]
+    branch = [_commit(name, k, len(hashes)) for k, name in enumerate(hashes)]
     levels = _first_values()
     before = first = dict(levels)
-    tips = sorted({*range(0, commits, 2), commits - 1})
+    tips = sorted({*range(0, len(branch), 2), len(branch) - 1})
     for last, tip in zip([-1, *tips], tips, strict=False):
         commit, computer = branch[tip], COMPUTERS[draw.randrange(computers)]
         night = Night(
@@ -65,9 +64,9 @@ def write(folder: Path, commits: int, computers: int) -> None:
         before = dict(levels)
 
 
-def _commit(position: int, commits: int) -> Commit:
+def _commit(name: str, position: int, commits: int) -> Commit:
     return Commit(
-        hash=hashlib.sha1(f"{position}".encode()).hexdigest(),
+        hash=name,
         position=position,
         subject=f"Make change number {position}, which has a subject of the usual length",
         date=(_START + timedelta(hours=8 * position)).isoformat(),

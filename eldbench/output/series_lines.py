@@ -2,15 +2,16 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from eldbench.analysis.regressions import margins
 from eldbench.store import published
-from eldbench.store.series import is_pinned, is_timed
+from eldbench.store.machine_file import MachineFile
+from eldbench.store.series import DISPATCH, is_pinned, is_timed
 from eldbench.store.timeline import Point, Timeline
 
 ITERATIONS, CALLS = "solves.Tracked.track_iterations({})", "solves.Tracked.track_calls({})"
+_SECONDS = "solves.Seconds.time_solve({})"
 
 
 class Stretch(NamedTuple):
@@ -24,12 +25,17 @@ class Stretch(NamedTuple):
     high: float | None
 
 
-@dataclass(frozen=True)
-class Series:
+class Series(NamedTuple):
     name: str
     is_pinned: bool
     margins: tuple[float, float] | None
     lines: list[tuple[str, list[Stretch]]]  # by machine
+
+
+class Cell(NamedTuple):
+    value: float | None
+    commit: str
+    is_current: bool  # whether the newest commit still has the code that was measured
 
 
 def table_rows() -> dict[str, published.Row]:
@@ -55,12 +61,36 @@ def all_series(timeline: Timeline) -> dict[str, Series]:
             points[f"time({case})"] = {m: [*map(_scaled, ratios[m], growth)] for m in ratios}
     found = {}
     for name, lines in points.items():
-        drawn = [(machine, [*stretches(line, timeline)]) for machine, line in lines.items()]
+        drawn = [(machine, [*_stretches(line, timeline)]) for machine, line in lines.items()]
         found[name] = Series(name, is_pinned(name), margins(name), [d for d in drawn if d[1]])
     return {name: series for name, series in found.items() if series.lines}
 
 
-def stretches(points: list[Point | None], timeline: Timeline) -> Iterator[Stretch]:
+def latest(timeline: Timeline, form: str, machines: Iterable[str]) -> dict[str, Cell]:
+    """Give a column of the paper's table: each row's latest value on any of these machines."""
+    column, hashes = {}, timeline.branch.hashes
+    for case in table_rows():
+        lines = (timeline.points(form.format(case), machine) for machine in machines)
+        if found := [stretch for line in lines for stretch in _stretches(line, timeline)]:
+            last = max(found, key=lambda stretch: stretch.measured_at)
+            column[case] = Cell(last.value, hashes[last.measured_at], last.last == len(hashes) - 1)
+    return column
+
+
+def seconds(timeline: Timeline, machine: str, files: list[MachineFile]) -> dict[str, Cell]:
+    """Give a machine file's seconds on all cores, unless the history has some of newer code."""
+    column, branch = latest(timeline, _SECONDS, [machine]), timeline.branch
+    runs = (run for file in files for run in sorted(file.rows, key=lambda run: run.threads))
+    for run in (run for run in runs if run.verified and run.environment.computer.key == machine):
+        case, commit = f"{run.problem} {run.solver} {run.eps_x:.0e}", run.environment.commit or ""
+        stored = column[case].commit if case in column else ""
+        is_current = bool(branch.tip) and commit in branch.alike(branch.tip, DISPATCH)
+        if is_current or branch.position.get(commit, -1) >= branch.position.get(stored, -1):
+            column[case] = Cell(run.seconds, commit, is_current)
+    return column
+
+
+def _stretches(points: list[Point | None], timeline: Timeline) -> Iterator[Stretch]:
     for point, group in itertools.groupby(enumerate(points), key=lambda each: each[1]):
         if point:
             places = [place for place, _ in group]

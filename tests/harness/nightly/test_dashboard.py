@@ -4,6 +4,7 @@ import json
 import shutil
 from dataclasses import replace
 from pathlib import Path
+from urllib.parse import urlencode
 
 import pytest
 from selenium.webdriver import ActionChains
@@ -11,13 +12,16 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
 from support import ROOT, need, wait_until
 
+from eldbench.analysis.comparison import ONE_THREAD, Comparison, named
+from eldbench.analysis.frames import frame_of
 from eldbench.analysis.intervals import Interval
 from eldbench.analysis.regressions import margins, verdict_on
 from eldbench.nightly import dashboard as command
 from eldbench.output import dashboard
 from eldbench.store.computer import Computer
+from eldbench.store.machine_file import all_machines
 from eldbench.store.series import SCOPES
-from eldbench.store.verdicts import FORMAT, Change, Commit, Night, Regression
+from eldbench.store.verdicts import FORMAT, Change, Commit, Night, Regression, Span
 from scripts import chromium, made_up_history
 
 PAGES = ("index", "history", "compare", "machines", "commit")
@@ -73,14 +77,15 @@ def site(tmp_path_factory):
         changes=[rise, Change(TIME, B, "faster", 0.75, 0.7, 0.8, commit=D)],
         steps=[rise],
         open=[Regression(E, rise)],
+        spans=[Span(CALLS, A, D, moved=Change(CALLS, A, "slower", 1.5, commit=D))],
     ).write(history)
     assert dashboard.write(folder / "html", history) == []
     return (folder / "html").as_uri()
 
 
 def texts(browser, selector):
-    found = browser.find_elements(By.CSS_SELECTOR, selector)
-    return [" ".join(each.get_property("innerText").split()) for each in found]
+    script = "return [...document.querySelectorAll(arguments[0])].map(each => each.innerText)"
+    return [" ".join(text.split()) for text in browser.execute_script(script, selector)]
 
 
 def shows(browser, selector, *words):
@@ -109,6 +114,7 @@ def test_now_has_the_answer_and_the_table(browser, site):
     assert texts(browser, "#answer h2") == ["1 open regression"]
     assert texts(browser, "#answer .subject") == [f"{HTML} 4"]
     shows(browser, "#open", "40 units, eps_x = 1e-6 iterations", "since eeeeeee", "+10.0%", HTML)
+    shows(browser, "#open li:last-child", "Maxquad", "between aaaaaaa and ddddddd", "+50.0%")
     assert texts(browser, "#table tbody tr")[6].startswith("40 units 1e-6 1,100 – 1.25 2.50 13,437")
     assert texts(browser, "#table th:has(.older)") == [f"{HTML} (Zen 4) ddddddd"]
     assert "AMD EPYC (Zen 3) eeeeeee" in texts(browser, "#table th")
@@ -130,6 +136,9 @@ def test_history_has_hover_zoom_and_a_way_to_the_verdicts(browser, site):
     ranges = "return [...document.querySelectorAll('.plot')].map(plot => plot.layout.xaxis.range)"
     wait_until(lambda: browser.execute_script(ranges) == [[1.5, 4.5]] * 2, 20)
     assert browser.current_url.endswith("#from=cccccccccc")
+
+    browser.find_element(By.PARTIAL_LINK_TEXT, "Zen 4").click()
+    wait_until(lambda: texts(browser, ".chart b") == ["1,000"], 20)  # it has no times
 
     point_at(browser, 0, 0.9).pause(0.2).click().perform()
     wait_until(lambda: "commit.html" in browser.current_url, 20)
@@ -160,6 +169,31 @@ def test_two_commits_are_compared_by_url(browser, site):
     shows(browser, "#changes", 'starts with "<b>"')
 
 
+def test_real_cpus_are_shown_and_compared_by_url(browser, tmp_path):
+    (folder := tmp_path / "results" / "machines").mkdir(parents=True)
+    for name, cpu in {"published-zen3.json": "AMD EPYC", "published-zen4.json": HTML}.items():
+        text = (ROOT / "results" / "machines" / name).read_text()
+        (folder / name).write_text(text.replace("AMD EPYC", cpu))
+    dashboard.write(tmp_path / "html", folder.parent / "asv")
+    site, files = (tmp_path / "html").as_uri(), all_machines(folder)
+
+    pages = dict(look_at_every_page(browser, site))
+    assert all(name in pages[page] for name in named(files) for page in ("index", "machines"))
+    assert "Cores 2 Vector set AVX-512" in pages["machines"]
+    browser.get(f"{site}/machines.html")
+    rooflines = browser.find_elements(By.CSS_SELECTOR, ".machine img")
+    assert [each.get_property("naturalWidth") > 500 for each in rooflines] == [True, True]
+
+    comparison = Comparison(frame_of([run for file in files for run in file.rows]))
+    (found,) = (each for each in comparison.overall() if each.cores == ONE_THREAD)
+    base, other = comparison.columns[found.base], comparison.columns[found.setup]
+    browser.get(f"{site}/compare.html#{urlencode({'of': 'cpus', 'from': base, 'to': other})}")
+    shows(browser, "#ratios .card:first-child", "On one thread", f"{found.interval.ratio:.2f}×")
+    shows(browser, "#ratios li", "10 units, eps_x = 1e-6", "the same bits")
+    browser.find_element(By.CSS_SELECTOR, "#cpus .swap").click()
+    shows(browser, "#ratios .card:first-child", f"{1 / found.interval.ratio:.2f}×")
+
+
 def test_the_page_gives_the_verdicts_of_the_nightly(browser, site):
     browser.get(f"{site}/compare.html")
     bounds = [0.8, 0.9, 0.95, 0.97, 0.99, 0.995, 1, 1.005, 1.01, 1.015, 1.03, 1.05, 1.1, 1.2]
@@ -179,7 +213,7 @@ def test_every_page_fits_a_phone_and_keeps_text_as_text(browser, site):
 
 def test_one_commit_on_one_machine_beside_damaged_files(browser, tmp_path):
     history = tmp_path / "results" / "asv"
-    made_up_history.write(history, commits=1, computers=1)
+    made_up_history.write(history, [A], computers=1)
     damaged = [history / ZEN3.key / "cut.verdicts", history.parent / "machines" / "empty.json"]
     for path in damaged:
         path.parent.mkdir(exist_ok=True)
@@ -208,7 +242,7 @@ def test_no_history_at_all(browser, checkout):
 
 
 def test_our_pages_are_built_when_asv_fails(checkout, capfd):
-    made_up_history.write(Path("results/asv"), commits=1, computers=1)
+    made_up_history.write(Path("results/asv"), [A], computers=1)
     Path("results/asv", ZEN3.key, "0-cut.json").write_text("{")
     config = json.loads(Path("asv.conf.json").read_text())
     Path("asv.conf.json").write_text(json.dumps(config | {"benchmark_dir": "missing"}))

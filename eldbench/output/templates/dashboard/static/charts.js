@@ -6,10 +6,13 @@ const SNAP_PIXELS = 6;
 const IS_TOUCH = matchMedia("(pointer: coarse)").matches;
 const TIP = document.body.appendChild(element("div.tip", { id: "tip", hidden: true }));
 
+function machinesOf(allSeries) {
+  const drawn = new Set(allSeries.flatMap((series) => series.lines.map((line) => line.machine)));
+  return [...CPU_NAMES.keys()].filter((machine) => drawn.has(machine));
+}
+
 /** `span` has the first and last position to show. Without `onZoom`, the charts stay as they are. */
 function drawCharts(allSeries, span, onZoom) {
-  const machines = new Set(allSeries.flatMap((series) => series.lines.map((line) => line.machine)));
-  fill(byId("legend"), [...CPU_NAMES.keys()].filter((m) => machines.has(m)).map((m) => cpuLabel(m)));
   TIP.hidden = true;
   for (const old of document.querySelectorAll(".plot")) Plotly.purge(old);
   const plots = allSeries.map(() => element("div.plot"));
@@ -67,8 +70,8 @@ function drawChart(plot, series, [from, to], onZoom) {
     },
     shapes: releases.map((x) => ({ ...rule, x0: x, x1: x, yref: "paper", y0: 0, y1: 1 })),
     annotations: spaced(releases, (60 * (to - from)) / (plot.clientWidth - 86)).map((x) => ({
-      x, y: 1, yref: "paper", yanchor: "bottom", yshift: 3, showarrow: false, font: { size: 10, color: GREY },
-      text: short(COMMITS[x].hash).replace(/\W/g, ""),
+      x, y: 1, yref: "paper", xanchor: "center", yanchor: "bottom", yshift: 3, showarrow: false, font: { size: 10, color: GREY },
+      text: axisLabel(COMMITS[x].hash),
     })),
   };
   const config = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false, showAxisDragHandles: false };
@@ -134,12 +137,15 @@ function lineTraces({ machine, stretches }, unit, [floor, ceiling], isCrowded) {
   ].map((trace) => ({ ...trace, hoverinfo: "skip" }));
 }
 
+const axisLabel = (hash) => short(hash).replace(/\W/g, "");
 const tint = (colour) => `rgb(${colour.match(/\w\w/g).map((hex) => Math.round((parseInt(hex, 16) + 255) / 2))})`;
 
 function commitTicks(from, to, width) {
   const count = Math.max(1, Math.min(to - from, Math.floor(width / 150)));
   const tickvals = [...new Set(Array.from({ length: count + 1 }, (_, k) => Math.round(from + (k * (to - from)) / count)))];
-  const text = ({ hash, date }) => `${short(hash).replace(/\W/g, "")}<br>${day(date, false)}`;
+  const isOneYear = COMMITS[from].date?.slice(0, 4) === COMMITS[to].date?.slice(0, 4);
+  const style = isOneYear ? { year: undefined } : { day: undefined };
+  const text = ({ hash, date }) => `${axisLabel(hash)}<br>${day(date, style)}`;
   return { tickvals, ticktext: tickvals.map((position) => text(COMMITS[position])), tickangle: 0 };
 }
 

@@ -25,9 +25,9 @@ function neighbours(position) {
 
 /** A commit without verdicts of its own may have been passed by those on a run of commits. */
 function withoutVerdicts(position) {
-  const { state } = COMMITS[position];
-  if (COMMITS[position - 1]?.state === state) {
-    const origin = COMMITS.find((commit) => commit.state === state);
+  const { wheel } = COMMITS[position];
+  if (COMMITS[position - 1]?.wheel === wheel) {
+    const origin = COMMITS.find((commit) => commit.wheel === wheel);
     return element("p.empty", "This commit changes no measured code, so it carries the results of ", commitLink(origin.hash), ".");
   }
   const around = verdicts(({ base, commit }) => POSITIONS.get(base) < position && position < POSITIONS.get(commit));

@@ -1,7 +1,8 @@
 // What all pages share. Stored text only ever becomes a text node, never HTML.
 "use strict";
 
-const COMMITS = BRANCH.commits;
+// Commits with the same `wheel` have the same code.
+const COMMITS = BRANCH.commits.map((commit, position) => ({ ...commit, wheel: BRANCH.wheels[position] }));
 const LAST = COMMITS.length - 1;
 const POSITIONS = new Map(COMMITS.map((commit, position) => [commit.hash, position]));
 const CPU_NAMES = new Map(BRANCH.cpu_names);
@@ -56,9 +57,9 @@ const commitUrl = (hash) => `commit.html${fragment({ commit: hash.slice(0, 10) }
 const commitLink = (hash, isCurrent = true) =>
   element(isCurrent ? "a.hash" : "a.hash.older", { href: commitUrl(hash) }, short(hash));
 
-function day(date, withYear = true) {
-  const style = { day: "numeric", month: "short", year: withYear ? "numeric" : undefined };
-  return date ? new Date(date).toLocaleDateString("en-GB", { ...style, timeZone: "UTC" }) : "";
+function day(date, without = {}) {
+  const style = { day: "numeric", month: "short", year: "numeric", timeZone: "UTC", ...without };
+  return date ? new Date(date).toLocaleDateString("en-GB", style) : "";
 }
 
 function cpuLabel(machine, node = element("span", CPU_NAMES.get(machine))) {
@@ -124,13 +125,15 @@ function percent(ratio) {
 }
 
 /** A line is a list of stretches, as series_lines.py makes them. */
-function unpacked(series) {
+function unpacked([name, is_pinned, margins, packed]) {
   const named = ([first, last, at, value, low, high]) => ({ first, last, at, value, low, high });
-  const lines = series.lines.map(([machine, rows]) => ({ machine, stretches: rows.map(named) }));
-  const latest = lines
-    .map(({ machine, stretches }) => ({ machine, ...stretches.at(-1) }))
-    .reduce((a, b) => (b.at > a.at ? b : a));
-  return { ...series, ...parse(series.name), lines, latest };
+  const lines = packed.map(([machine, rows]) => ({ machine, stretches: rows.map(named) }));
+  return withLines({ name, is_pinned, margins, ...parse(name) }, lines);
+}
+
+function withLines(series, lines) {
+  const ends = lines.map(({ machine, stretches }) => ({ machine, ...stretches.at(-1) }));
+  return { ...series, lines, latest: ends.sort((a, b) => b.at - a.at)[0] };
 }
 
 const stretchAt = (line, position) =>
@@ -138,8 +141,9 @@ const stretchAt = (line, position) =>
 
 const MOODS = new Map([
   ["slower", "bad"], ["fails", "bad"], ["not reproducible", "bad"],
-  ["faster", "good"], ["unclear", "doubt"], ["unchecked", "doubt"],
+  ["faster", "good"], ["unclear", "doubt"], ["unchecked", "doubt"], ["cannot tell", "doubt"],
 ]);
+const TITLES = { bad: "Regressions", good: "Improvements", doubt: "Unclear", plain: "No change" };
 const moodOf = (change) => MOODS.get(change.verdict) ?? "plain";
 
 /** List verdicts, as store/verdicts.py's Change with `machines`. `context` adds a few words to each. */
@@ -159,10 +163,9 @@ function changeList(changes, context = () => "") {
 }
 
 /** Regressions and improvements come first, the largest at the top, and then the rest. */
-function changeSections(changes, context) {
+function changeSections(changes, context, titles = TITLES) {
   const size = (change) => (change.ratio ? Math.abs(Math.log(change.ratio)) : Number.MAX_VALUE);
   const byMood = grouped([...changes].sort((a, b) => size(b) - size(a)), moodOf);
-  const titles = { bad: "Regressions", good: "Improvements", doubt: "Unclear", plain: "No change" };
   const parts = Object.entries(titles).map(([mood, title]) => [mood, title, byMood.get(mood) ?? []]);
   const tally = ([mood, title, found]) =>
     element(`div.${found.length ? mood : "plain"}`, element("b", `${found.length}`), title);

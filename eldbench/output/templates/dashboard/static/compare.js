@@ -1,4 +1,4 @@
-// Two commits, from their stored values, or two CPUs, whose comparisons the page already holds.
+// Two commits, from their stored values, or two CPUs, whose verdicts the build has given.
 "use strict";
 
 const ALL = SERIES.map(unpacked);
@@ -35,7 +35,7 @@ function fromValues(series, from, to) {
 
 /** A night's own verdict on the same two wheels replaces what the values say. */
 function changesBetween(from, to) {
-  const isAt = (hash, position) => COMMITS[POSITIONS.get(hash)]?.state === COMMITS[position].state;
+  const isAt = (hash, position) => COMMITS[POSITIONS.get(hash)]?.wheel === COMMITS[position].wheel;
   const direct = NIGHTS.flatMap(({ machine, changes }) =>
     changes
       .filter(({ base, commit, verdict }) => isAt(base, from) && isAt(commit, to) && verdict !== "unchecked")
@@ -68,11 +68,24 @@ function compareCommits(state) {
 }
 
 function compareCpus(state) {
-  const pairs = [...document.querySelectorAll("[data-from]")];
-  const [from, to] = ["from", "to"].map((side) => state[side] ?? pairs[0]?.dataset[side]);
+  const [from, to] = ["from", "to"].map((side) => state[side] ?? PAIRS[0][side]);
   choose("cpus", [from, to]);
-  for (const pair of pairs) pair.hidden = pair.dataset.from !== from || pair.dataset.to !== to;
-  byId("no-pair").hidden = pairs.some((pair) => !pair.hidden);
+  const found = PAIRS.filter((pair) => pair.from === from && pair.to === to);
+  if (!found.length) return element("p.caveat", `Nothing stored compares "${from}" with "${to}".`);
+  const summary = ({ cores, overall: [{ ratio, low, high }, verdict] }) =>
+    element("div.card",
+      element("div.spread", element("h2", `On ${cores}`), element(`span.badge.${moodOf({ verdict })}`, verdict)),
+      element("b", `${ratio.toFixed(2)}×`), element("small", `${low.toFixed(2)} to ${high.toFixed(2)}`),
+      element("p.note", `${to} takes this many times as long as ${from}.`));
+  const changes = found.flatMap(({ cores, rows }) =>
+    rows.map(([label, interval, verdict, isSame]) =>
+      ({ ...interval, series: `time(${label})`, verdict, cores, note: isSame ? "the same bits" : "THE BITS DIFFER" })));
+  return [
+    element("div.cards", found.map(summary)),
+    !found.every((pair) => pair.same_code) &&
+      element("p.caveat", "The two ran different code, so a ratio is not the hardware's alone."),
+    changeSections(changes, ({ cores }) => cores, { bad: "Slower", good: "Faster", doubt: "Cannot tell" }),
+  ];
 }
 
 /** Set a kind's two lists, which write their choice into the URL. */
@@ -84,12 +97,17 @@ function choose(kind, [from, to]) {
   byId(kind).querySelector(".swap").href = fragment({ of, from: to, to: from });
 }
 
+for (const list of byId("cpus").querySelectorAll("select")) {
+  fill(list, [...new Set(PAIRS.map(({ from }) => from))].map((name) => element("option", { value: name }, name)));
+}
+byId(PAIRS.length ? "no-pairs" : "pairs").hidden = true;
+
 followUrl((state) => {
   const kind = state.of === "cpus" ? "cpus" : "commits";
   for (const each of ["commits", "cpus"]) {
     byId(each).hidden = each !== kind;
     byId(`of-${each}`).ariaCurrent = each === kind;
   }
-  if (kind === "cpus" && byId("no-pair")) compareCpus(state);
+  if (kind === "cpus" && PAIRS.length) fill(byId("ratios"), compareCpus(state));
   if (kind === "commits" && COMMITS.length) fill(byId("changes"), compareCommits(state));
 });

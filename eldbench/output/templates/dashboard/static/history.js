@@ -20,7 +20,21 @@ function draw(state) {
   byId("workload").value = workload;
   const span = [positionOf(state.from) ?? BRANCH.start, positionOf(state.to) ?? LAST].sort((a, b) => a - b);
   drawRanges(span);
-  drawCharts(WORKLOADS.get(workload), span, (zoomed) => (location.hash = urlWith(spanState(zoomed))));
+  const all = WORKLOADS.get(workload);
+  const only = machinesOf(all).find((machine) => machine === state.cpu);
+  drawLegend(machinesOf(all), only);
+  const shown = all.map((series) => withLines(series, series.lines.filter(({ machine }) => !only || machine === only)));
+  const onZoom = (zoomed) => (location.hash = urlWith(spanState(zoomed)));
+  drawCharts(shown.filter((series) => series.latest), span, onZoom);
+}
+
+/** Lines often lie on each other, so a click on a CPU shows it alone. */
+function drawLegend(machines, only) {
+  const link = (machine) => {
+    const [cpu, title] = machine === only ? ["", "Show every CPU"] : [machine, "Show this CPU alone"];
+    return element("a", { href: urlWith({ cpu }), title, ariaCurrent: only ? machine === only : null }, cpuLabel(machine));
+  };
+  fill(byId("legend"), machines.map(link));
 }
 
 function drawRanges([from, to]) {
