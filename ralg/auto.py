@@ -1,7 +1,7 @@
 """The rare decisions that search="auto"'s loop hands back. See docs/explanation/search.md."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
 import numpy as np
 
@@ -28,7 +28,7 @@ from ralg.kernels.vectors import Array
 from ralg.options import Options
 from ralg.oracles import Oracle, batch_runner
 from ralg.ravines import RavineWatch
-from ralg.result import Status
+from ralg.result import SUCCESSES, Status
 
 _MOST_ALPHA = 100.0  # a larger one would only make B singular
 _HORIZON = 1e20  # times the largest of 1, x0 and the first step
@@ -125,24 +125,30 @@ class Auto:
             else:  # each of its probes is an iteration
                 scalars["iterations"] += 1
                 scalars["traced"] += 1
-            try:
-                status = self._decide(scalars["status"]) if self._check is None else RUNNING
-                if self._check is not None:
-                    status = self._go_on_checking(self._check)
-            except _UnusableAnswerError:
-                status = Status.NON_FINITE
-            finally:
-                if scalars["traced"]:
-                    trace[scalars["traced"] - 1] = scalars["calls"], scalars["best_f"]
-            if status == RUNNING and scalars["iterations"] >= scalars["max_iterations"]:
-                status = Status.MAX_ITERATIONS
-            scalars["status"] = status
-            if status != RUNNING or scalars["traced"] == len(trace):
+            self._settle(self._go_on)
+            if scalars["status"] != RUNNING or scalars["traced"] == len(trace):
                 return
 
+    def _settle(self, decide: Callable[[], int]) -> None:
+        """Set the status that `decide` gives, and put its probes in the iteration's trace."""
+        scalars = self._scalars
+        try:
+            status = decide()
+        except _UnusableAnswerError:
+            status = Status.NON_FINITE
+        finally:
+            if scalars["traced"]:
+                self._state.trace[scalars["traced"] - 1] = scalars["calls"], scalars["best_f"]
+        if status == RUNNING and scalars["iterations"] >= scalars["max_iterations"]:
+            status = Status.MAX_ITERATIONS
+        scalars["status"] = status
+
+    def _go_on(self) -> int:
+        status = self._decide(self._scalars["status"]) if self._check is None else RUNNING
+        return status if self._check is None else self._go_on_checking(self._check)
+
     def explain(self, status: Status) -> str | None:
-        is_success = status in (Status.SMALL_GRADIENT, Status.SMALL_STEP)
-        if is_success and self._has_overshot():
+        if status in SUCCESSES and self._has_overshot():
             return _OVERSHOT.format(self._line["overshoot"])
         if status == self._ending[0]:
             return self._ending[1]
@@ -171,12 +177,9 @@ class Auto:
 
     def _decide(self, request: int) -> int:
         """The status to go on with."""
-        search, line = self._search, self._line
+        search = self._search
         if request == STARTED:
-            line["first_f"] = line["base_f"] = line["passing_f"] = self._scalars["last_f"]
-            search.base_x[:], search.base_g[:] = search.point, self._state.matrix.g
-            search.steepest[:] = abs(search.base_g)
-            return self._restart(self._scaling, 0.0)
+            return self._begin()
         if request == CONTRADICTED:
             return self._end(Status.BREAKDOWN, _CONTRADICTED)
         if request == REVIEW:
@@ -194,6 +197,13 @@ class Auto:
             request = self._boundary.turn_away()
             self._ravines.begin()  # progress along the boundary is slow for a reason of its own
         return RUNNING if request == RUNNING else self._stop(request)
+
+    def _begin(self) -> int:
+        """Start from the point of the last call."""
+        self._boundary.rebase()
+        self._line["first_f"] = self._line["passing_f"] = self._scalars["last_f"]
+        self._search.steepest[:] = abs(self._search.base_g)
+        return self._restart(self._scaling, 0.0)
 
     def _stop(self, cause: int) -> int:
         """End a run of the search. The solve goes on, with a check of the best point."""
@@ -240,7 +250,7 @@ class Auto:
         if not self._has_restarted:
             self._has_restarted = True
             boundary.move_to(self._state.best_x.copy())
-            least = max(_RESTART_DECREASE * float(line["tolerance"]), negligible, behind)
+            least = max(self._least_decrease(), negligible, behind)
             return self._restart(self._evened(), max(certificate.depth, least))
         if finding == Finding.EXHAUSTED and not self._has_overshot():
             return Status.UNPROVED
@@ -273,6 +283,10 @@ class Auto:
             unresolved += min(abs(best), VANISHED * distance(search.base_x, search.start) * slope)
         return _REAL_GAIN * unresolved
 
+    def _least_decrease(self) -> float:
+        """What the first step after a restart has to predict."""
+        return _RESTART_DECREASE * float(self._line["tolerance"])
+
     def _end(self, status: Status, message: str) -> Status:
         self._ending = status, message
         return status
@@ -299,7 +313,7 @@ class Auto:
     def _end_strides(self) -> int:
         self._ravines.end_strides()
         self._boundary.move_to(self._state.best_x.copy())
-        return self._restart(self._evened(), _RESTART_DECREASE * float(self._line["tolerance"]))
+        return self._restart(self._evened(), self._least_decrease())
 
     def _evened(self) -> Array:
         """B0, or if the partial derivatives have been very uneven, a diagonal that evens them."""

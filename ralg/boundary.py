@@ -221,6 +221,10 @@ class Boundary:
         """Make x the base, unless it is that already, or outside the domain."""
         if (x == self._search.base_x).all() or not self._is_inside(x):
             return False
+        self.rebase()
+        return True
+
+    def rebase(self) -> None:
+        """Make the point of the last call the base."""
         self._search.base_x[:], self._search.base_g[:] = self._search.point, self._state.matrix.g
         self._line["base_f"] = self._scalars["last_f"]
-        return True

@@ -4,7 +4,6 @@ Every cut lies below f. So if no step brings all the cuts down to a level just b
 no point is that low. If a step does, a call along it finds either a lower point or a new cut.
 """
 
-import math
 from collections.abc import Callable, Generator
 from enum import Enum, auto
 
@@ -14,7 +13,7 @@ from ralg.kernels.cuts import KEPT, LATEST, ROUNDING, column_sizes, row_dots, ro
 from ralg.kernels.projection import NO_STEP, UNFINISHED, WORK, new_projection, project
 from ralg.kernels.search_state import Search
 from ralg.kernels.stopping import MOST_NOISE, VANISHED, distance
-from ralg.kernels.vectors import Array, dot
+from ralg.kernels.vectors import Array, dot, length
 
 _GAP = 1e-10  # of f or of its fall, whichever is less; what a proof sets out to show
 _LOOSE_GAP = 1e-6  # what will do, where the first budget was not enough
@@ -136,8 +135,8 @@ class Certificate:
     def _is_beyond_reach(self) -> bool:
         """Whether the shortest step to the level is longer than x, and than its way from x0."""
         way = np.maximum(abs(self._x), abs(self._x - self._search.start))
-        reach = max(_length(way / self._projection.units), self._least_reach)
-        return _length(self._projection.p) >= reach
+        reach = max(length(way / self._projection.units), self._least_reach)
+        return length(self._projection.p) >= reach
 
     def _project(self, most_pivots: int) -> int:
         search, projection, kept = self._search, self._projection, self._cuts.places[KEPT]
@@ -180,8 +179,3 @@ class Certificate:
     def _measure_lengths(self, places: slice) -> None:
         projection, slopes = self._projection, self._cuts.slopes[places]
         row_lengths(projection.lengths[places], slopes, projection.units, projection.spare[0])
-
-
-def _length(vector: Array) -> float:
-    largest = float(abs(vector).max())
-    return largest and largest * math.sqrt(dot(vector / largest, vector / largest))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ralg.bounds import as_box
+from ralg.constraints import as_constraints
 from ralg.kernels.state import RUNNING, State, new_state
 from ralg.kernels.vectors import Array
 from ralg.memory import check_fits
@@ -20,15 +21,16 @@ from ralg.options import (
     check_positive,
     chosen_search,
 )
-from ralg.oracles import CompiledOracle, Function, as_oracle
+from ralg.oracles import CompiledOracle, Function, as_evaluator, as_oracle
 from ralg.paper import Paper
+from ralg.penalty import Penalty
 from ralg.result import Progress, Result, Status
 from ralg.threads import helpers, threads_that_pay
 
 _ENTRIES_PER_BATCH = 300_000_000  # of B: some tens of milliseconds
 _LONGEST_BATCH = 2000
-_NO_BOUNDS = (
-    'bounds need search="auto", without q1, q2 and n_h. The paper\'s search has none: '
+_NOT_THE_PAPERS = (
+    '{} need search="auto", without q1, q2 and n_h. The paper\'s search has none: '
     "for it, add them to fun as exact penalties"
 )
 
@@ -47,6 +49,7 @@ def minimize(
     *,
     args: Any = (),
     bounds: Any = None,
+    constraints: Any = None,
     search: Literal["auto", "paper"] | None = None,
     alpha: float = Options.alpha,
     h0: float = Options.h0,
@@ -75,6 +78,10 @@ def minimize(
     bounds : sequence or scipy.optimize.Bounds, optional
         A ``(lower, upper)`` pair for each variable or one for all, with None for no bound.
         `fun` is never called outside them. Not with ``search="paper"``.
+    constraints : LinearConstraint, NonlinearConstraint, dict, or a list of them, optional
+        As in SciPy, and each function needs its ``jac``: linear equalities, and convex
+        inequalities that need not be smooth. `fun` is also called where they are broken. A
+        nonlinear equality is tried, but gives no ``success``. Not with ``search="paper"``.
     search : {"auto", "paper"}, optional
         "auto" needs no settings, and takes a value of +inf or NaN for outside the domain. "paper"
         is ralgb5 to the letter. The default is "paper" if `q1`, `q2` or `n_h` is given.
@@ -125,6 +132,13 @@ def minimize(
     >>> result = ralg.minimize(distance, [0.3, 0.4], bounds=(0, None))
     >>> result.x.round(6).tolist(), result.success
     ([1.0, 0.0], True)
+
+    With the constraint x[0] + 2 x[1] = 3:
+
+    >>> from scipy.optimize import LinearConstraint
+    >>> result = ralg.minimize(distance, [0.3, 0.4], constraints=LinearConstraint([1, 2], 3, 3))
+    >>> result.x.round(6).tolist(), result.max_violation < 1e-8
+    ([1.0, 1.0], True)
     """
     step_rule = {"q1": q1, "q2": q2, "n_h": n_h}
     optional: dict[str, Any] = step_rule | {"eps_x": eps_x, "eps_g": eps_g}
@@ -137,7 +151,7 @@ def minimize(
     oracle, box = as_oracle(fun, shape, args), as_box(bounds, shape)
     if box is not None:
         if not is_auto:
-            raise ValueError(_NO_BOUNDS)
+            raise ValueError(_NOT_THE_PAPERS.format("bounds"))
         start = start.clip(*box)
     scaling = 1.0 if B0 is None else as_scaling(B0, shape)
     if threads is not None:
@@ -151,18 +165,31 @@ def minimize(
     check_count("batch_size", batch_size, 1)
     check_fits(n, chosen)
 
+    rows = as_constraints(constraints, start, shape)
+    if rows is not None:
+        if not is_auto:
+            raise ValueError(_NOT_THE_PAPERS.format("constraints"))
+        batch_size = 1
+
     batch_size = max(1, min(batch_size, _LONGEST_BATCH, _ENTRIES_PER_BATCH // n**2))
     state = new_state(start, scaling, threads_that_pay(n, threads), batch_size)
     _configure(state, options)
     method: _Method
-    if is_auto:
-        from ralg.auto import Auto  # the paper's search does not pay for these kernels
+    penalty, seconds = None, time_limit or math.inf
+    # The imports are late, so that the paper's search does not pay for the other's kernels.
+    if rows is not None:
+        from ralg.constrained import Constrained
+
+        penalty = Penalty(as_evaluator(oracle), rows, scaling, state.best_x)
+        method = Constrained(penalty, state, scaling, box, options.alpha, eps_x, eps_g, seconds)
+    elif is_auto:
+        from ralg.auto import Auto
 
         method = Auto(oracle, state, scaling, box, options.alpha, eps_x, eps_g)
     else:
         method = Paper(oracle, state, scaling)
     with helpers(state.matrix):
-        return _run(state, shape, method, callback, time_limit or math.inf)
+        return _run(state, lambda: _progress(state, shape, penalty), method, callback, seconds)
 
 
 def _configure(state: State, options: Options) -> None:
@@ -174,7 +201,7 @@ def _configure(state: State, options: Options) -> None:
 
 def _run(
     state: State,
-    shape: tuple[int, ...],
+    progress: Callable[[], Progress],
     method: _Method,
     callback: Callable[[Progress], object] | None,
     time_limit: float,
@@ -185,8 +212,19 @@ def _run(
 
     def finish(status: Status) -> Result:
         trace = np.concatenate([*traces, state.trace[: scalars["traced"]]])
-        message = method.explain(status)
-        return Result(*_progress(state, shape), status, state.matrix.threads, trace, message)
+        last = progress()
+        return Result(
+            last.x,
+            last.fun,
+            last.last_fun,
+            last.iterations,
+            last.calls,
+            status,
+            state.matrix.threads,
+            trace,
+            method.explain(status),
+            max_violation=last.max_violation,
+        )
 
     try:
         while True:
@@ -195,21 +233,24 @@ def _run(
             except Exception as error:
                 error.partial_result = finish(Status.ORACLE_ERROR)  # type: ignore[attr-defined]
                 raise
-            stop_asked = callback is not None and callback(Progress(*_progress(state, shape)))
+            stop_asked = callback is not None and callback(progress())
             if scalars["status"] != RUNNING:
                 return finish(Status(scalars["status"]))
             if isinstance(stop_asked, bool | np.bool_) and stop_asked:
                 return finish(Status.CALLBACK)
             if time.perf_counter() > deadline:
                 return finish(Status.TIME_LIMIT)
-            scalars["traced"] = 0
-            traces.append(state.trace.copy())
+            traced, scalars["traced"] = scalars["traced"], 0
+            traces.append(state.trace[:traced].copy())
     except KeyboardInterrupt:
         return finish(Status.INTERRUPTED)
 
 
-def _progress(state: State, shape: tuple[int, ...]) -> tuple[Array, float, float, int, int]:
+def _progress(state: State, shape: tuple[int, ...], penalty: Penalty | None) -> Progress:
     scalars: Any = state.scalars[0]
     x = state.best_x[: scalars["n"]].reshape(shape).copy()
-    best, last = float(scalars["best_f"]), float(scalars["last_f"])
-    return x, best, last, int(scalars["iterations"]), int(scalars["calls"])
+    iterations, calls = int(scalars["iterations"]), int(scalars["calls"])
+    if penalty is None:
+        return Progress(x, float(scalars["best_f"]), float(scalars["last_f"]), iterations, calls)
+    best, violation = float(penalty.best.f), float(abs(penalty.best.excess).max())
+    return Progress(x, best, float(penalty.last.f), iterations, calls, max_violation=violation)

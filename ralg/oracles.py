@@ -103,7 +103,8 @@ class PythonOracle:
         g[:] = given.ravel()
 
 
-Oracle = PythonOracle | CompiledOracle
+Evaluator = Callable[[Array, Array], float]  # takes x, fills in the subgradient, and gives f
+Oracle = Evaluator | CompiledOracle
 
 
 def as_oracle(fun: Any, shape: tuple[int, ...], args: Any) -> Oracle:
@@ -115,6 +116,12 @@ def as_oracle(fun: Any, shape: tuple[int, ...], args: Any) -> Oracle:
     if not callable(fun):
         raise ValueError(f"fun must be a function that returns (f, subgradient), not {fun!r}")
     return PythonOracle(fun, shape, args)
+
+
+def as_evaluator(fun: Oracle) -> Evaluator:
+    if isinstance(fun, CompiledOracle):
+        return lambda x, g: fun.kernel(x, g, fun.data)
+    return fun
 
 
 def batch_runner(

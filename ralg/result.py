@@ -32,6 +32,7 @@ class Status(IntEnum):
     INTERRUPTED = 10
     ORACLE_ERROR = 11
     UNPROVED = 12
+    INFEASIBLE = 13
 
     @property
     def message(self) -> str:
@@ -39,6 +40,7 @@ class Status(IntEnum):
         return _MESSAGES[self]
 
 
+SUCCESSES = (Status.SMALL_GRADIENT, Status.SMALL_STEP)
 _MESSAGES = {
     Status.SMALL_GRADIENT: "The subgradient's norm fell below eps_g. Lower eps_g to go further.",
     Status.SMALL_STEP: (
@@ -66,6 +68,7 @@ _MESSAGES = {
         "The search has converged, but could not prove within its budget that x is a minimum. "
         "It may well be one. To go on, restart from x; it helps to centre and scale the variables."
     ),
+    Status.INFEASIBLE: "The constraints cannot be met. Check their signs and their limits.",
 }
 
 
@@ -85,6 +88,8 @@ class Progress:
         The line searches so far.
     calls : int
         The calls of the function so far, with the one at x0.
+    max_violation : float
+        By how much x breaks its worst constraint, in that constraint's own unit.
 
     Examples
     --------
@@ -101,6 +106,7 @@ class Progress:
     last_fun: float
     iterations: int
     calls: int
+    max_violation: float = field(default=0.0, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +120,8 @@ class Result(Progress):
     threads : int
         How many threads it used.
     trace : numpy.ndarray
-        A row for each iteration, with the calls so far and the best value.
+        A row for each iteration, with the calls so far and the best value. That includes the
+        penalty for any constraints that are broken.
 
     Examples
     --------
@@ -139,5 +146,5 @@ class Result(Progress):
 
     @property
     def success(self) -> bool:
-        """Whether a tolerance ended the solve or, with search="auto", a certificate."""
-        return self.status in (Status.SMALL_GRADIENT, Status.SMALL_STEP)
+        """With search="auto", whether x is feasible and certified; else, if it met a tolerance."""
+        return self.status in SUCCESSES

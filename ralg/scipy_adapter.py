@@ -14,7 +14,7 @@ from ralg.kernels.vectors import Array
 from ralg.options import check_count, check_real
 from ralg.result import Progress, Status
 
-_OPTIONS = frozenset(inspect.signature(minimize).parameters) - {"fun", "x0", "args", "bounds"}
+_OPTIONS = frozenset(inspect.signature(minimize).parameters) - {"fun", "x0"}
 _OUT_OF_CALLS = "Out of function calls. Raise maxfev, or restart from x."
 
 
@@ -59,7 +59,7 @@ def scipy_method(
     Returns
     -------
     scipy.optimize.OptimizeResult
-        Its ``status`` is a `Status`.
+        Its ``status`` is a `Status`, and ``maxcv`` is the result's ``max_violation``.
 
     Examples
     --------
@@ -76,8 +76,6 @@ def scipy_method(
 
     if not callable(jac):
         raise ValueError("ralg needs a subgradient: pass jac=True, or a function as jac")
-    if constraints:
-        raise ValueError("ralg takes no constraints but bounds: add them to fun as exact penalties")
     if unknown := [name for name in options if name not in _OPTIONS]:
         warnings.warn(f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, 3)
         options = {name: value for name, value in options.items() if name in _OPTIONS}
@@ -117,7 +115,7 @@ def scipy_method(
         options["callback"] = report
 
     try:
-        result = minimize(oracle, x0, bounds=bounds, **options)
+        result = minimize(oracle, x0, bounds=bounds, constraints=constraints, **options)
     except _OutOfCallsError as stop:
         result = replace(
             stop.partial_result, status=Status.MAX_ITERATIONS, _explanation=_OUT_OF_CALLS
@@ -132,6 +130,7 @@ def scipy_method(
         nit=result.iterations,
         nfev=result.calls,
         njev=gradients,
+        maxcv=result.max_violation,
         status=result.status,
         success=result.success,
         message=result.message,

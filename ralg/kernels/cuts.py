@@ -31,6 +31,10 @@ def new_cuts(n: int) -> Cuts:
     return Cuts(aligned_zeros(capacity, m), offsets, roundings, is_active, np.array([-1, 0]))
 
 
+def forget(cuts: Cuts) -> None:
+    cuts.places[LATEST], cuts.places[KEPT], cuts.is_active[:] = -1, 0, False
+
+
 @subroutine
 def keep(cuts: Cuts, x: Array, f: float, g: Array, rounding: float) -> None:
     """Store a cut in place of the oldest."""

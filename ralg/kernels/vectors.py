@@ -8,6 +8,7 @@ Arrays are contiguous, and nothing is bounds-checked. Whole-array operations nee
 is a multiple of LANES.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -259,3 +260,15 @@ def scale(out: Array, factor: float, x: Array) -> None:
 def clear(out: Array) -> None:
     for i in range(0, len(out), LANES):
         store(out, i, splat(0.0))
+
+
+@kernel
+def length(x: Array) -> float:
+    """The Euclidean norm, even where the squares would overflow or vanish."""
+    largest = square = 0.0
+    for entry in x:
+        largest = max(largest, abs(entry))
+    if largest > 0:
+        for entry in x:
+            square += (entry / largest) * (entry / largest)
+    return largest * math.sqrt(square)

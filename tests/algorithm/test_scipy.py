@@ -100,7 +100,7 @@ def test_jac_is_not_called_outside_the_domain(outside):
     ("arguments", "cause"),
     [
         ({"jac": None}, "jac=True"),
-        ({"constraints": {"type": "eq", "fun": sum}}, "no constraints"),
+        ({"constraints": {"type": "eq", "fun": sum}}, "^constraints needs a function as its jac"),
         ({"options": {"maxiter": np.nan}}, "^maxiter"),
         ({"options": {"maxfev": 0}}, "^maxfev"),
         ({"options": {"gtol": -1}}, "^gtol"),
