@@ -33,7 +33,7 @@ _SETTLED = 1e-6  # of the violation that a search for the least one began with
 _ENDS = (*SUCCESSES, Status.BREAKDOWN, Status.UNPROVED)  # those that a higher weight may change
 _CUT_SHORT = (Status.TIME_LIMIT, Status.INTERRUPTED)
 
-_MET = f" x meets the constraints, to within {TOLERANCE:.0e} of its size."
+_MET = f" x meets the constraints, to within {TOLERANCE:.0e} of its size{{}}."
 _INFEASIBLE = (
     "The constraints cannot be met, unless one is not convex. x breaks them least in all, and "
     "{} by {:.3g}. Check their signs, their limits and the bounds."
@@ -79,7 +79,10 @@ class Constrained(Auto):
 
     def explain(self, status: Status) -> str | None:
         message = super().explain(status)
-        return (message or status.message) + _MET if status in SUCCESSES else message
+        if status not in SUCCESSES:
+            return message
+        met = _MET.format(" plus eps_x" if self._scalars["eps_x"] else "")
+        return (message or status.message) + met
 
     def _check_stop(self, cause: int) -> Generator[None, None, int]:
         if self._broken().any():  # no proof is needed of a point that `_amend` will not accept

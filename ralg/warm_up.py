@@ -6,7 +6,7 @@ import sys
 import numpy as np
 
 from ralg.driver import minimize
-from ralg.kernels.vectors import Array
+from ralg.kernels.vectors import Array, length
 from ralg.threads import compiled_helper, threads_that_pay
 
 
@@ -17,6 +17,7 @@ def load_late_kernels(n: int) -> None:
     if "ralg.auto" in sys.modules:
         minimize(_curved_ravine, [0.8, 0.6])  # strides, and ends with a certificate
         minimize(_half_plane, [3.0, 0.6], max_iterations=30)
+        length(np.ones(1))  # only a proof nearby needs it
 
 
 def _curved_ravine(x: Array) -> tuple[float, Array]:
