@@ -149,12 +149,13 @@ def whole_command(case: str, base: str) -> tuple[list[Change], float]:
     began = time.monotonic()
     if case == "kernel":
         return check.compare(Project(), base, [])[0].changes, time.monotonic() - began
+    others = []
     for _ in range(_MOST_NIGHTS):  # short ones, so that the clock stops once a commit is named
         subprocess.run(["make", "nightly", "NIGHTLY_ARGS=--budget=3"])
         seconds, night = time.monotonic() - began, Timeline(Project().results).nights[-1]
+        others += [change for change in night.changes if change.verdict != "slower"]
         if night.open or not guilty:
             break
-    others = [change for change in night.changes if change.verdict != "slower"]
     return others + [step for step in night.steps if guilty in (None, step.commit)], seconds
 
 
