@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+import launching
 import pytest
 
 from eldbench.config.composing import compose
@@ -53,13 +54,7 @@ class Cli:
         self.results = folder / "results"
 
     def __call__(self, *arguments, status=0, **environment):
-        done = subprocess.run(
-            command(*arguments),
-            cwd=self.folder,
-            env=os.environ | environment,
-            capture_output=True,
-            text=True,
-        )
+        done = launching.run(command(*arguments), self.folder, os.environ | environment)
         assert status in (None, done.returncode), done.stdout + done.stderr
         assert "Traceback" not in done.stderr
         return done
