@@ -1,4 +1,4 @@
-"""The tables of docs/reference/benchmarks.md on false successes and on bounds.
+"""The tables of docs/reference/benchmarks.md on false successes, bounds and the cost of a proof.
 
     python scripts/check_search.py FOLDER
 
@@ -11,10 +11,12 @@ import itertools
 import json
 import statistics
 import sys
+import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 
@@ -22,8 +24,10 @@ import ralg
 from benchmarks.search import Counter
 from eldbench.output.tables import Table
 from eldbench.problems.convex import applied
+from eldbench.problems.convex.common import Answer, Array
 from eldbench.problems.convex.ill_conditioned import fit_against_dates, penalised_programme
 from eldbench.problems.objective import Objective
+from ralg.certificate import Certificate
 
 _ACCURACY = 1e-6  # of the optimum
 _DATES = (
@@ -38,6 +42,8 @@ _DATES = (
 _FITS = "Minimax, absolute and squared fits against dates, with 2 to 9 variables"
 _PROGRAMMES = "Linear programmes with a penalty of 1e7 to 1e10, with 2 to 32 variables"
 _APPLIED = "20 seeds of each applied problem, with bounds where it has any"
+_CHEAP = "Cheap functions"
+_CHEAP_SIZES = (200, 500, 1000, 2000)
 _LOG = "trials.jsonl"
 _SEEDS = range(20)
 _WEIGHTS = (0.03, 0.1, 0.3, 1, 3)  # times the weight that is sure to be exact
@@ -47,6 +53,7 @@ class Solve(NamedTuple):
     solved_at: int | None
     calls: int
     success: bool
+    cost: float | None = None  # the CPU time of the whole solve, over that of its first search
 
 
 def solve(objective: Objective) -> Solve:
@@ -56,6 +63,42 @@ def solve(objective: Objective) -> Solve:
     result = ralg.minimize(counter, objective.x0, bounds=objective.bounds, threads=1)
     is_solved = abs(counter.error) <= accuracy  # too small a penalty ends below the optimum
     return Solve(counter.solved_at if is_solved else None, counter.calls, bool(result.success))
+
+
+def timed(fun: Callable[[Array], Answer], n: int) -> Solve:
+    checks_began = []
+
+    def check(*arguments: Any) -> Certificate:
+        checks_began.append(time.process_time())
+        return Certificate(*arguments)
+
+    with mock.patch("ralg.auto.Certificate", check):
+        began = time.process_time()
+        result = ralg.minimize(fun, np.zeros(n), threads=1)
+        ended = time.process_time()
+    searched = min(checks_began, default=ended) - began
+    return Solve(None, result.calls, bool(result.success), (ended - began) / searched)
+
+
+def cheap_functions(n: int) -> dict[str, Callable[[Array], Answer]]:
+    """Their calls take next to no time, so nothing hides the certificate's."""
+    random = np.random.default_rng([1, n])
+    centre, weights = random.standard_normal(n), random.uniform(1, 30, n)
+
+    def absolute(x: Array) -> Answer:
+        return 1 + weights @ abs(x - centre), weights * np.sign(x - centre)
+
+    def squared(x: Array) -> Answer:
+        return 1 + weights @ (x - centre) ** 2, 2 * weights * (x - centre)
+
+    def denoising(x: Array) -> Answer:
+        offsets, steps = x - centre, np.diff(x)
+        slopes = offsets.copy()
+        slopes[1:] += np.sign(steps) / 2
+        slopes[:-1] -= np.sign(steps) / 2
+        return (offsets @ offsets + abs(steps).sum()) / 2, slopes
+
+    return {"Weighted L1": absolute, "Quadratic": squared, "Total variation": denoising}
 
 
 def fits(loss: str) -> Iterator[Objective]:
@@ -118,6 +161,14 @@ def bounds(folder: Path) -> Table:
     return Table("Calls with bounds", header, rows)
 
 
+def proofs(folder: Path) -> Table:
+    rows = [
+        [name, *(f"{each.cost:.1f}{'' if each.success else ', unproved'}" for each in solves)]
+        for name, solves in logged(folder)[_CHEAP].items()
+    ]
+    return Table("The cost of a proof", ["function", *(f"n = {n}" for n in _CHEAP_SIZES)], rows)
+
+
 def mean_calls(solves: Iterable[Solve]) -> tuple[float, float]:
     """Geometric means: to the accuracy, and to the stop."""
     counts = np.array([(each.solved_at or np.inf, each.calls) for each in solves])
@@ -132,6 +183,10 @@ def main() -> int:
     with (folder / _LOG).open("w") as log:
         for family, variant, objective in objectives():
             print(json.dumps([family, variant, *solve(objective)]), file=log)
+        for n in _CHEAP_SIZES:  # last, when every kernel has been loaded
+            for name, fun in cheap_functions(n).items():
+                print(json.dumps([_CHEAP, name, *timed(fun, n)]), file=log)
+    proofs(folder).show()
     bounds(folder).show()
     (table := successes(folder)).show()
     return int(any(row[-1] != "0" for row in table.rows))

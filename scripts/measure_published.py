@@ -49,6 +49,7 @@ STUDIES = {
     ],
     "horizons": ["scripts/check_days.py"],
     "search": ["scripts/check_search.py"],
+    "constraints": ["scripts/check_constraints.py"],
     "comparison": ["scripts/check_comparison.py"],
     "nightly": ["scripts/nightly_rates.py"],
 }

@@ -4,6 +4,7 @@ import functools
 import statistics
 from pathlib import Path
 
+import check_constraints
 import check_days
 import check_search
 import method_picture
@@ -92,6 +93,8 @@ def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
         "function sets": _function_sets(functions),
         "successes": check_search.successes(studies["search"].folder),
         "bounds": check_search.bounds(studies["search"].folder),
+        "proofs": check_search.proofs(studies["search"].folder),
+        "constraints": check_constraints.table(studies["constraints"].folder),
         "nonopt": _nonopt(functions),
     }
     blocks = {name: each.markdown().partition("\n")[2] for name, each in tables.items()}
