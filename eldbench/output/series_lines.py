@@ -80,8 +80,9 @@ def latest(timeline: Timeline, form: str, machines: Iterable[str]) -> dict[str, 
 def seconds(timeline: Timeline, machine: str, files: list[MachineFile]) -> dict[str, Cell]:
     """Give a machine file's seconds on all cores, unless the history has some of newer code."""
     column, branch = latest(timeline, _SECONDS, [machine]), timeline.branch
-    runs = (run for file in files for run in sorted(file.rows, key=lambda run: run.threads))
-    for run in (run for run in runs if run.verified and run.environment.computer.key == machine):
+    rows = (run for file in files for run in sorted(file.rows, key=lambda run: run.threads))
+    runs = (run for run in rows if run.verified and run.eps_x)
+    for run in (run for run in runs if run.environment.computer.key == machine):
         case, commit = f"{run.problem} {run.solver} {run.eps_x:.0e}", run.environment.commit or ""
         stored = column[case].commit if case in column else ""
         is_current = bool(branch.tip) and commit in branch.alike(branch.tip, DISPATCH)

@@ -119,6 +119,11 @@ def test_now_has_the_answer_and_the_table(browser, site):
     assert texts(browser, "#table th:has(.older)") == [f"{HTML} (Zen 4) ddddddd"]
     assert "AMD EPYC (Zen 3) eeeeeee" in texts(browser, "#table th")
     assert texts(browser, ".chart b") == ["1,100", "0.880×"]  # 0.8 an iteration, and 10% more
+    chart = browser.find_element(By.CSS_SELECTOR, ".sketch")
+    ActionChains(browser).scroll_to_element(chart).move_to_element_with_offset(
+        chart, 15, 0
+    ).perform()
+    shows(browser, "#tip", "ccccccc", "not measured")
 
 
 def test_history_has_hover_zoom_and_a_way_to_the_verdicts(browser, site):

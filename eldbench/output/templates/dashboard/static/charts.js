@@ -1,7 +1,8 @@
-// Charts of series against commits, with Plotly. Its labels take HTML, so the legend and the tip are ours.
+// What a chart of a series against commits holds. plot.js and sketch.js draw it.
 "use strict";
 
 const GREY = "#737e92";
+const MARGIN = { l: 58, r: 28, t: 24, b: 40 };
 const SNAP_PIXELS = 6;
 const IS_TOUCH = matchMedia("(pointer: coarse)").matches;
 const TIP = document.body.appendChild(element("div.tip", { id: "tip", hidden: true }));
@@ -11,13 +12,38 @@ function machinesOf(allSeries) {
   return [...CPU_NAMES.keys()].filter((machine) => drawn.has(machine));
 }
 
-/** `span` has the first and last position to show. Without `onZoom`, the charts stay as they are. */
-function drawCharts(allSeries, span, onZoom) {
+/** `draw` gets an empty element, a series, and what `contents` says of it. */
+function drawCharts(allSeries, [from, to], draw) {
   TIP.hidden = true;
-  for (const old of document.querySelectorAll(".plot")) Plotly.purge(old);
   const plots = allSeries.map(() => element("div.plot"));
   fill(byId("charts"), allSeries.map((series, k) => element("figure.chart", caption(series), plots[k])));
-  allSeries.forEach((series, k) => drawChart(plots[k], series, span, onZoom));
+  const width = plots[0].clientWidth;
+  allSeries.forEach((series, k) => draw(plots[k], series, contents(series, from, to, width)));
+}
+
+function contents(series, from, to, width) {
+  const unit = series.name.includes("peakmem_") ? 1e6 : 1;
+  const shown = series.lines.flatMap((line) => line.stretches.filter((s) => s.last >= from && s.first <= to));
+  const range = valueRange(series, shown).map((value) => value / unit);
+  const commitsPerPixel = (to - from) / (width - MARGIN.l - MARGIN.r);
+  const room = Math.max(0.5, (to - from) / 60);
+  const releases = COMMITS.flatMap(({ is_release }, k) => (is_release && from <= k && k <= to ? [k] : []));
+  // Counts are the same on every CPU, so no CPU's dotted line may cover another's measurements.
+  const byLine = series.lines.map((line) => lineTraces(line, unit, range, shown.length > width / 10));
+  return {
+    from, to, range, releases,
+    xRange: [from - room, to + room],
+    suffix: isRatio(series.name) ? "×" : unit > 1 ? " MB" : "",
+    traces: byLine[0].flatMap((_, layer) => byLine.map((layers) => layers[layer])),
+    labelled: spaced(releases, 60 * commitsPerPixel),
+    ticks: commitTicks(from, to, width),
+    // Where commits are closer than pixels, one that was measured would be hard to hit.
+    commitAt(x) {
+      const [nearest] = shown.map(({ at }) => at).sort((a, b) => Math.abs(a - x) - Math.abs(b - x));
+      const isNear = Math.abs(nearest - x) <= SNAP_PIXELS * commitsPerPixel;
+      return isNear ? nearest : Math.min(to, Math.max(from, Math.round(x)));
+    },
+  };
 }
 
 function caption(series) {
@@ -36,63 +62,6 @@ function course({ name, lines, latest }) {
   const [{ value, at }] = lines.find((line) => line.machine === latest.machine).stretches;
   if (!value || !latest.value || at === latest.at) return "";
   return `${value === latest.value ? "the same as at" : `${percent(latest.value / value)} since`} ${short(COMMITS[at].hash)}`;
-}
-
-function drawChart(plot, series, [from, to], onZoom) {
-  const unit = series.name.includes("peakmem_") ? 1e6 : 1;
-  const shown = series.lines.flatMap((line) => line.stretches.filter((s) => s.last >= from && s.first <= to));
-  const range = valueRange(series, shown).map((value) => value / unit);
-  const isCrowded = shown.length > plot.clientWidth / 10;
-  const positions = Array.from({ length: to - from + 1 }, (_, k) => from + k);
-  const everyCommit = { x: positions, y: positions.map(() => range[0]), mode: "lines", line: { width: 0 }, hoverinfo: "none" };
-  // Counts are the same on every CPU, so no CPU's dotted line may cover another's measurements.
-  const byLine = series.lines.map((line) => lineTraces(line, unit, range, isCrowded));
-  const traces = byLine[0].flatMap((_, layer) => byLine.map((layers) => layers[layer]));
-  const margin = Math.max(0.5, (to - from) / 60);
-  const releases = positions.filter((position) => COMMITS[position].is_release);
-  const rule = { type: "line", layer: "below", line: { color: "#b6bfcd", width: 1 } };
-  const layout = {
-    margin: { l: 58, r: 28, t: 24, b: 40 },
-    font: { family: getComputedStyle(plot).fontFamily, size: 11, color: "#5a6578" },
-    showlegend: false,
-    hovermode: "x",
-    hoverdistance: -1,
-    dragmode: onZoom && !IS_TOUCH ? "zoom" : false, // a finger must still scroll the page
-    xaxis: {
-      range: [from - margin, to + margin], ...commitTicks(from, to, plot.clientWidth),
-      showgrid: false, zeroline: false, linecolor: "#cfd6e0", ticks: "outside", tickcolor: "#cfd6e0",
-      showspikes: true, spikemode: "across", spikethickness: -2, spikedash: "solid", spikecolor: GREY,
-    },
-    yaxis: {
-      range, fixedrange: true, nticks: 5, gridcolor: "#edf0f4", zeroline: false, ticklabelstandoff: 4,
-      ticksuffix: isRatio(series.name) ? "×" : unit > 1 ? " MB" : "",
-      tickformat: range[1] > 1e5 ? ".3~s" : ",~r",
-    },
-    shapes: releases.map((x) => ({ ...rule, x0: x, x1: x, yref: "paper", y0: 0, y1: 1 })),
-    annotations: spaced(releases, (60 * (to - from)) / (plot.clientWidth - 86)).map((x) => ({
-      x, y: 1, yref: "paper", xanchor: "center", yanchor: "bottom", yshift: 3, showarrow: false, font: { size: 10, color: GREY },
-      text: axisLabel(COMMITS[x].hash),
-    })),
-  };
-  const config = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false, showAxisDragHandles: false };
-  Plotly.newPlot(plot, [...traces, everyCommit], layout, config);
-
-  // Where commits are closer than pixels, one that was measured would be hard to hit.
-  const pointedAt = (event) => {
-    const x = event.points[0].x;
-    const [nearest] = shown.map((s) => s.at).sort((a, b) => Math.abs(a - x) - Math.abs(b - x));
-    return Math.abs(nearest - x) <= (SNAP_PIXELS * (to - from)) / plot.clientWidth ? nearest : x;
-  };
-  plot.on("plotly_hover", (event) => showTip(series, pointedAt(event), plot, event.event));
-  plot.on("plotly_unhover", () => (TIP.hidden = !IS_TOUCH));
-  plot.on("plotly_click", (event) => {
-    if (IS_TOUCH) showTip(series, pointedAt(event), plot, event.event);
-    else location.href = commitUrl(COMMITS[pointedAt(event)].hash);
-  });
-  plot.on("plotly_relayout", ({ "xaxis.range[0]": left, "xaxis.range[1]": right }) => {
-    const inside = (x) => Math.min(to, Math.max(from, Math.round(x)));
-    if (left !== undefined) onZoom([inside(left), inside(right)]);
-  });
 }
 
 /** Keep a few percent in view, or noise would look like a cliff. */
@@ -121,7 +90,7 @@ function lineTraces({ machine, stretches }, unit, [floor, ceiling], isCrowded) {
   const interval = {
     array: sound.map(({ value, high }) => (high ?? value) - value),
     arrayminus: sound.map(({ value, low }) => value - (low ?? value)),
-    visible: sound.some(({ low }) => low !== null), color: `${color}70`, thickness: isCrowded ? 0.6 : 1.5, width: 0,
+    visible: !isCrowded && sound.some(({ low }) => low !== null), color: `${color}70`, thickness: 1.5, width: 0,
   };
   return [
     { ...unmeasured, mode: "lines", line: { color, width: 1.2, dash: "2px,3px" }, opacity: 0.7 },
@@ -137,7 +106,7 @@ function lineTraces({ machine, stretches }, unit, [floor, ceiling], isCrowded) {
   ].map((trace) => ({ ...trace, hoverinfo: "skip" }));
 }
 
-const axisLabel = (hash) => short(hash).replace(/\W/g, "");
+const axisLabel = (position) => short(COMMITS[position].hash).replace(/\W/g, "");
 const tint = (colour) => `rgb(${colour.match(/\w\w/g).map((hex) => Math.round((parseInt(hex, 16) + 255) / 2))})`;
 
 function commitTicks(from, to, width) {
@@ -145,8 +114,7 @@ function commitTicks(from, to, width) {
   const tickvals = [...new Set(Array.from({ length: count + 1 }, (_, k) => Math.round(from + (k * (to - from)) / count)))];
   const isOneYear = COMMITS[from].date?.slice(0, 4) === COMMITS[to].date?.slice(0, 4);
   const style = isOneYear ? { year: undefined } : { day: undefined };
-  const text = ({ hash, date }) => `${axisLabel(hash)}<br>${day(date, style)}`;
-  return { tickvals, ticktext: tickvals.map((position) => text(COMMITS[position])), tickangle: 0 };
+  return tickvals.map((x) => ({ x, lines: [axisLabel(x), day(COMMITS[x].date, style)] }));
 }
 
 /** Drop the earlier of two positions whose labels would overlap. */
@@ -174,6 +142,12 @@ function showTip(series, position, plot, pointer) {
   const beside = x + 16 + TIP.offsetWidth < innerWidth ? x + 16 : x - 16 - TIP.offsetWidth;
   TIP.style.left = `${Math.max(8, beside)}px`;
   TIP.style.top = `${scrollY + Math.max(8, Math.min(top, innerHeight - TIP.offsetHeight - 8))}px`;
+}
+
+/** A finger cannot hover, so its tap shows the tip, which has the link. */
+function onCommitClick(series, position, plot, pointer) {
+  if (IS_TOUCH) showTip(series, position, plot, pointer);
+  else location.href = commitUrl(COMMITS[position].hash);
 }
 
 addEventListener("pointerdown", ({ target }) => (TIP.hidden ||= !target.closest(".tip, .plot")));

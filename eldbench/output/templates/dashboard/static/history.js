@@ -25,7 +25,8 @@ function draw(state) {
   drawLegend(machinesOf(all), only);
   const shown = all.map((series) => withLines(series, series.lines.filter(({ machine }) => !only || machine === only)));
   const onZoom = (zoomed) => (location.hash = urlWith(spanState(zoomed)));
-  drawCharts(shown.filter((series) => series.latest), span, onZoom);
+  for (const old of document.querySelectorAll(".plot")) Plotly.purge(old);
+  drawCharts(shown.filter((series) => series.latest), span, (...what) => drawPlot(...what, onZoom));
 }
 
 /** Lines often lie on each other, so a click on a CPU shows it alone. */
@@ -52,11 +53,8 @@ function sparkline(series) {
   const [low, high] = valueRange(series, stretches.map(({ value }) => ({ value, low: null, high: null })));
   const x = (position) => 2 + (96 * Math.max(0, position - BRANCH.start)) / (LAST - BRANCH.start || 1);
   const y = (value) => 20 - (20 * (value - low)) / (high - low);
-  const [svg, line] = ["svg", "polyline"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
-  svg.setAttribute("viewBox", "0 0 100 20");
-  line.setAttribute("points", stretches.flatMap(({ first, last, value }) => [x(first), y(value), x(last), y(value)]).join(" "));
-  line.setAttribute("stroke", colourOf(machine));
-  return fill(svg, line);
+  const points = stretches.flatMap(({ first, last, value }) => [x(first), y(value), x(last), y(value)]).join(" ");
+  return svgElement("svg", { viewBox: "0 0 100 20" }, svgElement("polyline", { points, stroke: colourOf(machine) }));
 }
 
 function overview(group, workloads) {

@@ -22,13 +22,11 @@ for (const { regressions, spans } of OPEN) {
     rest.length > 0 && element("details", element("summary.note", `${rest.length} more`), changeList(rest, when)));
 }
 
-// The chart library is large, so it loads last.
-addEventListener("DOMContentLoaded", () => {
+if (HEADLINE.length) {
   const series = HEADLINE.map(unpacked);
-  if (!series.length) return;
-  byId("trend").hidden = false;
   const commits = counted(LAST - BRANCH.start + 1, "commit");
+  byId("trend").hidden = false;
   fill(byId("trend").querySelector("h2"), `${series[0].title}, over ${commits}`);
   fill(byId("legend"), machinesOf(series).map((machine) => cpuLabel(machine)));
-  drawCharts(series, [BRANCH.start, LAST]);
-});
+  drawCharts(series, [BRANCH.start, LAST], drawSketch);
+}
