@@ -52,8 +52,9 @@ class Problem:
         value, slope = self.loss(x) if self.loss else (0.0, np.zeros(len(x)))
         if self.factors is not None:
             exposures = self.factors @ x
-            value, slope = value + exposures @ exposures / 2, slope + exposures @ self.factors
-        return value + self.costs @ x, slope + self.costs
+            value += float(exposures @ exposures) / 2
+            slope = slope + exposures @ self.factors
+        return value + float(self.costs @ x), slope + self.costs
 
     @property
     def count(self) -> int:
