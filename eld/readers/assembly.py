@@ -1,11 +1,10 @@
 """From files or frames to a System, with what was understood of them."""
 
-import math
-import numbers
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
 from functools import cache
-from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,53 +12,31 @@ from typing import Any
 import numpy as np
 
 from eld.errors import DataError, warn
+from eld.model import System
 from eld.readers import frames
-from eld.readers.account import describe, describe_limits
-from eld.readers.building import Series, build_system
-from eld.readers.conversion import Length, warn_of_bare_columns
+from eld.readers.column import CONSTANT, Column, Quantity, Series
+from eld.readers.conversion import Length, build_system, unit_of
+from eld.readers.costs import LETTERS
 from eld.readers.demand import Demand, constant_demand, read_demand
-from eld.readers.exports import PYPSA_SHEETS, files_beside
 from eld.readers.formats import PYPSA, Content, MatpowerCase, WholeCase, open_file
 from eld.readers.grid import Grid
-from eld.readers.mapping import ColumnMap
+from eld.readers.mapping import ColumnMap, Options
 from eld.readers.matpower import read_case
-from eld.readers.moving_limits import LIMITS_IN, read_limits
+from eld.readers.moving_limits import read_limits
 from eld.readers.periods.timeline import Periods
-from eld.readers.sheets import SheetMap
+from eld.readers.sheets import PYPSA_SHEETS, SheetMap, files_beside
 from eld.readers.units import Fleet, read_units
 from eld.readers.workbooks import Workbook
-from eld.reading import Reading
+from eld.reading import Reading, extent
 
 _LIMITS = {"limits": "p_max", "lower_limits": "p_min"}  # the keys, and what their tables give
 _TABLE_KEYS = ("columns", "sheets", "cost_order", *_LIMITS, "limits_in")
-
-
-@dataclass(frozen=True)
-class Options:
-    """The keys of `from_files`."""
-
-    cost_order: str | None = None
-    columns: Mapping[str, str | float] | None = None
-    period_minutes: float | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    sheets: Mapping[str, str] | None = None
-    limits: Any = None  # a path, several paths, or a frame
-    lower_limits: Any = None
-    limits_in: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.limits_in not in (None, *LIMITS_IN):
-            raise DataError(
-                f"limits_in must be one of {', '.join(LIMITS_IN)}, not {self.limits_in!r}"
-            )
-        minutes = self.period_minutes
-        if minutes is not None and (
-            isinstance(minutes, bool)
-            or not isinstance(minutes, numbers.Real)
-            or not 1e-6 < float(minutes) < math.inf
-        ):
-            raise DataError(f"period_minutes must be a positive number, not {minutes!r}")
+_TERMS = {
+    "a": "quadratic = {} per MW^2",
+    "b": "linear = {} per MW",
+    "c": "constant = {} per period",
+}
+_ZERO = {"a": "c2", "c": "c0", "p_min": "p_min"}  # if there is no column
 
 
 def read_files(units: Path, demand_path: Path | None, options: Options) -> Reading:
@@ -85,7 +62,11 @@ def read_files(units: Path, demand_path: Path | None, options: Options) -> Readi
         if keys:
             held = f"{content.kind} holds its demand, costs and limits"
             raise DataError(f"{units}: {held}; leave out problem.{keys[0]}")
-        return _with_length(content.read(units), options.period_minutes, units)
+        reading, minutes = content.read(units), options.period_minutes
+        if minutes and (own := reading.period_minutes) not in (None, minutes):
+            cause = f"its periods last {own:g} min"
+            raise DataError(f"{units}: {cause}; leave out problem.period_minutes")
+        return replace(reading, period_minutes=reading.period_minutes or minutes)
     demand = None if demand_path else constant_demand(mapping)
     if isinstance(content, MatpowerCase):
         if options.cost_order is not None:
@@ -98,16 +79,14 @@ def read_files(units: Path, demand_path: Path | None, options: Options) -> Readi
             if not isinstance(content, Workbook) or len(content.names) == 1:
                 raise DataError(f"{units} needs a demand file too: set problem.demand")
             demand_path = units
-        fleet = read_units(grids(units, "units"), mapping, options.decimal, options.cost_order)
+        fleet = read_units(grids(units, "units"), mapping, options)
     if demand_path:
         demand = read_demand(grids(demand_path, "demand")[0], mapping, options.decimal)
-    paths = {
-        key: _paths(getattr(options, key)) or [units] * bool(sheets.names(key)) for key in _LIMITS
-    }
-    limits = [
-        (_LIMITS[key], grid) for key in paths for path in paths[key] for grid in grids(path, key)
-    ]
-    read = [units, demand_path or units, *chain(*paths.values())]
+    read, limits = [units, demand_path or units], []
+    for key, field in _LIMITS.items():
+        for path in _paths(getattr(options, key)) or [units] * bool(sheets.names(key)):
+            read.append(path)
+            limits += [(field, grid) for grid in grids(path, key)]
     beside = files_beside(read) if units.name.casefold() in fleet.export_names else {}
     sheets.check_all_found(beside)
     loads = {term.column.name for term in demand.quantity.terms} if demand else set()
@@ -121,24 +100,18 @@ def _paths(given: Any) -> list[Path]:
     return list(map(Path, [given] if isinstance(given, str | PathLike) and given else given or []))
 
 
-def _with_length(reading: Reading, minutes: float | None, path: Path) -> Reading:
-    if minutes and (own := reading.period_minutes) not in (None, minutes):
-        raise DataError(f"{path}: its periods last {own:g} min; leave out problem.period_minutes")
-    return replace(reading, period_minutes=reading.period_minutes or minutes)
-
-
 def read_frames(units: Any, demand: Any, options: Options) -> Reading:
-    mapping = ColumnMap(options.columns)
+    mapping, options = ColumnMap(options.columns), replace(options, decimal="point")
     grid, index = frames.units_grid(units, mapping)
-    fleet = read_units([grid], mapping, "point", options.cost_order)
-    if not fleet.is_named and index is not None:
-        names = [index[row - 2] for row in fleet.rows]
+    fleet = read_units([grid], mapping, options)
+    if fleet.unnamed_rows and index is not None:
+        names = [index[row - 2] for row in fleet.unnamed_rows]
         fleet = replace(fleet, names=names, idle=frozenset(index) - set(names))
     if (demand_grid := frames.demand_grid(demand)) is not None:
-        demand = read_demand(demand_grid, mapping, "point")
+        demand = read_demand(demand_grid, mapping, options.decimal)
     given = {key: frame for key in _LIMITS if (frame := getattr(options, key)) is not None}
     limits = [(_LIMITS[key], frames.timed_grid(f"the frame of {key}", given[key])) for key in given]
-    return _assemble(fleet, demand, limits, mapping, replace(options, decimal="point"))
+    return _assemble(fleet, demand, limits, mapping, options)
 
 
 def _assemble(
@@ -158,19 +131,96 @@ def _assemble(
     moving: Series = {}
     unread = fleet.unread + (read.unread if read else ())
     for field, grid in limits:
-        table = read_limits(
-            grid, field, fleet, periods, mapping, options.decimal, options.limits_in
-        )
-        for key in table.series.keys() & moving.keys():
-            raise table.series[key].column.heading_error(
-                f"{moving[key].column.source} gives this unit's {key[0]} too"
-            )
-        moving, unread = moving | table.series, unread + table.unread
+        series, left = read_limits(grid, field, fleet, periods, mapping, options)
+        for key in series.keys() & moving.keys():
+            cause = f"{moving[key].column.source} gives this unit's {key[0]} too"
+            raise series[key].column.heading_error(cause)
+        moving, unread = moving | series, unread + left
     if options.limits_in and not limits:
         raise DataError("limits_in is the unit of measure of a table of limits, and none is given")
     mapping.check_all_found()
 
     system = build_system(fleet, demand, moving, length, mapping)
-    warn_of_bare_columns(fleet.quantities | ({"demand": demand} if read else {}))
-    lines = describe(system, fleet, read, periods, length) + describe_limits(moving)
+    lines = (*_describe(system, fleet, read, periods, length), *_moving_limits(moving))
     return Reading(system, lines, tuple(periods.labels or ()) or None, length.minutes, unread)
+
+
+def _describe(
+    system: System, fleet: Fleet, demand: Demand | None, periods: Periods, length: Length
+) -> tuple[str, ...]:
+    if fleet.origin:
+        lines = [f"units: {fleet.origin}"]
+    else:
+        found = fleet.quantities
+        limits = [f"{f} = {_column(f, q)}" for f, q in found.items() if f not in LETTERS]
+        costs = [_TERMS[f].format(_cost(found[f])) for f in LETTERS if f in found]
+        if fleet.points:
+            pairs = (f"({mw.column.name!r}, {_cost(cost)})" for mw, cost in fleet.points)
+            costs.append(f"points of MW and the cost per period = {', '.join(pairs)}")
+        lines = [f"costs: {', '.join(costs)}", f"limits: {', '.join(limits)}"]
+        zero = [name for field, name in _ZERO.items() if field not in found]
+        if zero and not fleet.points:
+            lines.append(f"taken as 0, since no column gives it: {', '.join(zero)}")
+    lines += fleet.notes
+    origin = f", from {_column('demand', demand.quantity)}{demand.note}" if demand else ""
+    lines += [f"demand: {extent(system)}{origin}", f"periods: {_periods(periods, length)}"]
+    if length.minutes not in (None, 60):
+        lines.append(
+            f"costs are per period of {length.minutes:g} min, not per hour: "
+            f"if the coefficients are hourly, multiply the cost by {length.minutes / 60:.6g}"
+        )
+    return (*lines, f"absent: {_absent(system)}")
+
+
+def _moving_limits(moving: Series) -> Iterator[str]:
+    counts = Counter((f, unit_of(f, q.column), q.column.source) for (f, _), q in moving.items())
+    for (field, unit, source), count in counts.items():
+        yield f"{field} by period: for {count} of the units, in {unit}, from {source}"
+
+
+def _cost(quantity: Quantity) -> str:
+    def term(each: Quantity) -> str:
+        column, measure = each.column, each.column.measure
+        named = _named(column, column.factor * (measure.megawatts if measure else 1))
+        return f"{named} x {_named(each.price, Fraction(1))}" if each.price else named
+
+    return " + ".join(map(term, quantity.terms))
+
+
+def _column(field: str, quantity: Quantity) -> str:
+    columns = (term.column for term in quantity.terms)
+    terms = list(dict.fromkeys(f"{_named(c, c.factor)} in {unit_of(field, c)}" for c in columns))
+    return " + ".join(terms if len(terms) < 7 else [*terms[:5], f"{len(terms) - 5} more"])
+
+
+def _named(column: Column, factor: Fraction) -> str:
+    name = column.name if column.source == CONSTANT else repr(column.name)
+    return name if factor == 1 else f"{name} x {float(factor):g}"
+
+
+def _periods(periods: Periods, length: Length) -> str:
+    text = str(len(periods.order))
+    if length.minutes is not None:
+        text += f" of {length.minutes:g} min"
+    else:
+        text += ", taken as hours" if length.is_assumed else " of no stated length"
+    if periods.labels:
+        ends = dict.fromkeys(map(repr, (periods.labels[0], periods.labels[-1])))
+        text += f", {' to '.join(ends)}, by {' and '.join(map(repr, periods.names))}"
+    elif len(periods.order) > 1:
+        text += ", in the order given"
+    return text + (f"; uneven in {periods.gaps} of its steps" if periods.gaps else "")
+
+
+def _absent(system: System) -> str:
+    counts = {
+        "ramp_up": int(np.isinf(system.ramp_up).sum()),
+        "ramp_down": int(np.isinf(system.ramp_down).sum()),
+        "initial": int(np.isnan(system.initial).sum()),
+    }
+    absent = [
+        field if count == system.units else f"{field} for {count} of {system.units} units"
+        for field, count in counts.items()
+        if count
+    ]
+    return ", ".join(absent) or "no constraint"

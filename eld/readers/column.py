@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import cached_property
 
 from eld.errors import DataError
-from eld.readers.amounts import Amount, amount_named
 from eld.readers.grid import Place, Value, error_at, filled, text_of
 from eld.readers.headings import Heading
 from eld.readers.mapping import Entry
+from eld.readers.measures import Amount, Measure, amount_named
 from eld.readers.numbers import NumberReader, is_number, plain_numbers, readings
 from eld.readers.vocabulary import UNKNOWN
 
@@ -44,10 +44,17 @@ class Column:
             states_its_unit=entry.states_the_unit,
         )
 
+    def with_measure(self, measure: Measure | None) -> "Column":
+        return replace(self, heading=replace(self.heading, measure=measure))
+
+    @property
+    def measure(self) -> Measure | None:
+        return self.heading.measure
+
     @property
     def amount(self) -> Amount | None:
         """What it is counted in, if it is a cost or a price and says so."""
-        return amount_named(self.heading.measure.counted_in) if self.heading.measure else None
+        return amount_named(self.measure.counted_in) if self.measure else None
 
     @cached_property
     def texts(self) -> list[str]:
@@ -84,7 +91,6 @@ class Column:
         """`absent` gives the numbers that words such as "n/a" stand for."""
         if (plain := plain_numbers(self.values)) is not None:
             return plain
-        measure = self.heading.measure
         numbers: list[float] = []
         try:
             for value in self.values:
@@ -94,7 +100,7 @@ class Column:
                     numbers.append(reader.read(value))
         except ValueError as cause:
             raise self.error(len(numbers), str(cause)) from None
-        if measure and measure.megawatts != 1:
+        if self.measure and self.measure.megawatts != 1:
             for k, text in enumerate(self.texts):
                 if text.endswith("MW"):
                     raise self.error(k, f"{text!r} is not in the unit of its heading")
@@ -113,6 +119,9 @@ class Quantity:
     @property
     def terms(self) -> tuple["Quantity", ...]:
         return self, *self.others
+
+
+Series = dict[tuple[str, int], Quantity]  # moving limits by field and unit; NaN for an empty cell
 
 
 def shown(columns: list[Column], most: int = 30) -> str:

@@ -8,20 +8,10 @@ from collections.abc import Iterator
 from itertools import islice
 
 from eld.errors import DataError, warn
-from eld.readers.grid import (
-    HEAD_ROWS,
-    MAX_CELLS,
-    MAX_ROWS,
-    Grid,
-    Row,
-    filled,
-    make_grid,
-    plain_spaces,
-    too_long,
-)
+from eld.readers.grid import HEAD_ROWS, Grid, Row, filled, make_grid, plain_spaces
 from eld.readers.headings import Heading, is_line_of_measures, parse_heading
 from eld.readers.numbers import are_consecutive, counts_periods, is_number
-from eld.readers.periods.stamps import is_time
+from eld.readers.periods.stamps import is_value
 from eld.readers.vocabulary import DEMAND, UNITS, is_called_demand, is_other_series
 
 SPACES = ("  ", " ")  # aligned columns, whose cells may hold single spaces; any spaces
@@ -39,8 +29,6 @@ _CAPTION = re.compile(r"(table|таблиц[яа])$", re.IGNORECASE)
 
 
 def split_text(text: str, source: str, decimal: str | None) -> Grid:
-    if text.count("\n") > 2 * MAX_ROWS or max(map(text.count, ",;\t|")) > 2 * MAX_CELLS:
-        raise too_long(source)
     if declared := re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], declared[1]
     else:
@@ -91,8 +79,7 @@ def _choose(text: str, source: str, decimal: str | None) -> str:
 
 def _size_of_values(rows: list[Row]) -> int:
     """The characters that stand in numbers and times."""
-    cells = (cell for row in data_rows(rows) for cell in row)
-    return sum(len(str(cell)) for cell in cells if is_number(cell) or is_time(cell))
+    return sum(len(str(cell)) for row in data_rows(rows) for cell in row if is_value(cell))
 
 
 def _consistency(rows: list[Row], delimiter: str, most: int) -> tuple[bool, int, bool, bool]:
@@ -103,15 +90,14 @@ def _consistency(rows: list[Row], delimiter: str, most: int) -> tuple[bool, int,
     data = data_rows(rows)
     if not data or 3 * _size_of_values(rows) < most:
         return False, sum(len(row) > 1 for row in rows) * (delimiter not in SPACES), False, False
-    cells = [str(cell) for row in rows for cell in row if not (is_number(cell) or is_time(cell))]
+    cells = [str(cell) for row in rows for cell in row if not is_value(cell)]
     joints = sum(len(_JOINT.findall(cell)) for cell in cells)
     if delimiter in SPACES:
         joints += sum(bool(_LOOSE.search(str(cell))) for row in data for cell in row)
     width = Counter(map(len, data)).most_common(1)[0][0]
     last = max(k for k, row in enumerate(rows) if len(row) == width and row in data)
     above = next((row for row in rows[last::-1] if row not in data), [])
-    is_spanned = len(above) == width
-    return True, -joints, delimiter in "\t;|", is_spanned
+    return True, -joints, delimiter in "\t;|", len(above) == width
 
 
 def _parts_numbers(
@@ -178,7 +164,7 @@ def with_whole_phrases(rows: list[Row]) -> Iterator[Row]:
     for row in rows:
         words = list(map(str, row))
         is_caption = not has_begun and words and (words[0] == "#" or _CAPTION.match(words[0]))
-        has_values = any(is_number(cell) or is_time(cell) for cell in row)
+        has_values = any(map(is_value, row))
         if has_values and not is_caption and (has_begun or len(row) >= min(width, 5)):
             has_begun = True
         elif has_begun:

@@ -6,15 +6,14 @@ from itertools import pairwise
 
 from eld.errors import DataError, warn
 from eld.readers.column import CONSTANT, Column, Quantity, shown
-from eld.readers.demand_layout import demand_table
+from eld.readers.demand_layout import demand_table, place_column, read_series, total_among
 from eld.readers.grid import Grid, text_of
 from eld.readers.headings import measure_below
 from eld.readers.mapping import IGNORE, ONLY, SUM, ColumnMap
 from eld.readers.measures import Measure
-from eld.readers.numbers import NumberReader, counts_periods, holds_numbers
+from eld.readers.numbers import counts_periods, holds_numbers
 from eld.readers.periods.stamps import is_time
 from eld.readers.periods.timeline import Periods
-from eld.readers.series import place_column, read_series, total_among
 from eld.readers.table import SourceTable
 from eld.readers.vocabulary import DEMAND, MAPPED, USUAL, is_called_demand, is_other_series
 
@@ -34,9 +33,8 @@ class Demand:
 def constant_demand(mapping: ColumnMap) -> Demand | None:
     for entry in mapping.constants(DEMAND):
         if entry.field(DEMAND) == "demand" and entry.constant is not None:
-            column = Column(
-                CONSTANT, entry.target, [], lambda _: (0, 0), text_of(entry.constant), "demand"
-            )
+            name = text_of(entry.constant)
+            column = Column(CONSTANT, entry.target, [], lambda _: (0, 0), name, "demand")
             return Demand(Quantity(column, [entry.constant]), Periods([0], is_numbered=True))
     return None
 
@@ -64,7 +62,9 @@ def read_demand(grid: Grid, mapping: ColumnMap, decimal: str | None) -> Demand:
     if not labels and not table.grid.turned and len(series) == 1:
         _warn_of_shifts(table, columns[0])
 
-    read = [*columns, *(c for c in labels if c.name in periods.names or _is_redundant(c))]
+    # A second column of times, or one that counts rows, says nothing new.
+    redundant = (c for c in labels if not c.has_numbers or counts_periods(c.values))
+    read = [*columns, *(c for c in labels if c.name in periods.names), *redundant]
     note = "".join(f", where {name!r} is {value!r}" for name, value in table.only)
     if blank := _blank_periods_at_the_end(columns, series):
         note += f", without the last {blank} periods, which have none"
@@ -75,15 +75,12 @@ def read_demand(grid: Grid, mapping: ColumnMap, decimal: str | None) -> Demand:
     if place and len(series) > 1:
         note += f", added up over {len(series)} of {place.name!r}"
     read += filter(None, [place])
-    if any(column.heading.measure is None for column in columns):
+    if any(column.measure is None for column in columns):
         measure, beside = _measure_elsewhere(table, labels)
-        columns = [
-            replace(c, heading=replace(c.heading, measure=c.heading.measure or measure))
-            for c in columns
-        ]
+        columns = [column.with_measure(column.measure or measure) for column in columns]
         read += beside
     unread = table.warn_of_unread(read, "demand, +demand, date, time, hour or period")
-    reader = NumberReader([v for column in columns for v in column.values], decimal, grid.delimiter)
+    reader = table.number_reader(columns, decimal)
     terms = [column.reordered(rows) for column in columns for rows in series]
     first, *others = (Quantity(term, term.numbers(reader)) for term in terms)
     return Demand(replace(first, others=tuple(others)), periods, note, unread)
@@ -92,15 +89,8 @@ def read_demand(grid: Grid, mapping: ColumnMap, decimal: str | None) -> Demand:
 def _blank_periods_at_the_end(columns: list[Column], series: list[list[int]]) -> int:
     """A live export has rows for the hours that are yet to come."""
     periods = enumerate(reversed(list(zip(*series, strict=True))))
-    has_load = (
-        n for n, rows in periods for c in columns for k in rows if c.values[k] not in _BLANK
-    )
-    return next(has_load, 0)
-
-
-def _is_redundant(label: Column) -> bool:
-    """A second column of times, or one that counts rows, says nothing new."""
-    return not label.has_numbers or counts_periods(label.values)
+    cells = ((n, c.values[k]) for n, rows in periods for c in columns for k in rows)
+    return next((n for n, cell in cells if cell not in _BLANK), 0)
 
 
 def _measure_elsewhere(
@@ -138,7 +128,7 @@ def label_columns(table: SourceTable) -> list[Column]:
     if is_unnamed and first not in labels and counts_periods(first.values):
         if any(column.has_numbers and column not in labels for column in others):
             labels.append(first)
-        elif len(first.values) > 2 and (others or not labels) and not first.heading.measure:
+        elif len(first.values) > 2 and (others or not labels) and not first.measure:
             raise _no_demand(table, [first])
     return labels
 
@@ -226,10 +216,8 @@ def _is_aside(column: Column) -> bool:
 
 def _warn_of_shifts(table: SourceTable, column: Column) -> None:
     """Without labels, a lost or mistyped value would shift every later period unseen."""
-    is_a_word = column.field is None and not (
-        column.heading.measure or is_called_demand(column.heading)
-    )
-    if len(table.columns) == 1 and column.heading.text and is_a_word:
+    is_told = column.field or column.measure or is_called_demand(column.heading)
+    if len(table.columns) == 1 and column.heading.text and not is_told:
         warn(table.source, f"row {column.place(-1)[0]} ({column.name!r}) is taken as a heading")
     rows = (column.place(k)[0] for k in range(len(column.values)))
     if gap := next((above + 1 for above, below in pairwise(rows) if below > above + 1), None):

@@ -1,32 +1,22 @@
-"""Demand may run down the rows, along a row, or through a day on each row."""
+"""Demand may run down the rows, along a row or through a day on each row, in several series."""
 
 import re
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from eld.errors import DataError, warn
-from eld.readers.column import Column
-from eld.readers.grid import HEAD_ROWS, Grid, Place, Row, Value, filled, text_of
-from eld.readers.header import (
-    NUMBERED_HOUR,
-    find_header,
-    is_value,
-    known_fields,
-    without_side_notes,
-)
+from eld.readers.column import Column, shown
+from eld.readers.grid import HEAD_ROWS, Grid, Place, Row, Value, filled, grouped, text_of
+from eld.readers.header import find_header, known_fields, without_side_notes
 from eld.readers.headings import Heading, parse_heading
-from eld.readers.mapping import ONLY, SUM, ColumnMap
-from eld.readers.numbers import counts_periods, is_number
-from eld.readers.periods.stamps import is_time
+from eld.readers.mapping import IGNORE, ONLY, SUM, ColumnMap, choice
+from eld.readers.numbers import counts_periods, is_number, readings
+from eld.readers.periods.labels import read_periods
+from eld.readers.periods.stamps import NUMBERED_HOUR, is_time, is_value
+from eld.readers.periods.timeline import Periods
 from eld.readers.table import SourceTable, make_table
-from eld.readers.vocabulary import (
-    DEMAND,
-    MAPPED,
-    USUAL,
-    is_called_demand,
-    is_other_series,
-    is_place,
-)
+from eld.readers.vocabulary import DEMAND, USUAL, is_called_demand, is_other_series, is_place
 
 _HOUR = re.compile(r"(?:h|hr|he|hour)?[ _]?\d\d?(:\d\d(:00)?)?", re.IGNORECASE)
 
@@ -44,9 +34,8 @@ def demand_table(grid: Grid, mapping: ColumnMap) -> SourceTable:
     elif len(grid.rows) <= HEAD_ROWS and _runs_along_a_row(grid, mapping):
         kept = [i for i, row in enumerate(grid.rows) if len(filled(row)) > 1]
         first = next(k for k, i in enumerate(kept) if any(map(is_value, grid.rows[i])))
-        is_label_row = first and len(filled(grid.rows[kept[first - 1]])) + 1 >= len(
-            filled(grid.rows[kept[first]])
-        )
+        above, own = (len(filled(grid.rows[kept[k]])) for k in (first - 1, first))
+        is_label_row = first and above + 1 >= own
         grid = grid.turn(kept[first - 1 if is_label_row else first :])
     return make_table(grid, DEMAND, mapping).with_chosen_rows()
 
@@ -73,9 +62,7 @@ def _runs_along_a_row(grid: Grid, mapping: ColumnMap) -> bool:
     index = find_header(grid, DEMAND, mapping)
     header = [] if index is None else grid.rows[index]
     is_headed = len(filled(header)) > 1 and "demand" in known_fields(header, DEMAND, mapping)
-    if not data or is_headed or any(map(_says_what_it_holds, header[1:])):
-        return False
-    if header in data:
+    if not data or is_headed or header in data or any(map(_says_what_it_holds, header[1:])):
         return False
     down = [filled(row)[0] for row in data]
     if "demand" in known_fields(down, DEMAND, mapping):
@@ -140,11 +127,11 @@ def _day_on_each_row(grid: Grid, mapping: ColumnMap) -> SourceTable | None:
     ]
     only = []
     for j, name in enumerate(map(text_of, row[: hours[0]])):  # it may tell several series apart
-        entry, field, _ = mapping.match(parse_heading(name), "", DEMAND)
+        entry, field, sureness = mapping.match(parse_heading(name), "", DEMAND)
         if entry and field in (SUM, ONLY):
             mapping.note_found(name, "", entry)
             series = column(field, [(i, j) for i, _ in cells])
-            columns.append(replace(series, name=name, sureness=MAPPED))
+            columns.append(replace(series, name=name, sureness=sureness))
             only += [(name, entry.only)] * (field == ONLY)
     above = [text_of(cell) for cells_above in grid.rows[:header] for cell in filled(cells_above)]
     titles = [*grid.comments, *above, *map(text_of, row[: hours[0]])]
@@ -157,3 +144,102 @@ def _hour_columns(row: Row) -> list[int]:
     texts = [text_of(row[j]) for j in hours]
     numbers = [re.sub(r"\D", "", text) for text in texts]
     return hours if hours and (":" in texts[0] or counts_periods(numbers)) else []
+
+
+def place_column(table: SourceTable) -> Column | None:
+    """The column that says whose load each row is. "ZONE" alone over numbers is the load."""
+    summed = [column for column in table.columns if column.field == SUM]
+    if len(summed) > 1:
+        raise table.twins(summed[0], summed[1], SUM)
+    places = summed or [
+        c for c in table.columns if not c.field and c.sample and _names_places(c, table)
+    ]
+    return max(places, key=lambda column: len(set(column.values)), default=None)
+
+
+def _names_places(column: Column, table: SourceTable) -> bool:
+    if not column.has_numbers:  # "North" under "Zone", or "Bus 4" under anything
+        first = parse_heading(column.texts[0].rstrip("0123456789"))
+        return is_place(column.heading) or (is_place(first) and column.texts[0][-1].isdigit())
+    if not is_place(column.heading):
+        return False
+    others = [c for c in table.columns if c is not column and c.has_numbers and c.heading.text]
+    loads = [
+        c for c in others if c.field == "demand" or not (c.field or is_other_series(c.heading))
+    ]
+    is_called = any(c.field or c.measure or is_called_demand(c.heading) for c in loads)
+    return is_called or bool(
+        loads and (column is table.columns[0] or "bus" in column.heading.words)
+    )
+
+
+def read_series(
+    table: SourceTable, labels: list[Column], load: Column, place: Column | None
+) -> tuple[Periods, list[list[int]]]:
+    """The periods, and for each series that is to be added up, its rows in their order."""
+    times = [label for label in labels if label.field or not label.has_numbers]
+    groups = grouped((text, k) for k, text in enumerate(place.texts)) if place else {}
+    # One zone on every row labels a series. One bus may well have several loads.
+    may_repeat = place and (place.field == SUM or place.heading.words & {"bus", "node"})
+    if place and not times and len(place.values) > 1 and (len(groups) > 1 or may_repeat):
+        total = None if place.has_numbers else _total_of(groups, load)
+        if place.field != SUM and (total or len(groups) < len(place.values)):
+            raise _undecided(table, place, total)
+        return Periods([0], is_numbered=True), [[k] for k in range(len(place.values))]
+    if place is None or len(groups) == 1 or not times:
+        periods = read_periods(labels, load, table.mapping)
+        return periods, [periods.order]
+    total = _total_of(groups, load)
+    if place.field != SUM:
+        if len(set(zip(*(label.values for label in times), strict=True))) < len(place.values):
+            raise _undecided(table, place, total)
+        return read_series(table, labels, load, None)
+    if total:
+        warn(table.source, f"{total!r} is the sum of the other series, and is added to them")
+    return aligned(table, times, load, groups)
+
+
+def aligned(
+    table: SourceTable, labels: list[Column], values: Column, groups: dict[str, list[int]]
+) -> tuple[Periods, list[list[int]]]:
+    """Each series is put in order by itself, so an hour that comes twice stays two periods."""
+
+    def periods_of(rows: list[int]) -> Periods:
+        own = [label.reordered(rows) for label in labels]
+        return read_periods(own, values.reordered(rows), table.mapping)
+
+    first, *others = groups
+    found = {first: periods_of(groups[first])}
+    with warnings.catch_warnings(action="ignore"):  # the first series has said it all
+        found |= {name: periods_of(groups[name]) for name in others}
+    for name in others:
+        if found[name].labels != found[first].labels or len(groups[name]) != len(groups[first]):
+            raise values.error(groups[name][0], f"{name!r} has other periods than {first!r}")
+    return found[first], [[rows[k] for k in found[name].order] for name, rows in groups.items()]
+
+
+def total_among(series: Mapping[str, Row]) -> str | None:
+    """The one of three or more series that starts as the sum of the others, to within rounding."""
+    if len(series) < 3:
+        return None
+    heads = {n: [readings(v).get(".", 0) for v in values[:24]] for n, values in series.items()}
+    sums = list(map(sum, zip(*heads.values(), strict=False)))
+    for name, head in heads.items():
+        if any(sums) and all(
+            abs(s - 2 * x) <= 2e-3 * abs(x) for s, x in zip(sums, head, strict=False)
+        ):
+            return name
+    return None
+
+
+def _total_of(groups: dict[str, list[int]], load: Column) -> str | None:
+    return total_among({name: [load.values[k] for k in rows[:24]] for name, rows in groups.items()})
+
+
+def _undecided(table: SourceTable, place: Column, total: str | None) -> DataError:
+    remedy = table.mapping.remedy({place.name: choice(SUM, f"{ONLY} (NAME)", IGNORE)})
+    return place.heading_error(
+        f"the rows are labelled by {shown([place])}, so they are not just one period each"
+        + (f", and {total!r} is the sum of the others" if total else "")
+        + f". Say whether to add them up, or to keep those of one name: {remedy}"
+    )

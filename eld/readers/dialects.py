@@ -80,11 +80,7 @@ def dialect_of(table: SourceTable) -> Dialect | None:
     return next(filter(None, found), None)
 
 
-def translated(table: SourceTable, dialect: Dialect) -> SourceTable:
-    return replace(table, columns=[_translated(column, dialect) for column in table.columns])
-
-
-def _translated(column: Column, dialect: Dialect) -> Column:
+def translated(column: Column, dialect: Dialect) -> Column:
     key = column.heading.text.casefold()
     if key in dialect.beyond and column.sureness != MAPPED:
         lacking, idle = dialect.beyond[key]

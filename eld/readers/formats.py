@@ -1,17 +1,18 @@
 """What kind of file this is, by its content. One that we do not read is named, with the way out."""
 
+import codecs
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from eld.errors import DataError
+from eld.errors import DataError, warn
 from eld.pglib_uc import read_instance
 from eld.pypsa_network import read_network
 from eld.readers.delimiters import split_text
-from eld.readers.grid import Grid
-from eld.readers.text import decode, read_bytes
-from eld.readers.workbooks import Workbook
+from eld.readers.grid import MAX_CELLS, MAX_ROWS, Grid, too_long
+from eld.readers.workbooks import MAX_FILE_BYTES, Workbook
 from eld.reading import Reading
 
 _SAVE = "save it as xlsx or CSV"
@@ -33,6 +34,13 @@ _SIGNATURES = {
 _MATPOWER = re.compile(rb"^[ \t]*mpc\.gen\s*=", re.MULTILINE)
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{]|\[[-\d.,\s]+\]\s*$)')
+_MARKS = (  # UTF-32's mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
 
 
 @dataclass(frozen=True)
@@ -53,10 +61,7 @@ Content = Grid | Workbook | MatpowerCase | WholeCase
 
 
 def open_file(path: Path, encoding: str | None, decimal: str | None) -> Content:
-    if path.is_dir():
-        return PYPSA
-    content = read_bytes(path)
-    if content.startswith(_NETCDF):
+    if path.is_dir() or (content := read_bytes(path)).startswith(_NETCDF):
         return PYPSA
     for signature, (kind, way_out) in _SIGNATURES.items():
         if re.match(signature, content[:512]):
@@ -79,6 +84,8 @@ def open_file(path: Path, encoding: str | None, decimal: str | None) -> Content:
             return WholeCase("a pglib-uc file", read_instance)
         way_out = f"{_EXPORT}. Of JSON, only pglib-uc's is known"
         raise _unread(path, "another program's JSON", way_out)
+    if text.count("\n") > 2 * MAX_ROWS or max(map(text.count, ",;\t|")) > 2 * MAX_CELLS:
+        raise too_long(str(path))
     grid = split_text(text, str(path), decimal)
     if not grid.rows:
         raise DataError(f"{path}: the file is empty")
@@ -87,3 +94,48 @@ def open_file(path: Path, encoding: str | None, decimal: str | None) -> Content:
 
 def _unread(path: Path, kind: str, way_out: str) -> DataError:
     return DataError(f"{path}: {kind}, which is not read; {way_out}")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise DataError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise DataError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+    return content
+
+
+def decode(content: bytes, path: Path, encoding: str | None) -> str:
+    """A byte-order mark wins over `encoding`, since one key serves both of a problem's files."""
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    encoding = marked or encoding or _guess(content, path)
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise DataError(f"encoding {encoding!r} is unknown; try utf-8, cp1251 or cp1252") from None
+    except UnicodeError as error:
+        raise DataError(f"{path}: not {encoding} text ({error}); set problem.encoding") from None
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise DataError(f"{path}: not a text file; save it as CSV or xlsx")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _guess(content: bytes, path: Path) -> str:
+    even, odd = content[:4096:2].count(0), content[1:4096:2].count(0)
+    if 8 * max(even, odd) > len(content[:4096]):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    with suppress(UnicodeDecodeError):
+        content.decode("utf-8")
+        return "utf-8"
+
+    # Cyrillic words are all high bytes; Western ones mix a few of them with ASCII letters.
+    words = [w for w in re.findall(rb"[A-Za-z\xc0-\xff]+", content[: 2**20]) if not w.isascii()]
+    cyrillic = sum(min(word) >= 0xC0 for word in words)
+    page = "cp1251" if 2 * cyrillic > len(words) else "cp1252"
+    if words:
+        remedy = "if names look wrong, set problem.encoding"
+        warn(str(path), f"not UTF-8, so read as Windows-{page[2:]}; {remedy}")
+    return page

@@ -45,9 +45,8 @@ def _timed_levels(frame: Any) -> list[Any]:
     """The levels of the index, if one holds times or the units' names."""
     levels = [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
     is_named = any(LIMITS.field(parse_heading(str(level.name))) == "name" for level in levels)
-    return (
-        levels if is_named or (len(frame) and any(is_time(to_value(x[0])) for x in levels)) else []
-    )
+    is_timed = len(frame) and any(is_time(to_value(level[0])) for level in levels)
+    return levels if is_named or is_timed else []
 
 
 def _check(source: str, frame: Any) -> None:

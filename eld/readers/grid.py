@@ -4,7 +4,7 @@ import datetime
 import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from eld.errors import DataError
 
@@ -15,6 +15,10 @@ HEAD_ROWS = 50  # how far down a header is looked for
 Value = str | float  # a number only where the file itself stores one
 Row = list[Value]
 Place = tuple[int, int]  # the file's row and column, from 1
+
+_SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
+_K = TypeVar("_K")
+_V = TypeVar("_V")
 
 
 @dataclass(frozen=True)
@@ -59,11 +63,8 @@ def make_grid(source: str, rows: Iterable[Row], delimiter: str = "") -> Grid:
     for number, row in enumerate(rows, start=1):
         while row and row[-1] == "":
             row.pop()
-        if (
-            len(row) == 1
-            and str(row[0]).startswith(("#", "```"))
-            and not _is_spreadsheet_error(row[0])
-        ):
+        is_marked = len(row) == 1 and str(row[0]).startswith(("#", "```"))
+        if is_marked and row[0] not in _SPREADSHEET_ERRORS:
             if not kept:
                 comments.append(str(row[0]))
         elif row:
@@ -73,16 +74,11 @@ def make_grid(source: str, rows: Iterable[Row], delimiter: str = "") -> Grid:
             if len(kept) > MAX_ROWS or len(kept) * width > MAX_CELLS:
                 raise too_long(source)
     for row in kept:
-        if len(row) < width:
-            row += [""] * (width - len(row))
+        row += [""] * (width - len(row))
     used = [j for j in range(width) if any(row[j] != "" for row in kept)]
     if len(used) < width:
         kept = [[row[j] for j in used] for row in kept]
     return Grid(source, kept, row_numbers, [j + 1 for j in used], delimiter, tuple(comments))
-
-
-def _is_spreadsheet_error(value: Value) -> bool:
-    return value in ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
 
 
 def too_long(source: str) -> DataError:
@@ -96,6 +92,13 @@ def error_at(source: str, place: Place, cause: str, heading: str = "") -> DataEr
 
 def filled(row: Row) -> Row:
     return [value for value in row if value != ""]
+
+
+def grouped(pairs: Iterable[tuple[_K, _V]]) -> dict[_K, list[_V]]:
+    groups: dict[_K, list[_V]] = {}
+    for key, item in pairs:
+        groups.setdefault(key, []).append(item)
+    return groups
 
 
 def text_of(value: Value) -> str:

@@ -1,26 +1,19 @@
 """This finds where a table lies in its grid: its header, and the notes that stand beside it."""
 
-import re
 from dataclasses import replace
 from itertools import groupby
 
 from eld.errors import DataError, warn
 from eld.readers.delimiters import SPACES
-from eld.readers.grid import HEAD_ROWS, Grid, Row, Value, filled, text_of
+from eld.readers.grid import HEAD_ROWS, Grid, Row, filled, text_of
 from eld.readers.headings import Heading, is_line_of_measures, measure_below, parse_heading
 from eld.readers.mapping import ColumnMap
-from eld.readers.numbers import counts_periods, holds_numbers, is_number
-from eld.readers.periods.stamps import is_time
+from eld.readers.numbers import counts_periods, holds_numbers
+from eld.readers.periods.stamps import NUMBERED_HOUR, is_time, is_value
 from eld.readers.vocabulary import DEMAND, Vocabulary
-
-NUMBERED_HOUR = re.compile(r"^(h|hr|he|hour|t|period)[ _]?(?=\d+$)", re.IGNORECASE)
 
 _WIDEST = 200  # cells of a row that are looked at, to find the header
 _POWERS = ("p_min", "p_max", "ramp_up", "ramp_down", "ramp", "initial", "demand")
-
-
-def is_value(cell: Value) -> bool:
-    return is_number(cell) or is_time(cell)
 
 
 def known_fields(row: Row, vocabulary: Vocabulary, mapping: ColumnMap) -> set[str]:

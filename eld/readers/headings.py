@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from eld.readers.grid import Row, Value, filled, text_of
-from eld.readers.measures import IN_A_NAME, Measure, parse_measure, plain, unconvertible
+from eld.readers.measures import IN_A_NAME, Measure, is_unconvertible, parse_measure, plain
 
 _LOOKALIKES = str.maketrans("асреі", "acpei")  # Cyrillic letters typed for Latin ones
 _ASIDE = re.compile(r"[(\[]((?:[^()\[\]]|[(\[][^()\[\]]*[)\]])*)[)\]]")
@@ -55,13 +55,12 @@ def parse_heading(text: str) -> Heading:
                 remarks += re.findall(r"\b(?:up|down)\b", part)
 
     stated = [measure for measure in measures if measure]
-    measure = max(stated, key=_detail, default=None)
-    if not (measure and measure.share):
-        measure = unconvertible(whole) or measure
-    if (
-        measure and (measure.power == 1 or measure.share) and not measure.per_minutes
-    ):  # "Ramp/min (MW)"
-        for other in stated:
+    # The one that says the most is taken.
+    measure = max(stated, key=lambda m: (m.power != 0, bool(m.share), not m.minutes), default=None)
+    if not (measure and measure.share) and is_unconvertible(whole):
+        measure = Measure(whole, is_convertible=False)
+    if measure and (measure.power == 1 or measure.share) and not measure.per_minutes:
+        for other in stated:  # "Ramp/min (MW)"
             if not other.power:
                 measure = replace(measure, per_minutes=other.per_minutes, minutes=other.minutes)
     full = " ".join([name, *remarks])
@@ -85,7 +84,3 @@ def is_line_of_measures(row: Row) -> bool:
     """Whether it has only units of measure, and dashes that stand for none or rule a line."""
     texts = map(text_of, filled(row))
     return all(re.fullmatch(r"[-=:+ ()\[\]]+", text) or measure_below(text) for text in texts)
-
-
-def _detail(measure: Measure) -> tuple[bool, bool, bool]:
-    return measure.power != 0, bool(measure.share), measure.minutes is None

@@ -4,13 +4,19 @@ import re
 
 from eld.errors import DataError
 from eld.readers.column import CONSTANT, Column, shown
-from eld.readers.costs import BY_DEGREE, LETTERS, counts_money, degree_of, may_be_a_running_cost
+from eld.readers.costs import (
+    BY_DEGREE,
+    LETTERS,
+    PRICE_UNITS,
+    counts_money,
+    degree_of,
+    may_be_a_running_cost,
+)
 from eld.readers.grid import text_of
 from eld.readers.mapping import IGNORE, ONLY, choice, listing
 from eld.readers.numbers import are_consecutive
-from eld.readers.pricing import PRICE_UNITS
 from eld.readers.table import SourceTable
-from eld.readers.vocabulary import is_other_attribute
+from eld.readers.vocabulary import RAMPS, is_other_attribute
 
 Found = dict[str, list[Column]]
 
@@ -51,18 +57,17 @@ def refuse_unknown_constraints(table: SourceTable, read: list[Column], found: Fo
 def _constraints_like(column: Column, found: Found) -> list[str]:
     spaced = re.sub("(?<=[a-z]{2})(?=[A-Z][a-z])", " ", column.heading.text)  # UnitCount
     text = " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
-    measure = column.heading.measure
+    measure = column.measure
     is_rate = measure and measure.power == 1 and measure.per_minutes and not measure.is_energy
     fields = [field for field, words in _LOOKS_LIKE.items() if words.search(text)]
     if "in_service" in fields and set(column.sizes) <= {0, 1}:
         return ["in_service", f"{ONLY} (VALUE)"]
     is_power = "power" in text or bool(measure and measure.power == 1)
-    if re.search(r"start(?!ing|$| mw| output)|shut", text) or (
-        _COMMITMENT_WORDS.search(text) and not is_power
-    ):
+    is_commitment = _COMMITMENT_WORDS.search(text) and not is_power
+    if is_commitment or re.search(r"start(?!ing|$| mw| output)|shut", text):
         return []
     if is_rate or _RAMP_WORDS.search(text):
-        free = [field for field in ("ramp_up", "ramp_down") if field not in found]
+        free = [field for field in RAMPS if field not in found]
         return [*free, "ramp"] if len(free) == 2 else free
     if "count" in fields and (measure or _counts_nothing(column, text)):
         fields.remove("count")
@@ -107,13 +112,9 @@ def refuse_missing_fields(
 
     seen = "there is no header"
     if table.header is not None:
-        headings = listing(
-            [column.heading.text for column in table.columns if column.source != CONSTANT]
-        )
-        seen = f"{table.grid.name_of_row(table.header)} has {headings}"
-    cause = f"no column for {', '.join(missing)}; " + (
-        f"{seen}. " if needed else "each would be 0. "
-    )
+        headings = [column.heading.text for column in table.columns if column.source != CONSTANT]
+        seen = f"{table.grid.name_of_row(table.header)} has {listing(headings)}"
+    cause = f"no column for {', '.join(missing)}; {seen if needed else 'each would be 0'}. "
     if options:
         cause += f"Not read: {shown(list(options))}. Say what that is"
     else:
@@ -128,19 +129,17 @@ def _spelt_out(column: Column, fields: list[str]) -> list[str]:
     if is_heat and not (column.amount and column.amount.is_physical):
         return [f"+c1 ({unit})" for unit in ("Btu/kWh", "MMBtu/MWh", "kJ/kWh", "GJ/MWh")]
     prices = [f"fuel_price ({unit})" for unit in PRICE_UNITS if column.field == "fuel_price"]
-    return [*fields, *["+c1"] * (is_cost and not column.heading.measure), *prices]
+    return [*fields, *["+c1"] * (is_cost and not column.measure), *prices]
 
 
 def _could_be(column: Column, field: str, table: SourceTable, found: Found) -> bool:
-    measure = column.heading.measure
+    measure = column.measure
     if column.field not in (None, "fuel_price", *LETTERS, *BY_DEGREE) or not any(column.sizes):
         return False
     if column.field and any(terms[0].field == column.field for terms in found.values()):
         return False  # the user has put another in its place
-    is_index = (
-        column is table.columns[0] and are_consecutive(column.values) and column.sizes[0] <= 1
-    )
-    if is_index or is_other_attribute(column.heading):
+    is_index = column is table.columns[0] and are_consecutive(column.values)
+    if (is_index and column.sizes[0] <= 1) or is_other_attribute(column.heading):
         return False
     is_cost = bool(measure and (measure.counted_in or measure.power < 0))
     if field in (*BY_DEGREE, "+c1"):
@@ -150,7 +149,7 @@ def _could_be(column: Column, field: str, table: SourceTable, found: Found) -> b
     if is_cost or counts_money(column) or (measure and measure.minutes):
         return False
     other = found.get("p_max" if field == "p_min" else "p_min", [column])[0]
-    if measure or other.heading.measure or other is column or len(column.sizes) != len(other.sizes):
+    if measure or other.measure or other is column or len(column.sizes) != len(other.sizes):
         return True
     low, high = (column, other) if field == "p_min" else (other, column)
     return all(x <= y for x, y in zip(low.sizes, high.sizes, strict=True))

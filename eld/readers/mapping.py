@@ -1,15 +1,19 @@
-"""`columns`: the user's word on what each column means, and how a message asks for it."""
+"""The user's word on the files and on what each column means, and how a message asks for it."""
 
 import json
+import math
+import numbers
 import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from fractions import Fraction
+from typing import Any
 
 from eld.errors import DataError
 from eld.readers.headings import Heading, parse_heading
+from eld.readers.measures import LIMITS_IN
 from eld.readers.vocabulary import DEMAND, MAPPED, UNITS, Vocabulary, is_called_demand
 
 IGNORE, SUM, ONLY = "ignore", "sum", "only"
@@ -19,6 +23,34 @@ _CONSTANT = re.compile(rf"({_NUMBER}|inf\b) *(?:\((.*)\)|(.*))")
 _TERM = re.compile(rf"(\+?) *(.*?)(?: *(?<!\*)\* *({_NUMBER}))?", re.DOTALL)
 _CHOICE = re.compile("<.+>")
 _ONLY = re.compile(r"only *\((.*)\)")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keys of `from_files`."""
+
+    cost_order: str | None = None
+    columns: Mapping[str, str | float] | None = None
+    period_minutes: float | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    sheets: Mapping[str, str] | None = None
+    limits: Any = None  # a path, several paths, or a frame
+    lower_limits: Any = None
+    limits_in: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.limits_in not in (None, *LIMITS_IN):
+            raise DataError(
+                f"limits_in must be one of {', '.join(LIMITS_IN)}, not {self.limits_in!r}"
+            )
+        minutes = self.period_minutes
+        if minutes is not None and (
+            isinstance(minutes, bool)
+            or not isinstance(minutes, numbers.Real)
+            or not 1e-6 < float(minutes) < math.inf
+        ):
+            raise DataError(f"period_minutes must be a positive number, not {minutes!r}")
 
 
 @dataclass(frozen=True)
@@ -112,9 +144,8 @@ class ColumnMap:
 
     def note_found(self, heading: str, position: str, entry: Entry | None) -> None:
         self._seen.append(heading or position)
-        self._found.update(
-            k for k in self._keys_for(heading, position) if self._entries[k] == entry
-        )
+        keys = self._keys_for(heading, position)
+        self._found.update(key for key in keys if self._entries[key] == entry)
 
     def is_shared(self, heading: Heading, vocabulary: Vocabulary) -> bool:
         """Whether an entry for this heading might touch the other table, or replace an entry."""

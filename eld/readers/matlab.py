@@ -63,6 +63,7 @@ def read_matrices(content: bytes, source: str, names: tuple[str, ...]) -> dict[s
         shown = repr(" ".join(statement[:200].split())[:60])
         target, value = _sides(statement)
         field = re.fullmatch(r"mpc\s*\.\s*(\w+)(.*)", target, re.DOTALL)
+        is_call = statement and not (opens or closes or _HARMLESS.match(statement))
 
         if field and field[1] in names:
             literal = re.fullmatch(r"\s*\[([^\[\]]*)\]", value)
@@ -77,10 +78,7 @@ def read_matrices(content: bytes, source: str, names: tuple[str, ...]) -> dict[s
             matrices.setdefault(field[1], [])
         elif result != "mpc" and target == result and value.strip() == "mpc" and not blocks:
             is_copied = True
-        elif has_data and target:
-            if _may_change(target, {"mpc", result}, names):
-                raise refuse(f"{shown} may change the case. It is")
-        elif has_data and statement and not (opens or closes or _HARMLESS.match(statement)):
+        elif has_data and (_may_change(target, {"mpc", result}, names) if target else is_call):
             raise refuse(f"{shown} may change the case. It is")
     if result != "mpc" and not is_copied and all(name in matrices for name in names):
         raise DataError(f"{source}: the function returns {result}, which is not a copy of mpc")

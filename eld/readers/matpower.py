@@ -5,6 +5,7 @@ commented-out matrices, and ignores statements that rescale the data.
 """
 
 import math
+from contextlib import suppress
 
 from eld.cost_order import QUADRATIC_FIRST
 from eld.errors import DataError, warn
@@ -56,7 +57,6 @@ def read_case(content: bytes, case: str, with_demand: bool) -> tuple[Fleet, Dema
         quantities,
         names=[f"gen{k + 1}" for k in running],
         cost_order=QUADRATIC_FIRST,
-        rows=[cell.row for cell in p_max],
         points=[
             (_of_points(case, curves, 2 * n, p_max), _of_points(case, curves, 2 * n + 1, p_max))
             for n in range(max(map(len, curves)) // 2)
@@ -109,13 +109,10 @@ def _checked(case: str, matrices: dict[str, Matrix], name: str) -> Matrix:
 
 
 def _number(case: str, cell: Cell) -> float:
-    try:
-        value = float(cell.text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise _error(case, cell, f"{cell.text!r} is not a finite number")
-    return value
+    with suppress(ValueError):
+        if math.isfinite(value := float(cell.text)):
+            return value
+    raise _error(case, cell, f"{cell.text!r} is not a finite number")
 
 
 def _points(case: str, row: list[Cell], index: int) -> list[Cell]:
@@ -132,9 +129,7 @@ def _points(case: str, row: list[Cell], index: int) -> list[Cell]:
 
 def _of_points(case: str, curves: list[list[Cell]], k: int, others: list[Cell]) -> Quantity:
     """The k-th number of each curve. `others` stand in for the places of those that end before."""
-    cells = [
-        curve[k] if k < len(curve) else other for curve, other in zip(curves, others, strict=True)
-    ]
+    cells = [curve[k] if k < len(curve) else others[n] for n, curve in enumerate(curves)]
     numbers = [_number(case, curve[k]) if k < len(curve) else math.nan for curve in curves]
     return Quantity(_column(case, "gencost", cells), numbers)
 

@@ -1,11 +1,31 @@
-"""Units of measure as headings spell them: kW, MW/min, $/MW^2h and their like."""
+"""Units of measure as headings spell them: kW, MW/min, $/MW^2h, and what a cost is counted in."""
 
 import re
 import unicodedata
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
-from eld.readers.amounts import MONEY
+HEAT, CENTS = "heat", "¢"
+
+_GJ = 1000 / Fraction("1055.05585262")  # in MMBtu, by the International Table's Btu
+_KCAL = Fraction("4.1868e-6") * _GJ
+# For each kind, its units and their sizes. In this field MBtu is a million Btu, as MMBtu is.
+_PHYSICAL: dict[str, dict[str, str | Fraction]] = {
+    HEAT: {
+        **{"btu": "1e-6", "kbtu": "1e-3", "therm": "0.1", "mbtu mmbtu": "1"},
+        **{"kj": _GJ / 10**6, "mj": _GJ / 1000, "gj": _GJ, "tj": _GJ * 1000},
+        **{"kcal": _KCAL, "mcal": _KCAL * 1000, "gcal": _KCAL * 10**6},
+        **{"kwh kwhth": _GJ * 36 / 10**4, "mwh mwhth": _GJ * 36 / 10},
+    },
+    "mass": {"g": "1e-6", "kg": "1e-3", "lb lbs": "0.00045359237", "t tonne tonnes": "1"},
+    "volume": {"l litre liter": "1e-3", "m3 m^3": "1"},
+}
+_CURRENCIES = (  # the spellings of each
+    "$ usd us$ dollar dollars, € eur euro euros, £ gbp, ₴ uah грн, ₹ rs inr, ₽ rub руб, zł pln, "
+    "¥ cny rmb yuan jpy yen, chf, czk, sek, nok, dkk, cad, aud, nzd, brl, zar, huf, mxn, krw, idr"
+)
+MONEY = {name: names.split()[0] for names in _CURRENCIES.split(",") for name in names.split()}
 
 _MEGAWATTS = {prefix: Fraction(1000) ** k for k, prefix in enumerate(["", *"kmgt"], start=-2)}
 _MINUTES = {"s": Fraction(1, 60), "min": Fraction(1), "h": Fraction(60), "day": Fraction(1440)}
@@ -48,7 +68,7 @@ _POWER = re.compile(
 )
 _CODES = "|".join(name for name in MONEY if name.isalpha() and len(name) < 4)
 _COUNTED = rf"(?:\b(?:k|m|us))?[$€£₴₹₽¥¢]|\b(?:{_CODES}|(?:k|mm?)?btu|[kmg](?:j|cal))\b"
-_NOT_CONVERTED = re.compile(r"%|\bp\.?u\b|\bpercent|/ ?unit\b|\b[km]var\b|\b[kg]va\b")
+_NOT_CONVERTED = re.compile(r"%|\bp\.?u\b|\bpercent|/ ?unit\b|\b([km]var|[kg]va)\b|\w(?<!\bin) w$")
 _SHARE = r"%|\b(?:percent(?:age)?|pct|share|fraction|p\.?u)\b\.?"
 _MULTIPLIER = re.compile(
     r"10 ?(\^|\*\*)|(?<![\d.-])10-\d\b|\b1?e[-+]\d|\b1e\d|(?<![a-z])[x×*] ?10|\b10+ ?[kmg]w|'000"
@@ -60,6 +80,35 @@ IN_A_NAME = re.compile(
     rf"(?:{_COUNTED}|{_SHARE}).*|/\s*\(?(?:[kmg]w|{_TIME}\b).*|(?:[kmg]wh?|\btwh|\bw)\s*/.*"
     r"|\b[kmg]w(?:h|el?)?\b|\btwh\b|[kmg]wh?$|(?<=\bin )w$"
 )
+
+
+class Amount(NamedTuple):
+    kind: str  # heat, mass or volume; a currency's sign; or a word that is not in the table
+    size: Fraction  # in MMBtu, tonnes, cubic metres or the whole currency
+
+    @property
+    def is_physical(self) -> bool:
+        return self.kind in _PHYSICAL
+
+    @property
+    def is_money(self) -> bool:
+        return self.kind in MONEY or "Sc" in map(unicodedata.category, self.kind)
+
+
+_AMOUNTS = {
+    name: Amount(kind, Fraction(size))
+    for kind, units in _PHYSICAL.items()
+    for names, size in units.items()
+    for name in names.split()
+}
+_AMOUNTS |= {name: Amount(sign, Fraction(1)) for name, sign in MONEY.items()}
+_AMOUNTS |= {f"k{name}": Amount(sign, Fraction(1000)) for name, sign in MONEY.items()}
+_AMOUNTS |= dict.fromkeys((CENTS, "c", "ct", "cent", "cents"), Amount(CENTS, Fraction(1, 100)))
+
+
+def amount_named(word: str) -> Amount | None:
+    """A word that the table lacks is a kind of its own, which converts to nothing else."""
+    return _AMOUNTS.get(word, Amount(word, Fraction(1))) if word else None
 
 
 @dataclass(frozen=True)
@@ -77,6 +126,10 @@ class Measure:
     is_per_time: bool = False  # as $/h and $/MWh are, and $/MW is not
 
 
+LIMITS_IN = {"MW": Measure("mw", power=1), "share": Measure("share", share=Fraction(1))}
+LIMITS_IN["percent"] = Measure("%", share=Fraction(1, 100))
+
+
 def plain(text: str) -> str:
     """In lower case, with one spelling of each unit."""
     text = re.sub("[⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text)
@@ -86,15 +139,9 @@ def plain(text: str) -> str:
     return " ".join(text.split())
 
 
-def unconvertible(text: str) -> Measure | None:
+def is_unconvertible(text: str) -> bool:
     """A share of something unsaid, or a multiplier, which authors apply in either direction."""
-    if (
-        _NOT_CONVERTED.search(text)
-        or _MULTIPLIER.search(text)
-        or re.search(r"\w(?<!\bin) w$", text)
-    ):
-        return Measure(text, is_convertible=False)
-    return None
+    return bool(_NOT_CONVERTED.search(text) or _MULTIPLIER.search(text))
 
 
 def parse_measure(text: str) -> Measure | None:

@@ -2,50 +2,32 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from dataclasses import replace
 
 from eld.errors import DataError
-from eld.readers.column import Column, Quantity, shown
+from eld.readers.column import Column, Quantity, Series, shown
 from eld.readers.demand import label_columns
-from eld.readers.demand_layout import with_periods_down
-from eld.readers.grid import Grid
-from eld.readers.header import NUMBERED_HOUR, without_side_notes
+from eld.readers.demand_layout import aligned, with_periods_down
+from eld.readers.grid import Grid, grouped
+from eld.readers.header import without_side_notes
 from eld.readers.headings import parse_heading
-from eld.readers.mapping import IGNORE, ONLY, ColumnMap, listing
-from eld.readers.measures import Measure
-from eld.readers.numbers import NumberReader
+from eld.readers.mapping import IGNORE, ONLY, ColumnMap, Options, listing
+from eld.readers.measures import LIMITS_IN
 from eld.readers.periods.labels import read_periods
-from eld.readers.periods.stamps import day_readings, split_stamp
+from eld.readers.periods.stamps import NUMBERED_HOUR, day_readings, split_stamp
 from eld.readers.periods.timeline import Periods
-from eld.readers.series import aligned, rows_by_value
 from eld.readers.table import SourceTable, make_table
 from eld.readers.units import Fleet
 from eld.readers.vocabulary import DEMAND, LIMITS, MAPPED
-
-LIMITS_IN = {"MW": Measure("mw", power=1), "share": Measure("share", share=Fraction(1))}
-LIMITS_IN["percent"] = Measure("%", share=Fraction(1, 100))
 
 _FIELDS = {"p_min": "p_min", "p_max": "p_max", "availability": "p_max"}
 _SHARES_BY_FILE = ("_pu.csv", "_pu'", "generators_variability.csv")  # PyPSA's and GenX's
 
 
-@dataclass(frozen=True)
-class MovingLimits:
-    series: dict[tuple[str, int], Quantity]  # by field and unit; NaN where a cell is empty
-    unread: tuple[str, ...]
-
-
 def read_limits(
-    grid: Grid,
-    field: str,
-    fleet: Fleet,
-    periods: Periods,
-    mapping: ColumnMap,
-    decimal: str | None,
-    unit: str | None,
-) -> MovingLimits:
-    """`field` is what the table gives, unless its headings say. `periods` are the demand's."""
+    grid: Grid, field: str, fleet: Fleet, periods: Periods, mapping: ColumnMap, options: Options
+) -> tuple[Series, tuple[str, ...]]:
+    """And what is unread. The table gives `field`, unless its headings say, for these `periods`."""
     grid = without_side_notes(grid)
     grid = with_periods_down(grid, mapping, lambda corner: LIMITS.field(corner) == "name") or grid
     table = make_table(grid, LIMITS, mapping).with_chosen_rows()
@@ -60,13 +42,13 @@ def read_limits(
     unread = table.warn_of_unread(read, "p_min, p_max or a label of the periods")
 
     order = _matched(table, own, periods)
-    reader = NumberReader([v for c in series.values() for v in c.values], decimal, grid.delimiter)
+    reader = table.number_reader(series.values(), options.decimal)
     quantities = {}
     for key, column in series.items():
         column = column.reordered(order)
         numbers = column.numbers(reader, {"": math.nan})
-        quantities[key] = Quantity(_with_unit(column, unit), numbers)
-    return MovingLimits(quantities, unread)
+        quantities[key] = Quantity(_with_unit(column, options.limits_in), numbers)
+    return quantities, unread
 
 
 _Found = tuple[list[Column], Periods, dict[tuple[str, int], Column]]
@@ -76,11 +58,11 @@ def _by_column(table: SourceTable, field: str, fleet: Fleet) -> _Found:
     series: dict[tuple[str, int], Column] = {}
     others = []
     for column in table.columns:
-        name, heading = fleet.spelt(column.heading.text), column.heading
-        if name not in fleet.index and heading.measure:
+        name, measure = fleet.spelt(column.heading.text), column.measure
+        if name not in fleet.index and measure:
             name = fleet.spelt(re.sub(r" ?[(\[][^(\[]*$", "", name))  # "wind (%)"
-        elif heading.measure == parse_heading(name).measure and not column.states_its_unit:
-            heading = replace(heading, measure=None)  # "solar_pu" is only a name
+        elif measure == parse_heading(name).measure and not column.states_its_unit:
+            measure = None  # "solar_pu" is only a name
         own = column.field if column.sureness == MAPPED else field
         if own not in _FIELDS or name not in fleet.index:
             others += [] if name in fleet.idle else [column]
@@ -88,7 +70,7 @@ def _by_column(table: SourceTable, field: str, fleet: Fleet) -> _Found:
         key = _FIELDS[own], fleet.unit_named(name, column, -1)
         if key in series:
             raise table.twins(series[key], column, f"the {key[0]} of {name!r}")
-        series[key] = replace(column, heading=heading, field=own)
+        series[key] = replace(column.with_measure(measure), field=own)
     limit = next(iter(series.values()), table.columns[-1])
     labels = _labels(table, others, limit)
     for column in others:
@@ -109,9 +91,8 @@ def _labels(table: SourceTable, columns: list[Column], limit: Column) -> list[Co
 
 def _by_row(table: SourceTable, names: Column, field: str, fleet: Fleet) -> _Found:
     limits = [column for column in table.columns if column.field in _FIELDS]
-    labels = _labels(
-        table, [c for c in table.columns if c not in (*limits, names)], table.columns[-1]
-    )
+    others = [column for column in table.columns if column not in (*limits, names)]
+    labels = _labels(table, others, table.columns[-1])
     spare = [c for c in table.unread([*labels, names]) if c.has_numbers]
     if not limits and len(spare) != 1:
         remedy = table.mapping.remedy({"<heading>": "<p_min | p_max>"})
@@ -120,8 +101,8 @@ def _by_row(table: SourceTable, names: Column, field: str, fleet: Fleet) -> _Fou
             f"Say which: {remedy}"
         )
     limits = limits or [replace(spare[0], field=field)]
-    groups = rows_by_value(replace(names, values=list(map(fleet.spelt, names.texts))))
-    groups = {name: rows for name, rows in groups.items() if name not in fleet.idle}
+    spelt = enumerate(map(fleet.spelt, names.texts))
+    groups = grouped((name, k) for k, name in spelt if name not in fleet.idle)
     if not groups:
         return labels, Periods([]), {}
     units = [fleet.unit_named(name, names, rows[0]) for name, rows in groups.items()]
@@ -150,9 +131,7 @@ def _matched(table: SourceTable, own: Periods, demand: Periods) -> list[int]:
                 f"{table.source}: it has {len(own.order)} periods, and the demand {count}"
             )
         return list(range(count))
-    places: dict[object, list[int]] = {}
-    for k, label in enumerate(own.labels):
-        places.setdefault(_moment(label), []).append(k)
+    places = grouped((_moment(label), k) for k, label in enumerate(own.labels))
     order = []
     for label in demand.labels:
         if not places.get(_moment(label)):
@@ -174,14 +153,9 @@ def _moment(label: str) -> object:
 
 
 def _with_unit(column: Column, unit: str | None) -> Column:
-    if column.heading.measure or column.states_its_unit:
+    if column.measure or column.states_its_unit:
         return column
-    if unit is None and (
-        column.field == "availability" or column.source.lower().endswith(_SHARES_BY_FILE)
-    ):
-        return replace(column, heading=replace(column.heading, measure=LIMITS_IN["share"]))
-    if unit is None:
-        return column
-    return replace(
-        column, heading=replace(column.heading, measure=LIMITS_IN[unit]), states_its_unit=True
-    )
+    if unit:
+        return replace(column.with_measure(LIMITS_IN[unit]), states_its_unit=True)
+    is_share = column.field == "availability" or column.source.lower().endswith(_SHARES_BY_FILE)
+    return column.with_measure(LIMITS_IN["share"]) if is_share else column

@@ -107,7 +107,7 @@ class NumberReader:
             return found[self._stated]
         if len(self._marks_seen) == 1:
             return found[next(iter(self._marks_seen))]
-        if not self._marks_seen and "." in text_of(value) and self._delimiter != ";":
+        if not self._marks_seen and "." in value and self._delimiter != ";":
             return found["."]
         raise ValueError(
             f"{value!r} may be {found['.']:g} or {found[',']:g}; "

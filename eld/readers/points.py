@@ -26,6 +26,7 @@ def find_points(table: SourceTable) -> list[tuple[Column, Column]]:
         field: [c for c in table.columns if c.field == field and c.sureness == MAPPED]
         for field in _HEADINGS
     }
+    is_paired = True
     if not any(found.values()):
         numbered = {field: _numbered(table, field) for field in _HEADINGS}
         if min(map(len, numbered.values())) < 2:
@@ -35,8 +36,6 @@ def find_points(table: SourceTable) -> list[tuple[Column, Column]]:
             f: [columns[n] for n in numbers if n in columns] for f, columns in numbered.items()
         }
         is_paired = numbered[COST].keys() <= numbered[MW].keys()
-    else:
-        is_paired = True
     columns = found[MW] + found[COST]
     if not is_paired or len(found[MW]) != len(found[COST]):
         raise columns[0].heading_error(
@@ -44,21 +43,19 @@ def find_points(table: SourceTable) -> list[tuple[Column, Column]]:
             f"each to {MW}, {COST} or {IGNORE}"
         )
     for cost in found[COST]:
-        if cost.heading.measure and cost.heading.measure.power:
+        if cost.measure and cost.measure.power:
             raise cost.heading_error(
                 f"{shown([cost])} is a price; a point needs the whole cost of its output"
             )
-    return [
-        (replace(mw, field=MW), replace(cost, field=COST))
-        for mw, cost in zip(*found.values(), strict=True)
-    ]
+    pairs = zip(found[MW], found[COST], strict=True)
+    return [(replace(mw, field=MW), replace(cost, field=COST)) for mw, cost in pairs]
 
 
 def _numbered(table: SourceTable, field: str) -> dict[int, Column]:
     found = {}
     for column in table.columns:
         match = _HEADINGS[field].fullmatch(column.heading.keys[0])
-        is_bare_number = column.heading.keys[0].isdecimal() and not column.heading.measure
+        is_bare_number = column.heading.keys[0].isdecimal() and not column.measure
         if match and column.sureness != MAPPED and not is_bare_number:
             found[int(match[1])] = column
     return found
@@ -107,7 +104,7 @@ def _points_used(points: Points) -> list[list[int]]:
 
     costs = [cost.column for _, cost in points]
     priced = [k for k, own in enumerate(used) if len(own) > 1 and points[own[-1]][1].numbers[k]]
-    is_stated = any(column.heading.measure or column.sureness == MAPPED for column in costs)
+    is_stated = any(column.measure or column.sureness == MAPPED for column in costs)
     if priced and not is_stated and all(map(is_flat, priced)):
         raise costs[0].heading_error(
             f"{shown(costs)} rise by less than 1 for each MW, and look like prices. A point needs "
@@ -119,7 +116,7 @@ def _points_used(points: Points) -> list[list[int]]:
 def _ends(points: Points, used: list[list[int]], end: int) -> Quantity:
     """The first or the last output of each curve, where no column gives that limit."""
     column = points[end][0].column
-    measures = {mw.column.heading.measure for mw, _ in points}
+    measures = {mw.column.measure for mw, _ in points}
     if len(measures) > 1 or any(measure and measure.share for measure in measures):
         raise column.heading_error("points in shares, or in several units, need p_min and p_max")
     numbers = [points[own[end]][0].numbers[k] if own else 0.0 for k, own in enumerate(used)]

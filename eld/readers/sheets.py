@@ -1,25 +1,40 @@
-"""Which sheets of a workbook hold which table. Where several could, the user chooses."""
+"""Which sheets of a workbook hold which table. Where several could, the user chooses.
+
+A program's export has more tables than we are given. Each is named as unread, or refused.
+"""
 
 import copy
+import csv
+import re
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
+from pathlib import Path
 from typing import TypeVar
 
 from eld.errors import DataError
 from eld.readers.demand import fitness
-from eld.readers.exports import PYPSA_SHEETS, is_spent
-from eld.readers.grid import HEAD_ROWS, Grid, filled, text_of
+from eld.readers.grid import HEAD_ROWS, Grid, filled, make_grid, text_of
 from eld.readers.mapping import IGNORE, ColumnMap, argument, listing
-from eld.readers.numbers import holds_numbers, is_number
+from eld.readers.numbers import holds_numbers, is_number, readings
 from eld.readers.unit_layout import known_unit_fields, name_column, unit_table
 from eld.readers.workbooks import Workbook
 
 ROLES = ("units", "demand", "limits", "lower_limits", IGNORE)
+PYPSA_SHEETS = {"network", "buses", "generators"}
 
 _COSTS = {"a", "b", "c", "c2", "c1", "c0"}
 _T = TypeVar("_T")
+
+_SCANNED = ("snapshots", "loads")
+_OF_NO_EFFECT = ("network", "crs", "meta", *_SCANNED)
+_HEAD = 2**16  # characters of any other file, which show whether it has numbers
+_CHANGING_SHEETS = re.compile(
+    "generators-(p_m(in|ax)_pu|p_set|marginal_cost.*|ramp_limit.*)|loads(-p_set)?"
+    "|storage_units|stores|links|processes|global_constraints|investment_periods"
+)
 
 
 class SheetMap:
@@ -54,7 +69,8 @@ class SheetMap:
             grids = {name: grid for name, grid in grids.items() if grid.rows}
             if not grids:
                 raise DataError(f"{book.path}: the workbook is empty, or all its sheets are hidden")
-            grids = {name: grid for name, grid in grids.items() if _has_numbers(grid)} or grids
+            heads = {name: chain(*grid.rows[:HEAD_ROWS]) for name, grid in grids.items()}
+            grids = {n: grid for n, grid in grids.items() if any(map(is_number, heads[n]))} or grids
             find = {"units": self._for_units, "demand": self._for_demand}.get(role)
             if len(grids) > 1 and find is None:
                 raise self._several(book, list(grids), role)
@@ -107,11 +123,9 @@ class SheetMap:
 
     def _quietly(self, read: Callable[[ColumnMap], _T]) -> _T | None:
         """A sheet that is only looked at leaves no warning, and no trace in the mapping."""
-        with warnings.catch_warnings(action="ignore"):
-            try:
-                return read(copy.deepcopy(self._columns))
-            except DataError:
-                return None
+        with warnings.catch_warnings(action="ignore"), suppress(DataError):
+            return read(copy.deepcopy(self._columns))
+        return None
 
     def _several(self, book: Workbook, names: list[str], role: str) -> DataError:
         def start(name: str) -> str:
@@ -139,10 +153,8 @@ class SheetMap:
         lines = []
         for book, read in self._read.items():
             fates = {name: "not read" if name in book.visible else "hidden" for name in book.names}
-            told = (
-                f"{name!r} {fate}"
-                for name, fate in (fates | {n: f"for {r}" for n, r in read.items()}).items()
-            )
+            fates |= {name: f"for {role}" for name, role in read.items()}
+            told = (f"{name!r} {fate}" for name, fate in fates.items())
             lines.append(f"sheets of {book.path.name}: {', '.join(told)}")
         return lines
 
@@ -164,5 +176,41 @@ def _is_a_fleet(fields: set[str]) -> bool:
     return "p_max" in fields and bool(fields & _COSTS)
 
 
-def _has_numbers(grid: Grid) -> bool:
-    return any(is_number(cell) for row in grid.rows[:HEAD_ROWS] for cell in row)
+def files_beside(read: list[Path]) -> dict[str, Grid]:
+    """Gives the other CSV files in the folders that were read from, as far as they matter."""
+    given, grids = {path.resolve() for path in read}, {}
+    for path in (path for file in read for path in sorted(file.parent.glob("*.csv"))):
+        if path.resolve() not in given:
+            try:
+                with path.open(encoding="utf-8-sig", errors="replace") as file:
+                    lines = file.readlines(-1 if path.stem in _SCANNED else _HEAD)
+                grids[path.name] = make_grid(str(path), map(list, csv.reader(lines)))
+            except (OSError, csv.Error):
+                grids[path.name] = make_grid(str(path), [[0.0]])  # it may well have numbers
+    return grids
+
+
+def is_spent(name: str, grid: Grid, loads: set[str]) -> bool:
+    """Tells whether PyPSA's table has nothing more to say. `loads` names those in the demand.
+
+    It is refused if it changes numbers that were read, or is a sheet that changes the problem.
+    """
+    stem, causes = name.removesuffix(".csv"), []
+    header, *rows = ([text_of(cell) for cell in row] for row in grid.rows or [[]])
+    for row in rows if stem in _SCANNED else ():
+        cells = {heading: cell for heading, cell in zip(header, row, strict=True) if cell}
+        if readings(weight := cells.get("objective", cells.get("weightings", "1"))).get(".") != 1:
+            causes.append(f"weights a snapshot by {weight}")
+        is_off = cells.get("active", "").casefold() in ("false", "0")
+        if row[0] in loads and (is_off or readings(cells.get("sign", "-1")).get(".") != -1):
+            causes.append(f"{'switches off' if is_off else 'reverses'} the load {row[0]!r}")
+    is_spent = stem in _OF_NO_EFFECT and "p_set" not in header
+    if rows and not is_spent and _CHANGING_SHEETS.fullmatch(name):
+        causes.append("changes PyPSA's problem, and is not read")
+    if causes:
+        raise DataError(
+            f"{grid.source}: it {causes[0]}. To read the network as a whole, give only its folder "
+            f"or workbook, as problem.units. To solve without this table, map {name!r} to "
+            f"{IGNORE} in problem.sheets"
+        )
+    return is_spent

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -11,16 +11,18 @@ from functools import partial
 from eld.errors import DataError, warn
 from eld.readers.column import Column, shown
 from eld.readers.delimiters import SPACES
-from eld.readers.grid import Grid, Place, error_at, filled, text_of
-from eld.readers.header import find_header, is_value, read_header
+from eld.readers.grid import Grid, Place, Value, error_at, filled, text_of
+from eld.readers.header import find_header, read_header
 from eld.readers.headings import Heading, parse_heading
 from eld.readers.mapping import IGNORE, ONLY, ColumnMap, listing
 from eld.readers.measures import Measure
-from eld.readers.numbers import holds_numbers, is_number
+from eld.readers.numbers import NumberReader, holds_numbers, is_number
+from eld.readers.periods.stamps import is_value
 from eld.readers.vocabulary import Vocabulary
 
-_TOTALS = re.compile(r"(totals?|sum|average|avg|mean|итого|всего|разом|всього)(\W.*)?")
-_EXTREMES = re.compile(r"(max|min|maximum|minimum|peak)(\W.*)?")
+_SUMMARY = re.compile(
+    r"(totals?|sum|average|avg|mean|итого|всего|разом|всього|(max|min)(imum)?|peak)(\W.*)?"
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,9 @@ class SourceTable:
             measure = parse_heading(title).measure
             if measure and measure.power == 1 and not re.search(r"\d ?[kmg]w", title.lower()):
                 yield measure
+
+    def number_reader(self, columns: Iterable[Column], decimal: str | None) -> NumberReader:
+        return NumberReader([v for c in columns for v in c.values], decimal, self.grid.delimiter)
 
     def keep(self, rows: list[int]) -> "SourceTable":
         return replace(self, columns=[column.reordered(rows) for column in self.columns])
@@ -70,26 +75,20 @@ class SourceTable:
 
     def unread(self, read: list[Column]) -> list[Column]:
         used = {column.name for column in read}
-        return [
-            c
-            for c in self.columns
-            if c.name not in used and c.field not in (IGNORE, ONLY) and c.sample
-        ]
+        wanted = (column for column in self.columns if column.field not in (IGNORE, ONLY))
+        return [column for column in wanted if column.name not in used and column.sample]
 
     def warn_of_unread(self, read: list[Column], fields: str) -> tuple[str, ...]:
         """Gives the names of the columns, rows and notes that hold numbers and were not read."""
-        unread = [column.name for column in self.unread(read)]
-        if unread:
-            subject = listing(unread) if len(unread) == 1 else f"each of {listing(unread)}"
-            remedy = self.mapping.remedy(
-                dict.fromkeys(map(self.key_of, self.unread(read)[:30]), IGNORE)
-            )
+        if unread := self.unread(read):
+            subject = "each of " * (len(unread) > 1) + listing([column.name for column in unread])
+            remedy = self.mapping.remedy(dict.fromkeys(map(self.key_of, unread[:30]), IGNORE))
             warn(
                 self.source,
                 f"{subject} is ignored. To read a column, put {fields} in place of ignore; "
                 f"to agree, add it as it is: {remedy}",
             )
-        return (*(c.name for c in self.unread(read) if holds_numbers(c.values)), *self.grid.unread)
+        return (*(c.name for c in unread if holds_numbers(c.values)), *self.grid.unread)
 
     def key_of(self, column: Column) -> str:
         """What the mapping must call it, to touch no other column."""
@@ -137,25 +136,22 @@ def make_table(grid: Grid, vocabulary: Vocabulary, mapping: ColumnMap) -> Source
 
 def _with_percentages_as_shares(column: Column) -> Column:
     """Cells such as 25% are shares, whether or not the heading says so."""
-    percentages = [
-        v for v in column.sample if isinstance(v, str) and v.endswith("%") and is_number(v)
-    ]
-    if not percentages or any(column.sizes):
+
+    def is_percentage(value: Value) -> bool:
+        return isinstance(value, str) and value.endswith("%") and is_number(value)
+
+    if not any(map(is_percentage, column.sample)) or any(column.sizes):
         return column
     values = [
-        float(Decimal(text[:-1].replace(",", ".")) / 100)
-        if text.endswith("%") and is_number(text)
-        else text
+        float(Decimal(text[:-1].replace(",", ".")) / 100) if is_percentage(text) else text
         for text in column.texts
     ]
-    measure = column.heading.measure or Measure("%")
+    measure = column.measure or Measure("%")
     if column.factor != 1 or (measure.power and column.states_its_unit):
         return replace(column, values=values)
-    measure = replace(
-        measure, share=Fraction(1), is_convertible=not (measure.power or measure.counted_in)
-    )
-    heading = replace(column.heading, measure=measure)
-    return replace(column, heading=heading, values=values, states_its_unit=True)
+    is_convertible = not (measure.power or measure.counted_in)
+    measure = replace(measure, share=Fraction(1), is_convertible=is_convertible)
+    return replace(column.with_measure(measure), values=values, states_its_unit=True)
 
 
 def _data_rows(grid: Grid, header: int | None, start: int) -> list[int]:
@@ -183,7 +179,7 @@ def _is_footer(grid: Grid, i: int, top: int) -> bool:
     label, first_label = text_of(cells[0]).casefold(), first[0]
     if label.rstrip(":") in ("total", "totals", "sum", "итого", "всего", "разом", "всього"):
         return True
-    if is_value(first_label) and (_TOTALS.fullmatch(label) or _EXTREMES.fullmatch(label)):
+    if is_value(first_label) and _SUMMARY.fullmatch(label):
         return True
     if grid.row_numbers[i] - grid.row_numbers[top] > i - top and not is_value(cells[0]):
         # Below an empty row, a remark need not be a phrase, and may have a number of its own.

@@ -13,16 +13,13 @@ from eld.readers.vocabulary import MAPPED, UNITS
 
 
 def known_unit_fields(grid: Grid, mapping: ColumnMap) -> set[str]:
-    return max(_known_across(grid, mapping), _known_down(grid, mapping), key=len)
+    return max(_known_across_and_down(grid, mapping), key=len)
 
 
-def _known_across(grid: Grid, mapping: ColumnMap) -> set[str]:
-    return max((known_fields(row, UNITS, mapping) for row in grid.rows[:HEAD_ROWS]), key=len)
-
-
-def _known_down(grid: Grid, mapping: ColumnMap) -> set[str]:
-    columns = list(zip(*grid.rows[:HEAD_ROWS], strict=True))[:3]
-    return max((known_fields(list(column), UNITS, mapping) for column in columns), key=len)
+def _known_across_and_down(grid: Grid, mapping: ColumnMap) -> list[set[str]]:
+    rows = grid.rows[:HEAD_ROWS]
+    ways = rows, list(map(list, zip(*rows, strict=True)))[:3]
+    return [max((known_fields(line, UNITS, mapping) for line in way), key=len) for way in ways]
 
 
 def unit_table(grids: list[Grid], mapping: ColumnMap) -> SourceTable:
@@ -41,7 +38,7 @@ def unit_table(grids: list[Grid], mapping: ColumnMap) -> SourceTable:
 
 
 def _upright(grid: Grid, mapping: ColumnMap) -> SourceTable:
-    down, across = _known_down(grid, mapping), _known_across(grid, mapping)
+    across, down = _known_across_and_down(grid, mapping)
     if len(down) > max(3, len(across)) or (
         "p_max" in down and len(across - {"name"}) < 2 <= len(down - {"name"})
     ):
@@ -58,10 +55,8 @@ def name_column(table: SourceTable) -> Column | None:
         return first
 
     def rank(column: Column) -> tuple[bool, bool, int, bool]:
-        repeats, is_plural = (
-            len(set(column.values)) < len(column.values),
-            column.heading.keys[0] == "units",
-        )
+        repeats = len(set(column.values)) < len(column.values)
+        is_plural = column.heading.keys[0] == "units"
         return column.sureness != MAPPED, repeats, column.sureness, is_plural
 
     return min(named, key=rank, default=None)

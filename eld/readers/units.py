@@ -3,34 +3,29 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
 from eld.errors import warn
 from eld.readers.column import Column, Quantity
-from eld.readers.costs import LETTERS, find_costs
+from eld.readers.costs import LETTERS, find_costs, find_fuel, in_one_currency
 from eld.readers.dialects import dialect_of, translated
-from eld.readers.grid import MAX_ROWS, Grid
+from eld.readers.grid import MAX_ROWS, Grid, grouped
 from eld.readers.leftovers import refuse_missing_fields, refuse_unknown_constraints
-from eld.readers.limits import find_limits
-from eld.readers.mapping import IGNORE, ColumnMap
+from eld.readers.mapping import IGNORE, ColumnMap, Options
 from eld.readers.numbers import NumberReader, readings
 from eld.readers.points import Points, beside_points, find_points
-from eld.readers.pricing import find_fuel, in_one_currency
 from eld.readers.table import SourceTable
 from eld.readers.unit_layout import name_column, unit_table
-from eld.readers.vocabulary import MAPPED
+from eld.readers.vocabulary import MAPPED, RAMPS
 
 _BLANK = ("", "-", "\u2013", "\u2014", "inf", "+inf", "infinity", "∞", "none", "n/a", "na")
-_ABSENT = {
-    "ramp_up": math.inf,
-    "ramp_down": math.inf,
-    "initial": math.nan,
-    "availability": math.nan,
-}
+_ABSENT = dict.fromkeys(RAMPS, math.inf) | dict.fromkeys(("initial", "availability"), math.nan)
 _IN_SERVICE = re.compile("true|y(es)?|on(line)?|in(service)?|active|available|operating")
 _OUT_OF_SERVICE = re.compile("false|no?|off(line)?|out(ofservice)?|inactive|unavailable|retired")
+_LIMITS = ("p_min", "p_max", "availability", "ramp_up", "ramp_down", "ramp", "initial")
 
 
 @dataclass(frozen=True)
@@ -38,7 +33,7 @@ class Fleet:
     quantities: dict[str, Quantity]  # by System's names, and the availability
     names: list[str]
     cost_order: str | None
-    rows: list[int]  # where each unit stands in the file
+    unnamed_rows: Sequence[int] = ()  # where each unit stands, if no column names them
     origin: str = ""  # said in place of the columns, if the format fixes them
     points: Points = ()
     kinds: list[str] | None = None
@@ -46,7 +41,6 @@ class Fleet:
     idle: frozenset[str] = frozenset()  # the names of those that are out of service
     notes: tuple[str, ...] = ()  # for the summary
     unread: tuple[str, ...] = ()
-    is_named: bool = True  # whether the names are more than the rows' numbers
     aliases: tuple[tuple[str, str], ...] = ()  # from other columns of names, each with its unit's
     export_names: tuple[str, ...] = ()  # what the table's program would call its file
 
@@ -68,18 +62,15 @@ class Fleet:
 
     def unit_named(self, name: str, column: Column, row: int) -> int:
         if (unit := self.index.get(name)) is None:
-            raise column.error(
-                row, f"{'several units are' if name in self.index else 'no unit is'} named {name!r}"
-            )
+            which = "several units are" if name in self.index else "no unit is"
+            raise column.error(row, f"{which} named {name!r}")
         return unit
 
 
-def read_units(
-    grids: list[Grid], mapping: ColumnMap, decimal: str | None, cost_order: str | None
-) -> Fleet:
+def read_units(grids: list[Grid], mapping: ColumnMap, options: Options) -> Fleet:
     table, notes = unit_table(grids, mapping), []
     if dialect := dialect_of(table):
-        table = translated(table, dialect)
+        table = replace(table, columns=[translated(column, dialect) for column in table.columns])
     status, count = (_only_column(table, field) for field in ("in_service", "count"))
     name, kind = name_column(table), _kind_column(table)
     texts = name.texts if name else [""] * len(table.columns[0].values)
@@ -95,7 +86,7 @@ def read_units(
 
     points = find_points(table)
     in_points = [column for point in points for column in point]
-    found, cost_order = _find_fields(table, {column.name for column in in_points}, cost_order)
+    found, cost_order = _find_fields(table, {c.name for c in in_points}, options.cost_order)
     costs = [column for field in LETTERS for column in found.get(field, ())] + in_points[1::2]
     fuel = find_fuel(table, costs)
     numeric = [*chain(*found.values()), *in_points, *([fuel.price] if fuel else [])]
@@ -104,7 +95,7 @@ def read_units(
     refuse_missing_fields(table, read, found, not (dialect and dialect.is_closed), bool(points))
     unread = _warn_of_gaps(table, read, found)
 
-    reader = NumberReader([v for c in numeric for v in c.values], decimal, table.grid.delimiter)
+    reader = table.number_reader(numeric, options.decimal)
     scaled = in_one_currency(table, costs, fuel)
 
     def quantity(column: Column, absent: float | None) -> Quantity:
@@ -130,14 +121,13 @@ def read_units(
         beside_points(quantities, curves) if curves else quantities,
         running,
         cost_order,
-        rows=[table.columns[0].place(k)[0] for k in range(len(kept))],
+        unnamed_rows=[] if name else [table.columns[0].place(k)[0] for k in range(len(kept))],
         points=curves,
         kinds=[kind.texts[k] for k in kept] if kind else None,
         counts=counts,
         idle=frozenset(names) - set(running),
         notes=tuple(notes),
         unread=unread,
-        is_named=name is not None,
         aliases=tuple(pair for column in naming for pair in zip(column.texts, names, strict=True)),
         export_names=dialect.file_names if dialect else (),
     )
@@ -147,14 +137,14 @@ def _warn_of_gaps(
     table: SourceTable, read: list[Column], found: dict[str, list[Column]]
 ) -> tuple[str, ...]:
     """Gives the unread columns that have numbers."""
-    if len(one_way := found.keys() & {"ramp_up", "ramp_down"}) == 1:
+    if len(one_way := found.keys() & RAMPS) == 1:
         field = one_way.pop()
         warn(
             table.source,
             f"only {field} is given; the other direction has no limit. If it limits both, map "
             f"{found[field][0].name!r} to ramp in problem.columns",
         )
-    absent = ", ".join(field for field in ("ramp_up", "ramp_down", "initial") if field not in found)
+    absent = ", ".join(field for field in (*RAMPS, "initial") if field not in found)
     return table.warn_of_unread(read, f"its field ({absent}, ...)" if absent else "its field")
 
 
@@ -162,14 +152,10 @@ def _find_fields(
     table: SourceTable, taken: set[str], cost_order: str | None
 ) -> tuple[dict[str, list[Column]], str | None]:
     """The first column of a sum stands for it while the fields are found."""
-    sums: dict[str | None, list[Column]] = {}
-    for column in table.columns:
-        if column.adds:
-            sums.setdefault(column.field, []).append(column)
+    sums = grouped((column.field, column) for column in table.columns if column.adds)
     later = [column for terms in sums.values() for column in terms[1:]]
-    leading = replace(
-        table, columns=[c for c in table.columns if c not in later and c.name not in taken]
-    )
+    columns = [c for c in table.columns if c not in later and c.name not in taken]
+    leading = replace(table, columns=columns)
     costs, cost_order = find_costs(leading, cost_order)
     found = costs | find_limits(leading)
     return {f: [c, *(sums[c.field][1:] if c.adds else ())] for f, c in found.items()}, cost_order
@@ -178,9 +164,8 @@ def _find_fields(
 def _only_column(table: SourceTable, field: str) -> Column | None:
     """One that has a unit of measure, such as "Status (h)", is about something else."""
     columns = [c for c in table.columns if c.field == field and c.sample]
-    columns = [c for c in columns if c.sureness == MAPPED] or [
-        c for c in columns if not c.heading.measure
-    ]
+    mapped = [column for column in columns if column.sureness == MAPPED]
+    columns = mapped or [column for column in columns if not column.measure]
     if len(columns) > 1:
         raise table.twins(columns[0], columns[1], field)
     return next(iter(columns), None)
@@ -212,8 +197,50 @@ def _counts(column: Column) -> list[int]:
 
 def _kind_column(table: SourceTable) -> Column | None:
     """Words under "Fuel" are kinds too."""
-    words = [c for c in table.columns if c.sample and (c.sureness == MAPPED or not c.has_numbers)]
-    kinds = [
-        c for c in words if c.field == "kind" or (c.field == "fuel_price" and not c.has_numbers)
-    ]
+    kinds = [c for c in table.columns if c.field in ("kind", "fuel_price") and c.sample]
+    kinds = [c for c in kinds if not c.has_numbers or (c.field, c.sureness) == ("kind", MAPPED)]
     return min(kinds, key=lambda column: column.sureness, default=None)
+
+
+def find_limits(table: SourceTable) -> dict[str, Column]:
+    limits: dict[str, Column] = {}
+    has_capacity = any(c.field == "p_max" and not _is_a_share(c) for c in table.columns)
+    for column in sorted(table.columns, key=lambda column: column.sureness):
+        if column.field == "p_max" and has_capacity and _is_a_share(column):
+            column = replace(column, field="availability")
+        field = _limit_field(column)
+        for meant in RAMPS if field == "ramp" else filter(None, [field]):
+            twin = limits.setdefault(meant, column)
+            # Beside a mapped column, or one with a usual name, another is only ignored.
+            is_rival = twin.sureness == column.sureness or (
+                (twin.field == "ramp" != field or _is_a_share(column)) and twin.sureness != MAPPED
+            )
+            if twin is not column and is_rival:
+                raise table.twins(twin, column, meant)
+    return {f: _with_measure_of_titles(table, f, limits[f]) for f in _LIMITS if f in limits}
+
+
+def _is_a_share(column: Column) -> bool:
+    return bool(column.measure and column.measure.share)
+
+
+def _limit_field(column: Column) -> str | None:
+    heading, measure = column.heading, column.measure
+    if column.field is None and measure and measure.power == 1 and measure.per_minutes:
+        return {"up": "ramp_up", "down": "ramp_down"}.get(heading.keys[0])
+    if column.field == "initial" and measure and measure.minutes and not measure.power:
+        return None  # the hours that a unit has been on
+    if column.field == "availability" and not column.has_numbers:
+        return None
+    return column.field if column.field in _LIMITS else None
+
+
+def _with_measure_of_titles(table: SourceTable, field: str, column: Column) -> Column:
+    """A title's "MW/min" is for ramps, and its "kW" for every limit."""
+    fitting = [m for m in table.measures_in_titles() if "ramp" in field or not m.per_minutes]
+    measure = max(fitting, key=lambda found: found.per_minutes is not None, default=None)
+    if column.measure or measure is None or measure.is_energy or field == "availability":
+        return column
+    if measure.megawatts != 1 or measure.per_minutes:
+        warn(table.source, f"the title's unit of measure is taken for {column.name!r}")
+    return column.with_measure(measure)

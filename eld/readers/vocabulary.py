@@ -6,6 +6,7 @@ from eld.readers.headings import Heading, key_of
 
 # How sure a match is. Of two columns for one field, the surer is read.
 MAPPED, USUAL, LIKELY, UNKNOWN = range(4)
+RAMPS = ("ramp_up", "ramp_down")
 
 
 class Vocabulary:

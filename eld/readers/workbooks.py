@@ -8,15 +8,16 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from eld.errors import DataError, warn
 from eld.readers.grid import MAX_CELLS, Grid, Row, Value, make_grid, to_value, too_long
-from eld.readers.header import is_value
-from eld.readers.text import MAX_FILE_BYTES
+from eld.readers.periods.stamps import is_value
+
+MAX_FILE_BYTES = 64 * 2**20  # of a workbook when it is unpacked, as of any file
 
 # openpyxl's fast mode keeps these from us, so they are looked for in the XML.
 _FORMULA = re.compile(rb"f(?<=[<:]f)[ >/]")
@@ -108,8 +109,10 @@ class Workbook:
 def _shown(cell: Any) -> Value:
     stored = cell.value
     if type(stored) in (int, float):
-        scale = _percent_scale(cell.number_format) if cell.has_style else None
-        return float(stored) if scale is None else f"{Decimal(repr(stored)).scaleb(scale):f}%"
+        if not (cell.has_style and "%" in cell.number_format):
+            return float(stored)
+        scale = 2 if "%" in _LITERAL.sub("", cell.number_format) else 0  # a quoted % scales nothing
+        return f"{Decimal(repr(stored)).scaleb(scale):f}%"
     if type(stored) is datetime.datetime:
         if stored > _FIRST_REAL_DATE:
             return str(stored)
@@ -118,14 +121,6 @@ def _shown(cell: Any) -> Value:
         if not re.search("[dy]", _LITERAL.sub("", cell.number_format).lower()):  # 24:00 in h:mm
             stored = datetime.timedelta(days=to_excel(stored, cell.parent.parent.epoch))
     return to_value(stored)
-
-
-@cache
-def _percent_scale(number_format: str) -> int | None:
-    """The power of ten by which a format scales the number that it shows with a % sign."""
-    if "%" not in number_format:
-        return None
-    return 2 if "%" in _LITERAL.sub("", number_format) else 0
 
 
 def _with_merged_cells(

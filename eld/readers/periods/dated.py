@@ -1,27 +1,19 @@
 """Periods that have a date, and a time of day or a number within the day."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
 from eld.errors import DataError
 from eld.readers.column import Column
 from eld.readers.mapping import ColumnMap, choice
-from eld.readers.numbers import readings
-from eld.readers.periods.parts import is_in_utc
+from eld.readers.periods.parts import Part, first_of, is_in_utc
 from eld.readers.periods.stamps import DAY, DAY_FIRST, HOUR, MONTH_FIRST, YEAR_FIRST, day_readings
-from eld.readers.periods.timeline import (
-    BACK,
-    FORWARD,
-    Labels,
-    Periods,
-    changed_hours,
-    in_order,
-    is_in_a_change,
-    usual_step,
-)
-from eld.readers.periods.undated import refuse_unless_forwards
+from eld.readers.periods.timeline import Labels, Periods, fit_clock_changes, in_order, usual_step
+from eld.readers.periods.undated import numbered_periods, refuse_unless_forwards
 
 _FORMATS = {DAY_FIRST: "dd/mm/yyyy", MONTH_FIRST: "mm/dd/yyyy", YEAR_FIRST: "yy/mm/dd"}
+_PERIODS_IN_A_DAY = (24, 48, 96, 144, 288)
 
 
 @dataclass(frozen=True)
@@ -129,11 +121,7 @@ def _on_calendar(
 
     rows = dict(enumerate(times))
     if is_local:
-        for k in _rows_for_a_skipped_hour(times, demand):
-            notes.append(f"the clocks go forward, so the empty {labels.where(k)} is no period")
-            del rows[k]
-        if moments.is_counted:
-            notes += _fit_long_and_short_days(labels, days, rows)
+        notes += fit_clock_changes(labels, rows, demand, days if moments.is_counted else None)
     periods = in_order(labels, rows, is_local)
     periods.notes[:0] = notes[:4]
     return periods
@@ -163,49 +151,80 @@ def _carry_on(labels: Labels, days: list[int], clocks: list[int], times: list[in
     return [f"{labels.where(carried[0])} is taken to follow the row above it"]
 
 
-def _rows_for_a_skipped_hour(times: list[int], demand: Column) -> list[int]:
-    """Some exports keep a row, without a value, for the hour that the clocks skip."""
-    early = (k for k, time in enumerate(times) if time % DAY <= 4 * HOUR)
-    empty = [k for k in early if not any(readings(demand.values[k]).values())]
-    if not empty:
-        return []
-    step = usual_step([b - a for a, b in pairwise(sorted(times))])
-    nights: dict[int, list[int]] = {}
-    for k in empty:
-        nights.setdefault(times[k] // DAY, []).append(k)
-    return [
-        k
-        for night in nights.values()
-        if len(night) * step == HOUR
-        and is_in_a_change(min(times[k] for k in night), max(times[k] for k in night), FORWARD)
-        for k in night
-    ]
+def periods_by_number(
+    dates: list[Part], days: list[str], others: list[Part], demand: Column, mapping: ColumnMap
+) -> Periods:
+    """`dates` give the `days`. Rows that have no number in the `others` count as they stand."""
+
+    def dated(clocks: list[int], *used: Part | None, day_length: int = DAY) -> Periods:
+        labels = Labels.of(*dates, *used)
+        moments = Moments(labels, dates[-1].column, days, clocks, None, True, day_length)
+        return dated_periods(moments, demand, mapping)
+
+    hour = first_of(others, "hour")
+    if hour and hour.numbers and len(set(hour.numbers)) == 1 and len(days) > 12:
+        hour = None  # the length of each block, perhaps
+    if hour and hour.numbers and max(hour.numbers) < 26:
+        clocks, finer = hours_as_clocks(hour, others, days)
+        periods = dated(clocks, hour, finer)
+        return replace(periods, minutes=60) if len(days) == 1 else periods
+
+    slot = hour or first_of(others, "period", "time", "minute")
+    words = None if slot else first_of(others, "words")
+    if slot and slot.numbers:
+        if slot.role == "minute" and max(slot.numbers) <= 1440:
+            return dated([round(60 * number) for number in slot.numbers], slot)
+        if slot.role in ("hour", "minute") or _runs_on(slot.numbers, days):
+            periods = numbered_periods(Labels.of(*dates, slot), slot)
+            most = max(Counter(days).values())
+            if periods.minutes is None and len(set(days)) > 1 and most in _PERIODS_IN_A_DAY:
+                periods.minutes = 1440 / most
+            return replace(periods, is_numbered=periods.is_numbered and most <= 25)
+        base = min(1, *slot.numbers)
+        slots = [round(number - base) for number in slot.numbers]
+    elif 2 * len(set(days)) > len(days) and not words:
+        return dated([0] * len(days))
+    else:
+        slots = list(accumulate(pairwise(days), lambda n, d: (n + 1) * (d[0] == d[1]), initial=0))
+
+    # A day that counts to 48 before the next one begins is made of half-hours.
+    ends = dict(sorted(zip(days, slots, strict=True))).values()
+    fitting = (n for n in _PERIODS_IN_A_DAY if n - 1 in ends and max(ends) < n * 25 / 24)
+    if len(ends) > 1 and (count := next(fitting, None)):
+        periods = dated([k * DAY // count for k in slots], slot or words)
+    else:
+        periods = dated([60 * k for k in slots], slot or words, day_length=60 * (max(ends) + 1))
+        periods.minutes, periods.is_numbered = None, max(ends) < 25 and not words
+    if not slot and periods.order != sorted(periods.order):
+        k = next(k for n, k in enumerate(periods.order) if k != n)
+        raise dates[-1].column.error(k, "the dates are out of order, and the rows have no times")
+    return replace(periods, is_measured=False)
 
 
-def _fit_long_and_short_days(labels: Labels, days: list[int], times: dict[int, int]) -> list[str]:
-    """Shift the days after one that counts to 25 hours, or only to 23."""
-    rows_of: dict[int, list[int]] = {}
-    for k in times:
-        rows_of.setdefault(days[k], []).append(k)
-    step = usual_step([b - a for a, b in pairwise(sorted(times.values()))])
-    gains, notes = {}, []
-    for day, rows in sorted(rows_of.items()):
-        last = max(rows, key=times.__getitem__)
-        end, gains[day] = times[last] + step - day * DAY, 0
-        if DAY < end <= DAY + HOUR and changed_hours(day, BACK):
-            if (
-                last - 1 in rows
-                and last + 1 in rows
-                and abs(times[last + 1] - times[last - 1]) == HOUR
-            ):
-                times[last] = times[min(last - 1, last + 1, key=times.__getitem__)]
-                continue  # hour 25 stands where it happened, as the hour that repeats
-            gains[day] = HOUR
-        elif end == DAY - HOUR == len(rows) * step and changed_hours(day, FORWARD):
-            gains[day] = -HOUR
-        if gains[day]:
-            notes.append(f"the clocks change, so the day ends with {labels.where(last)}")
-    shifts = dict(zip(gains, accumulate(gains.values(), initial=0), strict=False))
-    for k in times:
-        times[k] += shifts[days[k]]
-    return notes
+def _runs_on(numbers: list[float], days: list[str]) -> bool:
+    """Whether the numbers count through the whole table, and not anew on each day."""
+    is_a_run = len(set(numbers)) == len(numbers) == max(numbers) - min(numbers) + 1
+    return is_a_run and (len(set(days)) == 1 or min(numbers) <= 1)
+
+
+def hours_as_clocks(
+    hour: Part, parts: list[Part], days: list[str]
+) -> tuple[list[int], Part | None]:
+    """Hours from 0 or from 1, with the minute or the interval within each if hours repeat."""
+    assert hour.numbers is not None
+    base = 1 if min(hour.numbers) >= 1 else 0
+    clocks = [round((number - base) * 60) * 60 for number in hour.numbers]
+    finer = first_of(parts, "minute") or first_of(parts, "period")
+    rows_in_hour = Counter(zip(days, clocks, strict=True))
+    repeats = 3 * len(rows_in_hour) <= 2 * len(clocks)
+    if finer is None or finer.numbers is None or not (repeats or finer.role == "minute"):
+        return clocks, None
+    if finer.role == "minute":
+        within = [round(60 * number) for number in finer.numbers]
+    else:
+        first = min(1, *finer.numbers)
+        count = round(max(finer.numbers) - first + 1)
+        if count > 12 or all(a < b for a, b in pairwise(finer.numbers)):  # through the day
+            count = max(rows_in_hour.values())
+        within = [round((number - first) % count * HOUR / count) for number in finer.numbers]
+    return [clock + seconds for clock, seconds in zip(clocks, within, strict=True)], finer

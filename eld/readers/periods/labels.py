@@ -5,8 +5,7 @@ from dataclasses import replace
 from eld.errors import warn
 from eld.readers.column import Column
 from eld.readers.mapping import ColumnMap
-from eld.readers.periods.counted import hours_as_clocks, periods_by_number
-from eld.readers.periods.dated import Moments, dated_periods
+from eld.readers.periods.dated import Moments, dated_periods, hours_as_clocks, periods_by_number
 from eld.readers.periods.parts import Part, first_of, is_in_utc, parse_part
 from eld.readers.periods.stamps import day_readings, split_stamp, zone_offset
 from eld.readers.periods.timeline import Labels, Periods
@@ -73,10 +72,7 @@ def _with_dates(parts: list[Part], demand: Column, mapping: ColumnMap) -> Period
         # A workbook or a frame holds a date as its midnight.
         is_date = not any(stamp.clocks) and 3 * len(set(stamp.days)) <= len(stamp.days)
         if len(set(stamp.clocks)) > 1 or not (within_day or is_date):
-            offsets, zone = _offsets(stamp, parts)
-            labels = Labels.of(stamp, zone)
-            moments = Moments(labels, stamp.column, stamp.days, stamp.clocks, offsets)
-            return dated_periods(moments, demand, mapping)
+            return dated_periods(_moments(parts, [], stamp.days, stamp), demand, mapping)
 
     dates, days = _dates(parts)
     if not dates or not (within_day or dates[0].days or len(dates) > 1):
@@ -84,10 +80,7 @@ def _with_dates(parts: list[Part], demand: Column, mapping: ColumnMap) -> Period
     if len(set(days)) == 1 and not day_readings(days[0]):
         return None  # a year, say, that is the same on every row
     if clock and clock.clocks:
-        offsets, zone = _offsets(clock, parts)
-        labels = Labels.of(*dates, clock, zone)
-        moments = Moments(labels, dates[-1].column, days, clock.clocks, offsets)
-        return dated_periods(moments, demand, mapping)
+        return dated_periods(_moments(parts, dates, days, clock), demand, mapping)
     others = [part for part in parts if part not in dates]
     return periods_by_number(dates, days, others, demand, mapping)
 
@@ -102,14 +95,15 @@ def _dates(parts: list[Part]) -> tuple[list[Part], list[str]]:
     return dates, ["-".join(row).lower() for row in rows]
 
 
-def _offsets(part: Part, parts: list[Part]) -> tuple[list[int] | None, Part | None]:
-    """The part's own offsets, or those from a column of zones, with that column."""
-    zone = first_of(parts, "zone")
-    if zone and not (part.offsets or is_in_utc(part.column)):
+def _moments(parts: list[Part], dates: list[Part], days: list[str], clock: Part) -> Moments:
+    """The offsets are the clock's own, or those from a column of zones, which then labels too."""
+    used, offsets, zone = [*dates, clock], clock.offsets, first_of(parts, "zone")
+    if zone and not (offsets or is_in_utc(clock.column)):
         known = {text: zone_offset(text) for text in set(zone.column.texts)}
         if None not in known.values() and len(known) > 1:
-            return [known[text] or 0 for text in zone.column.texts], zone
-    return part.offsets, None
+            used, offsets = [*used, zone], [known[text] or 0 for text in zone.column.texts]
+    date = dates[-1] if dates else clock
+    return Moments(Labels.of(*used), date.column, days, clock.clocks or [], offsets)
 
 
 def _without_dates(parts: list[Part]) -> Periods | None:

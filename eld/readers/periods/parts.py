@@ -56,7 +56,7 @@ def parse_part(column: Column) -> Part:
 
 def _role(column: Column) -> str:
     """What a column of numbers counts."""
-    measure = column.heading.measure
+    measure = column.measure
     if measure and measure.minutes in (1, 60):
         return "minute" if measure.minutes == 1 else "hour"
     return "day" if column.field == "date" else column.field or "period"
@@ -94,7 +94,7 @@ def _as_times(column: Column, numbers: list[float]) -> list[str] | None:
     has_fractions = column.field == "time" and any(number % 1 for number in numbers)
     if 20_000 < low <= high < 80_000 and (column.field == "date" or has_fractions):
         return [str(_EXCEL_EPOCH + datetime.timedelta(minutes=round(n * 1440))) for n in numbers]
-    if column.field in ("date", "day") or column.heading.measure:
+    if column.field in ("date", "day") or column.measure:
         return None
     is_dotted = all(re.fullmatch(r"\d\d?\.[0-5]\d", text) for text in texts)
     if is_dotted and {text[-2:] for text in texts} - {"00", "25", "50"}:  # not decimal hours

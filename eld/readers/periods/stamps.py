@@ -6,13 +6,16 @@ knows neither 24:00 nor spans, and picks one order of day and month where we nee
 
 import datetime
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
 from eld.readers.grid import Value
+from eld.readers.numbers import is_number
 
 HOUR, DAY = 3600, 86400
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "dmy", "mdy", "ymd"
+NUMBERED_HOUR = re.compile(r"^(h|hr|he|hour|t|period)[ _]?(?=\d+$)", re.IGNORECASE)
 
 _HOURS_EAST = {
     **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "mez": 1},
@@ -128,16 +131,11 @@ def day_readings(text: str) -> dict[str, int]:
     for order in (DAY_FIRST, MONTH_FIRST, YEAR_FIRST):
         year, month, day = (numbers[order.index(letter)] for letter in "ymd")
         digits = len(parts[order.index("y")])
-        if (
-            digits in (2, 4)
-            and len(parts[order.index("d")]) < 3
-            and words in ([], [order.index("m")])
-        ):
+        is_short_day = len(parts[order.index("d")]) < 3
+        if digits in (2, 4) and is_short_day and words in ([], [order.index("m")]):
             year += 0 if digits == 4 else 2000 if year < 70 else 1900
-            try:
+            with suppress(ValueError, OverflowError):
                 found[order] = datetime.date(year, month, day).toordinal()
-            except (ValueError, OverflowError):
-                continue
     if found and (words or len(parts[0]) == 4):  # it has one meaning, whatever the others have
         return dict.fromkeys((DAY_FIRST, MONTH_FIRST, YEAR_FIRST), next(iter(found.values())))
     return found
@@ -155,3 +153,7 @@ def is_time(value: Value) -> bool:
     is_whole = not stamp.rest.strip("*") or span_of(stamp) is not None
     is_day = len(stamp.day) < 12 and not re.search(r"[;|\t,]|^\d+(\.\d+)?$", stamp.day)
     return is_whole and (is_day or bool(day_readings(stamp.day)))
+
+
+def is_value(cell: Value) -> bool:
+    return is_number(cell) or is_time(cell)

@@ -3,14 +3,17 @@
 import datetime
 import zoneinfo
 from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from eld.errors import DataError
 from eld.readers.column import Column
+from eld.readers.grid import grouped
+from eld.readers.numbers import readings
 from eld.readers.periods.parts import Part
 from eld.readers.periods.stamps import DAY, HOUR
 
@@ -63,11 +66,10 @@ class Labels:
         return self.error(second, f"{cause}; {_SEVERAL_SERIES}")
 
     def refuse_duplicates(self, keys: Sequence[object]) -> None:
-        if len(set(keys)) < len(keys):
-            seen: dict[object, int] = {}
-            for k, key in enumerate(keys):
-                if seen.setdefault(key, k) != k:
-                    raise self.twice(seen[key], k)
+        seen: dict[object, int] = {}
+        for k, key in enumerate(keys):
+            if seen.setdefault(key, k) != k:
+                raise self.twice(seen[key], k)
 
     def periods(self, order: list[int]) -> Periods:
         names = [column.name for column in self.columns]
@@ -78,17 +80,15 @@ def in_order(labels: Labels, times: dict[int, int], is_local: bool = False) -> P
     """`times` has the seconds of each row. Local ones count from the first ordinal day."""
     notes: list[str] = []
     times = _to_whole_minutes(times)
-    elapsed = times
-    if len(set(times.values())) < len(times):
-        elapsed = _unfolded(labels, times, is_local, notes)
+    repeats = len(set(times.values())) < len(times)
+    elapsed = _unfolded(labels, times, is_local, notes) if repeats else times
     order = sorted(elapsed, key=elapsed.__getitem__)
     steps = [elapsed[j] - elapsed[i] for i, j in pairwise(order)]
     step = usual_step(steps)
     if is_local and step <= HOUR:
         for n, k in enumerate(order[:-1]):
-            if steps[n] == step + HOUR and is_in_a_change(
-                times[k] + step, times[k] + HOUR, FORWARD
-            ):
+            is_long = steps[n] == step + HOUR
+            if is_long and is_in_a_change(times[k] + step, times[k] + HOUR, FORWARD):
                 steps[n] = step
                 notes.append(f"the clocks go forward after {labels.where(k)}")
 
@@ -133,12 +133,8 @@ def _unfolded(
 ) -> dict[int, int]:
     """Elapsed time, where the clocks went back. Any other repeated time is refused."""
     counts = Counter(times.values())
-    rows: dict[int, list[int]] = defaultdict(list)
-    position = {}
-    for n, (k, time) in enumerate(times.items()):
-        if counts[time] > 1:
-            rows[time].append(k)
-            position[k] = n
+    rows = grouped((time, k) for k, time in times.items() if counts[time] > 1)
+    position = {k: n for n, k in enumerate(times)}
     nights: list[list[int]] = []
     for time in sorted(rows):
         if nights and time - nights[-1][0] < DAY // 2:
@@ -173,14 +169,53 @@ def _unfolded(
     return {k: t + HOUR * (bisect_left(ends, t) + (k in second_pass)) for k, t in times.items()}
 
 
+def fit_clock_changes(
+    labels: Labels, times: dict[int, int], demand: Column, counted_days: list[int] | None
+) -> list[str]:
+    """Some exports keep an empty row for the hour that the clocks skip. It is dropped here."""
+    early = (k for k, time in times.items() if time % DAY <= 4 * HOUR)
+    empty = [k for k in early if not any(readings(demand.values[k]).values())]
+    step = usual_step([b - a for a, b in pairwise(sorted(times.values()))]) if empty else 0
+    notes = []
+    for night in grouped((times[k] // DAY, k) for k in empty).values():
+        first, last = min(times[k] for k in night), max(times[k] for k in night)
+        if len(night) * step == HOUR and is_in_a_change(first, last, FORWARD):
+            for k in night:
+                notes.append(f"the clocks go forward, so the empty {labels.where(k)} is no period")
+                del times[k]
+    return notes + (_fit_long_and_short_days(labels, counted_days, times) if counted_days else [])
+
+
+def _fit_long_and_short_days(labels: Labels, days: list[int], times: dict[int, int]) -> list[str]:
+    """Shift the days after one that counts to 25 hours, or only to 23."""
+    rows_of = grouped((days[k], k) for k in times)
+    step = usual_step([b - a for a, b in pairwise(sorted(times.values()))])
+    gains, notes = {}, []
+    for day, rows in sorted(rows_of.items()):
+        last = max(rows, key=times.__getitem__)
+        end, gains[day] = times[last] + step - day * DAY, 0
+        if DAY < end <= DAY + HOUR and changed_hours(day, BACK):
+            is_between = last - 1 in rows and last + 1 in rows
+            if is_between and abs(times[last + 1] - times[last - 1]) == HOUR:
+                times[last] = times[min(last - 1, last + 1, key=times.__getitem__)]
+                continue  # hour 25 stands where it happened, as the hour that repeats
+            gains[day] = HOUR
+        elif end == DAY - HOUR == len(rows) * step and changed_hours(day, FORWARD):
+            gains[day] = -HOUR
+        if gains[day]:
+            notes.append(f"the clocks change, so the day ends with {labels.where(last)}")
+    shifts = dict(zip(gains, accumulate(gains.values(), initial=0), strict=False))
+    for k in times:
+        times[k] += shifts[days[k]]
+    return notes
+
+
 @cache
 def _zones() -> list[zoneinfo.ZoneInfo]:
     zones = []
     for name in _ZONES.split():
-        try:
+        with suppress(zoneinfo.ZoneInfoNotFoundError):
             zones.append(zoneinfo.ZoneInfo(name))
-        except zoneinfo.ZoneInfoNotFoundError:
-            continue
     return zones
 
 

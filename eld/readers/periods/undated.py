@@ -21,7 +21,8 @@ def clock_periods(labels: Labels, clocks: list[int], counter: Part | None) -> Pe
     if all(a <= b for a, b in pairwise(clocks)):
         return in_order(labels, dict(enumerate(clocks)))
 
-    for times in (_forwards(clocks), _forwards(clocks[::-1])[::-1]):
+    runs = _forwards(clocks), _forwards(clocks[::-1])[::-1]
+    for times in runs:
         steps = {abs(b - a) for a, b in pairwise(times)}
         if len(steps) == 1 and steps.pop() <= DAY // 2 and max(times) - min(times) >= DAY:
             periods = in_order(labels, dict(enumerate(times)))
@@ -32,8 +33,7 @@ def clock_periods(labels: Labels, clocks: list[int], counter: Part | None) -> Pe
     breaks = pairwise([ordered[-1] - DAY, *ordered])
     start = max(breaks, key=lambda pair: pair[1] - pair[0])[1]  # after the longest pause
     from_start = [(clock - start) % DAY for clock in clocks]
-    options = [_forwards(clocks), _forwards(clocks[::-1])[::-1], from_start]
-    options = [times for times in options if max(times) - min(times) < DAY]
+    options = [times for times in (*runs, from_start) if max(times) - min(times) < DAY]
 
     def oddness(times: list[int]) -> tuple[bool, int]:
         is_uneven = len({b - a for a, b in pairwise(sorted(times))}) > 1
