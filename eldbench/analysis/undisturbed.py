@@ -21,6 +21,9 @@ MEANINGS = (
 
 _DIP = 0.9  # of the usual clock; a slice in a deeper dip has too few cycles for its waits
 _SPARE_CORES = 0.3  # other work that takes more than this from our threads slows every slice
+# A clock that reaches its ceiling repeats it to 0.1%. One that does not may have missed it by this
+# many times the gap among its top rates. Fitted to a Zen 3 that stayed 4% short for a whole run.
+_UNSEEN_CEILING = 4
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class Undisturbed:
         for k in range(2, n + 1):
             if 2 * math.comb(n, k) <= (1 - CONFIDENCE) * math.comb(2 * n, k):
                 work = self.crowding * ticks[k - 1] / ticks[0] - 1
-                return math.hypot(work, clocks[0] / clocks[k - 1] - 1)
+                return work + _UNSEEN_CEILING * (clocks[0] / clocks[k - 1] - 1)
         return math.inf
 
 

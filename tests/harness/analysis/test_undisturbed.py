@@ -62,7 +62,9 @@ def test_few_false_verdicts_and_a_tenth_is_found():
 def test_a_clocks_error_is_how_well_its_top_rate_repeats_however_far_it_dips():
     ticks = [1.0] * 8
     assert Undisturbed(ticks, [2.0] * 5 + [1.2] * 3).error == 0
-    assert Undisturbed(ticks, [2.0] + [1.6] * 7).error == pytest.approx(0.25)
+    # These are of a real run, on a CPU whose ceiling is 1.074.
+    short = [1.016, 0.976, 0.991, 0.99, 1.004, 1.016, 1.024, 1.024, 1.031]
+    assert 1.074 / 1.031 - 1 < Undisturbed([1.0] * 9, short).error < 0.1
     noise = random.Random(0)
     capped = unpaired(run(noise, swing=0.1), run(noise, top=0.93, swing=0.1))
     assert (capped.ratio, verdict(capped)) == (pytest.approx(1 / 0.93, abs=0.01), "slower")
