@@ -20,7 +20,8 @@ from ralg.threads import threads_that_pay
 ONE_THREAD, ALL_CORES = "one thread", "all cores"
 
 _RUNS = "runs"
-_ASV_SERIES = {"time_solve", "track_iterations", "case", "source", "answer", "threads"}
+_ASV_HASHES = {"case": "case_id", "source": "code_id", "answer": "x_sha256"}
+_ASV_SERIES = {"time_solve", "track_iterations", "threads", *_ASV_HASHES}
 
 
 class Setup(NamedTuple):
@@ -51,10 +52,8 @@ class Case:
         runs = (run for setup in setups or self.runs for run in self.runs[setup])
         return len({run["x_sha256"][:ID_DIGITS] for run in runs}) == 1
 
-    def pace(self, setup: Setup) -> float | None:
-        """The median seconds for one iteration."""
-        iterations = setup in self.runs and self.runs[setup][-1]["iterations"]
-        return self.times[setup].median / iterations if iterations else None
+    def is_noisy(self, setup: Setup) -> bool:
+        return any(run["noise"] for run in self.runs[setup])
 
     def papers_pace(self, cpu: str) -> float | None:
         return self.paper[cpu] / self.paper["iterations"] if self.paper else None
@@ -124,8 +123,10 @@ class Comparison:
             "seconds": times.median,
             "spread": spread(times.samples),
             "repeats": len(times.samples),
-            "noisy": any(each["noise"] for each in case.runs[setup]),
-            "seconds_per_iteration": case.pace(setup),
+            "noisy": case.is_noisy(setup),
+            "seconds_per_iteration": times.median / run["iterations"]
+            if run["iterations"]
+            else None,
             "ratio_to": self.columns[case.base],
             "ratio": ratio.ratio if ratio else 1.0,
             "ratio_error": ratio and ratio.error,
@@ -221,21 +222,16 @@ def _from_history(history: Sequence[Row]) -> Iterator[tuple[Setup, Row]]:
             series = part or row["benchmark"].rpartition(".")[2]
             solves[row["host"], row["cpu"], row["environment"], row["commit"], case][series] = row
     for (host, cpu, _, _, case), found in solves.items():
-        if found.keys() >= _ASV_SERIES:
-            value = {name: int(found[name]["value"]) for name in _ASV_SERIES}
-            problem, solver, eps_x = case.split()
-            run: Row = defaultdict(lambda: None, problem=problem, solver=solver, eps_x=float(eps_x))
-            run.update(start=0, processes=1, sampled_over=0, samples=found["time_solve"]["samples"])
-            run["config.problem.kind"], run["iterations"] = "bundled", value["track_iterations"]
-            paper = (
-                published.row_for("bundled", problem, float(eps_x)) if solver != "dual" else None
-            )
-            run["threads"] = threads_that_pay(int(paper["n"]) if paper else 1, value["threads"])
-            for column, name in {
-                "case_id": "case",
-                "code_id": "source",
-                "x_sha256": "answer",
-            }.items():
-                run[column] = f"{value[name]:0{ID_DIGITS}x}"
-            computer = Computer(cpu=cpu, microarchitecture="", isa="host", cores=0)
-            yield Setup(host, computer, "local", value["threads"], "asv"), run
+        if not found.keys() >= _ASV_SERIES:
+            continue
+        value = {name: int(found[name]["value"]) for name in _ASV_SERIES}
+        problem, solver, eps_x = case.split()
+        run: Row = defaultdict(lambda: None, problem=problem, solver=solver, eps_x=float(eps_x))
+        run |= {column: f"{value[name]:0{ID_DIGITS}x}" for name, column in _ASV_HASHES.items()}
+        run |= {"config.problem.kind": "bundled", "iterations": value["track_iterations"]}
+        run.update(start=0, processes=1, sampled_over=0, samples=found["time_solve"]["samples"])
+        # asv stores the threads that were allowed, and not those that were used.
+        paper = published.rows().get((problem, run["eps_x"])) if solver != "dual" else None
+        run["threads"] = threads_that_pay(int(paper["n"]) if paper else 1, value["threads"])
+        computer = Computer(cpu=cpu, microarchitecture="", isa="host", cores=0)
+        yield Setup(host, computer, "local", value["threads"], "asv"), run

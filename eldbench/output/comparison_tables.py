@@ -1,7 +1,7 @@
 """Computers side by side, as tables. The first is the paper's, with a time for each."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Iterator
 
 from eldbench.analysis.comparison import ONE_THREAD, Case, Comparison, Setup, verdict
 from eldbench.analysis.frames import Row
@@ -12,7 +12,8 @@ from eldbench.output.tables import Table, number, significant
 from eldbench.store import published
 
 _MAX_SHOWN = 30  # cases; the CSV has them all
-_WIDE = 0.05
+_WIDE = 0.05  # an error beyond this share gets advice
+_MEDIAN = " ~"
 
 
 def plus_minus(interval: Interval) -> str:
@@ -66,37 +67,27 @@ def by_computer(comparison: Comparison) -> Table:
     header = ["cost", "iterations", "calls", *(f"{t} seconds" for t in symbols.values())]
     header += [*(f"{symbols[setup]}/t1" for setup in others), "same bits"]
     legend = [_about(comparison, setup, symbol) for setup, symbol in symbols.items()]
-    notes = [*verdicts(comparison), *legend, *_explanations(comparison)]
-    return _table("The paper's table, by computer", comparison, header, cells, notes)
+    notes = [*verdicts(comparison), *legend, *_explanations(comparison.cases)]
+    rows = list(map(cells, comparison.cases))
+    return _table("The paper's table, by computer", comparison, header, rows, notes)
 
 
-def details(comparison: Comparison) -> list[Table]:
-    """The medians of whole solves, and their iterations beside the paper's."""
-    columns, names = comparison.columns, [*comparison.columns.values()]
-
-    def median(case: Case, setup: Setup) -> str:
-        times, is_noisy = case.times[setup], any(run["noise"] for run in case.runs[setup])
+def whole_solves(comparison: Comparison) -> Table:
+    def cell(case: Case, setup: Setup) -> str:
+        if (times := case.times.get(setup)) is None:
+            return "-"
         width = "" if (share := spread(times.samples)) is None else f" ({share:.0%})"
-        return significant(times.median) + width + "!" * is_noisy
-
-    def medians(case: Case) -> list[str]:
-        return [median(case, setup) if setup in case.times else "-" for setup in columns]
-
-    def paces(case: Case) -> list[str]:
-        found = [*map(case.pace, columns), *map(case.papers_pace, published.CPUS)]
-        return [significant(seconds and 1e6 * seconds) for seconds in found]
+        return significant(times.median) + width + "!" * case.is_noisy(setup)
 
     notes = [MEANINGS, "Brackets hold the interquartile spread, and ! marks a noisy computer."]
-    for setup, name in columns.items():
+    for setup, name in comparison.columns.items():
         times = [case.times[setup] for case in comparison.cases if setup in case.times]
         if remark := held_back([(each.median, each.best) for each in times if each.undisturbed]):
             notes.append(f"On {name}, {remark}.")
-    papers = [f"paper {cpu}" for cpu in published.CPUS.values()]
-    caveat = [f"The paper's columns are as published, for Octave. {published.STAND_IN}"]
-    return [
-        _table("Seconds of whole solves", comparison, names, medians, notes),
-        _table("Microseconds per iteration", comparison, names + papers, paces, caveat),
-    ]
+    rows = [[cell(case, setup) for setup in comparison.columns] for case in comparison.cases]
+    return _table(
+        "Seconds of whole solves", comparison, [*comparison.columns.values()], rows, notes
+    )
 
 
 def _seconds(case: Case, setup: Setup) -> tuple[float | None, str]:
@@ -106,55 +97,52 @@ def _seconds(case: Case, setup: Setup) -> tuple[float | None, str]:
     partners = case.ratios if setup == case.base else [case.base]
     if times.bounded and any(case.times[each].bounded for each in partners or [setup]):
         return times.best, ""
-    return times.median, " ~"
+    return times.median, _MEDIAN
 
 
 def _about(comparison: Comparison, setup: Setup, symbol: str) -> str:
-    runs = [run for case in comparison.cases for run in case.runs.get(setup, [])]
     commits = dict.fromkeys(
-        run["environment.commit"][:7] for run in runs if run["environment.commit"]
+        run["environment.commit"][:7] + " with local changes" * bool(run["environment.dirty"])
+        for case in comparison.cases
+        for run in case.runs.get(setup, [])
+        if run["environment.commit"]
     )
     code = f", at commit {' and '.join(commits)}" if commits else ""
     hardware = setup.computer.description.removeprefix(setup.computer.name)
     return f"{symbol} is {comparison.columns[setup]}{hardware}{code}."
 
 
-def _explanations(comparison: Comparison) -> list[str]:
-    cases = comparison.cases
+def _explanations(cases: list[Case]) -> Iterator[str]:
     marks = {_seconds(case, setup)[1] for case in cases for setup in case.times}
-    alone = [c for c in cases if c.cores == ONE_THREAD]
-    ratios = [r for c in alone for s, r in c.ratios.items() if not _seconds(c, s)[1]]
-    notes = {
-        f"Times are undisturbed seconds. A verdict needs the {CONFIDENCE:.0%} interval to "
-        "exclude 1.": "" in marks,
-        "~ marks a median, with a wide interval: one side has too few slices for an undisturbed "
-        "time. task=table and task=machine take enough.": " ~" in marks,
-        "The solvers' code differs between columns, so a ratio is not the hardware's alone.": any(
-            len({own[-1]["code_id"] for own in case.runs.values()}) > 1 for case in cases
-        ),
-        f"Some intervals are wider than {_WIDE:.0%}. To narrow them, close other programs, and "
-        "measure again with a larger table.seconds.": any(
-            r.error > _WIDE * r.ratio for r in ratios
-        ),
-        published.STAND_IN: any(case.paper for case in cases),
-    }
-    return [note for note, applies in notes.items() if applies]
+    if "" in marks:
+        yield f"Times are undisturbed. A verdict needs the {CONFIDENCE:.0%} interval to exclude 1."
+    if _MEDIAN in marks:
+        yield "~ marks medians, whose intervals are wide. task=machine gives undisturbed times."
+    if any(len({own[-1]["code_id"] for own in case.runs.values()}) > 1 for case in cases):
+        yield "The solvers' code differs between columns, so a ratio is not the hardware's alone."
+    if any(
+        ratio.error > _WIDE * ratio.ratio
+        and case.cores == ONE_THREAD
+        and not _seconds(case, setup)[1]
+        for case in cases
+        for setup, ratio in case.ratios.items()
+    ):
+        yield "To narrow an interval, close other programs, and raise table.seconds."
+    if any(case.paper for case in cases):
+        yield published.STAND_IN
 
 
 def _table(
-    title: str,
-    comparison: Comparison,
-    header: list[str],
-    cells: Callable[[Case], list[str]],
-    notes: list[str],
+    title: str, comparison: Comparison, header: list[str], cells: list[list[str]], notes: list[str]
 ) -> Table:
+    """Put each case's name before its cells."""
     cases, rows = comparison.cases, []
     namesakes = Counter(label for label, _ in {(c.label, c.first["case_id"]) for c in cases})
-    for case in cases[:_MAX_SHOWN]:
+    for case, own in zip(cases[:_MAX_SHOWN], cells, strict=False):
         suffix = f" #{case.first['case_id'][:6]}" * (namesakes[case.label] > 1)
-        rows.append([case.label + suffix, "1" if case.cores == ONE_THREAD else "all", *cells(case)])
+        rows.append([case.label + suffix, "1" if case.cores == ONE_THREAD else "all", *own])
     if max(namesakes.values()) > 1:
-        notes = [*notes, "Cases with a # share a name but not their data or settings."]
+        notes.append("Cases with a # share a name but not their data or settings.")
     if len(cases) > _MAX_SHOWN:
-        notes = [*notes, f"{_MAX_SHOWN} of {len(cases)} rows are shown; compare.csv has all."]
+        notes.append(f"{_MAX_SHOWN} of {len(cases)} rows are shown; compare.csv has all.")
     return Table(title, ["case", "cores", *header], rows, notes)

@@ -3,7 +3,7 @@
 from eldbench.analysis import intervals
 from eldbench.analysis.comparison import named, verdict
 from eldbench.analysis.frames import Row
-from eldbench.analysis.iteration import Iteration, iterations, on_all_cores, on_one_thread
+from eldbench.analysis.iteration import iterations, on_all_cores, on_one_thread
 from eldbench.output.comparison_tables import plus_minus
 from eldbench.output.tables import Table, number, significant
 from eldbench.store.machine_file import MachineFile
@@ -11,7 +11,8 @@ from ralg.kernels.clock import PARTS
 
 _PARTS_NOTE = (
     "Microseconds of an average iteration: in the sweeps that only read B, the sweep that updates "
-    "it, the function, the work on vectors, and waiting for other threads."
+    "it, the function, the work on vectors, and waiting for other threads. They are timed "
+    "apart from the iteration, so their sum is a check."
 )
 
 
@@ -24,9 +25,10 @@ def tables(machines: list[MachineFile]) -> list[Table]:
 
 
 def data_rows(machines: list[MachineFile]) -> list[Row]:
-    def row(each: Iteration) -> Row:
-        is_sliced = bool(each.whole.undisturbed) or None
-        return {
+    """Those of compare.limits.csv."""
+    return [
+        {
+            "machine": name,
             "n": each.n,
             "threads": each.threads,
             "iteration_seconds": each.whole.median,
@@ -35,15 +37,14 @@ def data_rows(machines: list[MachineFile]) -> list[Row]:
             "floor_seconds": each.floor(),
             "binds": each.binds(),
             "pinned_bits": not machine.wrong_bits,
-            "undisturbed_iteration_seconds": is_sliced and each.seconds,
-            "undisturbed_flops_per_second": is_sliced and 1 / each.flop.best,
-            "undisturbed_bytes_per_second": is_sliced and 1 / each.byte.best,
-        } | {f"{part}_seconds": each.parts.get(part) for part in PARTS}
-
-    rows = []
-    for name, machine in named(machines).items():
-        rows += [{"machine": name} | row(each) for each in iterations(machine)]
-    return rows
+            "undisturbed_iteration_seconds": each.whole.undisturbed and each.seconds,
+            "undisturbed_flops_per_second": each.flop.undisturbed and 1 / each.flop.best,
+            "undisturbed_bytes_per_second": each.byte.undisturbed and 1 / each.byte.best,
+            **{f"{part}_seconds": each.parts.get(part) for part in PARTS},
+        }
+        for name, machine in named(machines).items()
+        for each in iterations(machine)
+    ]
 
 
 def warnings(machines: list[MachineFile]) -> list[str]:

@@ -206,7 +206,7 @@ def machine_sections(comparison: Comparison, machines: list[MachineFile]) -> dic
         if comparison.overall():
             caption = "Each computer's time as a ratio to another's, with its interval."
             times.append(Picture(machine_figures.ratio_chart(comparison), caption))
-        times += comparison_tables.details(comparison)
+        times.append(comparison_tables.whole_solves(comparison))
     if svg := machine_figures.parts_chart(machines):
         parts.insert(0, Picture(svg, "The measured parts of an iteration."))
     for name, svg in machine_figures.rooflines(machines).items():

@@ -22,7 +22,7 @@ def run(config: Config) -> int:
     if not comparison.cases:
         raise UsageError(f"No verified run is stored below {config.results}. Run task=table first.")
     rows, lead = comparison.rows(), comparison_tables.by_computer(comparison)
-    tables = [lead, *machine_tables.tables(machines), *comparison_tables.details(comparison)]
+    tables = [lead, *machine_tables.tables(machines), comparison_tables.whole_solves(comparison)]
     texts = {
         "compare.md": "\n".join(table.markdown() for table in tables),
         "compare.table.csv": dicts_to_csv(comparison_tables.data_rows(comparison)),
