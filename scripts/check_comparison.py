@@ -91,14 +91,9 @@ def measure(folder: Path, name: str) -> None:
     print(f"{name}: {time.perf_counter() - began:.0f} s", flush=True)
 
 
-def _files(folder: Path) -> tuple[list[MachineFile], dict[str, MachineFile]]:
-    """Those of unchanged code, and all by their names."""
+def table(folder: Path) -> Table:
     files = {machine.name: machine for machine in all_machines(folder)}
-    return [files[name] for name in UNCHANGED if name in files], files
-
-
-def verdicts(folder: Path) -> Table:
-    same, files = _files(folder)
+    same = [files[name] for name in UNCHANGED if name in files]
     pairs = {
         "The same computer": itertools.combinations(same, 2),
         "10% slower": itertools.product(same, filter(None, [files.get(SLOW_LOOP)])),
@@ -115,7 +110,8 @@ def verdicts(folder: Path) -> Table:
             groups[what, "overall, one thread"].append(comparison.overall()[0].interval)
     rows = [[*names, *_summary(ratios)] for names, ratios in groups.items()]
     header = ["", "ratios", "pairs", "slower", "faster", "cannot tell"]
-    return Table("Verdicts", [*header, "median ratio", "median error"], rows, text_columns=2)
+    header += ["median ratio", "median error"]
+    return Table("Verdicts", header, rows, [_parts(same, files.get(SLOW_FUNCTION))], 2)
 
 
 def _summary(ratios: list[Interval]) -> list[str]:
@@ -128,12 +124,11 @@ def _summary(ratios: list[Interval]) -> list[str]:
     ]
 
 
-def parts(folder: Path) -> str:
+def _parts(same: list[MachineFile], planted: MachineFile | None) -> str:
     """Say how well the parts add up, and what the slow function is put down to."""
-    same, files = _files(folder)
     usual = [each for machine in same for each in iterations(machine)]
     misses = [abs(sum(each.parts.values()) / each.seconds - 1) for each in usual]
-    slow = iterations(files[SLOW_FUNCTION]) if SLOW_FUNCTION in files else []
+    slow = iterations(planted) if planted else []
     reasons = [
         new.reason(old)
         for old, new in itertools.product(usual, slow)
@@ -152,12 +147,11 @@ def main() -> None:
     parser.add_argument("folder", type=lambda text: Path(text).resolve())
     parser.add_argument("--most", type=int, help="stop after this many runs of task=machine")
     arguments = parser.parse_args()
-    _, files = _files(arguments.folder)
-    missing = [name for name in (*UNCHANGED, *PLANTS) if name not in files]
+    done = {machine.name for machine in all_machines(arguments.folder)}
+    missing = [name for name in (*UNCHANGED, *PLANTS) if name not in done]
     for name in missing[: arguments.most]:
         measure(arguments.folder, name)
-    verdicts(arguments.folder).show()
-    print(parts(arguments.folder))
+    table(arguments.folder).show()
 
 
 if __name__ == "__main__":

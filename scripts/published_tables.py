@@ -2,8 +2,10 @@
 
 import functools
 import statistics
+from dataclasses import replace
 from pathlib import Path
 
+import check_comparison
 import check_constraints
 import check_days
 import check_search
@@ -22,6 +24,7 @@ from eldbench.output import (
     benchmark_tables,
     comparison_tables,
     machine_figures,
+    machine_tables,
     paper_table,
     report,
 )
@@ -84,6 +87,8 @@ def everything(studies: dict[str, Study]) -> tuple[Texts, Texts]:
     tables = {
         "claims": _claims(table),
         "computers": _computers(machines),
+        "parts": replace(machine_tables.tables(machines)[-1], notes=[]),
+        "comparison": check_comparison.table(studies["comparison"].folder),
         "nightly": nightly_rates.table(studies["nightly"].folder),
         "kernel": _kernel(kernel),
         "dual": _dual(kernel, dual, days),
