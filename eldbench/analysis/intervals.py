@@ -3,12 +3,10 @@
 import enum
 import math
 import statistics
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from eldbench.analysis.undisturbed import Undisturbed
-
-Turns = Iterable[tuple[float, float]]  # seconds, old and new, for the same work at the same time
 
 ENOUGH_PROCESSES, ENOUGH_SECONDS = 5, 20.0  # for a run to show how it varies
 # The drift between runs, which no one run shows. All were fitted to a shared Zen 4.
@@ -50,16 +48,6 @@ class Interval:
         if 1 / (1 + most) < self.low and self.high < 1 + most:
             return Verdict.NO_CHANGE
         return Verdict.UNCLEAR
-
-
-def paired(pairs: Iterable[Turns], confidence: float) -> Interval:
-    """The ratio from several pairs of processes, each of which took turns at the same work.
-
-    The machine's drift cancels within a turn, and the median drops the turns that were disturbed.
-    A process keeps its luck with memory for life, so a pair counts once however many turns it took.
-    """
-    logs = [statistics.median(math.log(new / old) for old, new in turns) for turns in pairs]
-    return Interval(*map(math.exp, of_mean(logs, confidence)))
 
 
 def of_mean(values: Sequence[float], confidence: float = 0.95) -> tuple[float, float, float]:

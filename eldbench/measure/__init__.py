@@ -1,1 +1,1 @@
-"""How to measure: one worker process, one scheduler of rounds, and the timing of one turn."""
+"""How to measure: one worker process, one scheduler of rounds, and one stopwatch."""

@@ -1,1 +1,1 @@
-"""What a problem is: how it is loaded, handed to a solver, judged and stored."""
+"""What a problem is: how it is loaded, handed to a solver, verified and stored."""
