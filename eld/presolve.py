@@ -1,4 +1,20 @@
-"""A smaller fleet with the same answer, for `dual` and `tuned`. See docs/explanation/dual.md."""
+"""A smaller fleet with the same answer, for `dual` and `tuned`.
+
+Call each straight or curved stretch of a unit's cost a piece.
+
+1. Tighten each period's limits to what the unit can reach from its start and its other limits.
+2. Guess a band of prices: those of the merit order, and 5% of the pieces more on each side, at
+   least 40, but none above twice the highest price.
+3. Settle the pieces outside the band. At any prices within it, a unit does best to use its cheaper
+   pieces as fully as its ramps allow, and its dearer ones as little. Many units are then fixed.
+4. Pool the pieces of linear units whose ramps can no longer bind: one unit for each slope.
+5. If every price comes out within the band, this is the optimum of the whole system. If not, the
+   margins are made four times as wide, and after that there is no band. The trace's bounds hold
+   only for the attempt that they belong to.
+
+Where a period's limits leave no room, as for the sun at night, the barrier method gives the output
+4e-14 of its unit's range to move in.
+"""
 
 import math
 from collections.abc import Iterator

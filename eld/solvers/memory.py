@@ -1,15 +1,11 @@
 """Whether solver=dual fits in this machine's memory."""
 
 import bisect
-import contextlib
-import functools
-import math
-import os
 import sys
 from typing import TYPE_CHECKING
 
 from eld.errors import DataError
-from ralg.quota import memory_limit
+from ralg.memory import memory_bytes
 
 if TYPE_CHECKING:
     from eld.kernels.barrier.state import Shape
@@ -19,12 +15,8 @@ _OTHER_COPIES = 3  # of the dispatch: the answer, and those of a repeat or a che
 _RANGE_COPIES = 6  # more for a reduced fleet: its ranges, and the system's before and after
 
 
-@functools.cache
 def usable_bytes() -> float:
-    limits = [memory_limit() or math.inf]
-    with contextlib.suppress(AttributeError, ValueError, OSError):  # Windows has no sysconf
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    return _SHARE * min(limits)
+    return _SHARE * memory_bytes()
 
 
 def needed_bytes(units: int, periods: int) -> int:

@@ -1,4 +1,11 @@
-"""The r-algorithm on the prices, with every unit solved exactly. See docs/explanation/dual.md."""
+"""The r-algorithm on the prices, with every unit solved exactly by eld/kernels/chain.py.
+
+It starts at the ramp-free prices, which are the answer if no ramp binds. B0 is diagonal, from each
+period's curvature: a run of periods tied by binding ramps, and pinned by no limit, adds
+1 / (2 a length) to each of them. A linear unit has no unique answer to a price, so it gets a
+proximal term that pulls it to its last dispatch, and the search repeats with a tenth of the pull
+until the gap is closed. Units are summed in chunks of 128, so threads change no bit.
+"""
 
 import contextlib
 import math

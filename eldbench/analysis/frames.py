@@ -42,7 +42,7 @@ _COLUMNS = [
         "config.peers.max_gap",
     ),
 ]
-# What follows from the stored fields. docs/reference/results.md explains each.
+# What follows from the stored fields.
 _DERIVED: Any = dict.fromkeys(["computer", "settings", "method", "code_id"], object)
 _DERIVED |= dict.fromkeys(["identity", "best_ticks", "top_clocks"], object) | {"crowding": "Int64"}
 _DERIVED |= {"start": "Int64", "finished": bool, "undisturbed_error": float}

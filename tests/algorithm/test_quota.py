@@ -88,8 +88,9 @@ def test_the_quota(tmp_path, groups, mounts, files, quota):
 def test_the_memory_guard_keeps_to_the_limit(tmp_path, monkeypatch, case):
     *tree, limit = MEMORY_CASES[case]
     lay_out(tmp_path, *tree)
-    monkeypatch.setattr(memory, "memory_limit", lambda: memory_limit(tmp_path))
-    assert memory.usable_bytes.__wrapped__() == 0.8 * limit
+    monkeypatch.setattr("ralg.memory.memory_limit", lambda: memory_limit(tmp_path))
+    monkeypatch.setattr(memory, "memory_bytes", memory.memory_bytes.__wrapped__)
+    assert memory.usable_bytes() == 0.8 * limit
 
 
 def test_a_system_without_control_groups(tmp_path):
