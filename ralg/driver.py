@@ -3,13 +3,12 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ralg.bounds import as_box
-from ralg.constraints import as_constraints
 from ralg.kernels.state import RUNNING, State, new_state
 from ralg.kernels.vectors import Array
 from ralg.memory import check_fits
@@ -23,9 +22,11 @@ from ralg.options import (
 )
 from ralg.oracles import CompiledOracle, Function, as_evaluator, as_oracle
 from ralg.paper import Paper
-from ralg.penalty import Penalty
 from ralg.result import Progress, Result, Status
 from ralg.threads import helpers, threads_that_pay
+
+if TYPE_CHECKING:
+    from ralg.penalty import Penalty
 
 _ENTRIES_PER_BATCH = 300_000_000  # of B: some tens of milliseconds
 _LONGEST_BATCH = 2000
@@ -165,7 +166,11 @@ def minimize(
     check_count("batch_size", batch_size, 1)
     check_fits(n, chosen)
 
-    rows = as_constraints(constraints, start, shape)
+    rows = None
+    if constraints is not None:
+        from ralg.constraints import as_constraints
+
+        rows = as_constraints(constraints, start, shape)
     if rows is not None:
         if not is_auto:
             raise ValueError(_NOT_THE_PAPERS.format("constraints"))
@@ -179,6 +184,7 @@ def minimize(
     # The imports are late, so that the paper's search does not pay for the other's kernels.
     if rows is not None:
         from ralg.constrained import Constrained
+        from ralg.penalty import Penalty
 
         penalty = Penalty(as_evaluator(oracle), rows, scaling, state.best_x)
         method = Constrained(penalty, state, scaling, box, options.alpha, eps_x, eps_g, seconds)
@@ -246,7 +252,7 @@ def _run(
         return finish(Status.INTERRUPTED)
 
 
-def _progress(state: State, shape: tuple[int, ...], penalty: Penalty | None) -> Progress:
+def _progress(state: State, shape: tuple[int, ...], penalty: "Penalty | None") -> Progress:
     scalars: Any = state.scalars[0]
     x = state.best_x[: scalars["n"]].reshape(shape).copy()
     iterations, calls = int(scalars["iterations"]), int(scalars["calls"])

@@ -2,7 +2,8 @@
 
 import dataclasses
 import difflib
-from typing import Any, TypeVar
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_origin
 
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
@@ -35,20 +36,34 @@ def typed(schema: type[_T], values: dict[str, Any], prefix: str) -> _T:
     for key in values.keys() - fields:
         hint = did_you_mean(prefix + key, [prefix + name for name in fields])
         raise UsageError(f"There is no key {prefix}{key}. {hint}")
+    try:
+        # Converting takes OmegaConf 2% of a small run's time, and is seldom needed.
+        is_ready = all(
+            _fits(values.get(key, each.default), each.type) for key, each in fields.items()
+        )
+        return schema(**values if is_ready else _converted(schema, values, fields))
+    except OmegaConfBaseException as error:
+        raise UsageError(f"{prefix}{error.full_key}: {str(error).splitlines()[0]}") from None
+    except ValueError as error:
+        raise UsageError(f"{prefix}{error}") from None
+
+
+def _fits(value: Any, kind: Any) -> bool:
+    if get_origin(kind) is list:
+        return type(value) is list and all(_fits(item, *get_args(kind)) for item in value)
+    return type(value) in (get_args(kind) if get_origin(kind) is UnionType else (kind,))
+
+
+def _converted(schema: type, values: dict[str, Any], fields: dict[str, Any]) -> dict[str, Any]:
     # Text is already resolved: it must not be taken for an interpolation a second time.
     texts = {
         key: value
         for key, value in values.items()
         if isinstance(value, str) and fields[key].type in (str, str | None, Any)
     }
-    try:
-        node = OmegaConf.structured(schema)
-        OmegaConf.set_readonly(node, False)
-        for key, value in values.items():
-            OmegaConf.update(node, key, "" if key in texts else value, merge=False)
-        converted: Any = OmegaConf.to_container(node, throw_on_missing=True)
-        return schema(**converted | texts)
-    except OmegaConfBaseException as error:
-        raise UsageError(f"{prefix}{error.full_key}: {str(error).splitlines()[0]}") from None
-    except ValueError as error:
-        raise UsageError(f"{prefix}{error}") from None
+    node = OmegaConf.structured(schema)
+    OmegaConf.set_readonly(node, False)
+    for key, value in values.items():
+        OmegaConf.update(node, key, "" if key in texts else value, merge=False)
+    converted: Any = OmegaConf.to_container(node, throw_on_missing=True)
+    return dict(converted | texts)

@@ -55,10 +55,13 @@ def source_id() -> str:
 
 @functools.cache
 def code_hash(*folders: str) -> str:
-    found = (path for folder in folders for path in (ROOT / folder).rglob("*.*"))
-    files = sorted(path for path in found if path.suffix in (".py", ".m"))
-    code = b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in files)
-    return hashlib.sha256(code).hexdigest()[:ID_DIGITS]
+    code = hashlib.sha256()
+    for place, inner, names in (each for folder in folders for each in os.walk(ROOT / folder)):
+        inner[:] = sorted(name for name in inner if name != "__pycache__")
+        for name in sorted(name for name in names if name.endswith((".py", ".m"))):
+            with open(os.path.join(place, name), "rb") as file:
+                code.update(file.read().replace(b"\r\n", b"\n"))
+    return code.hexdigest()[:ID_DIGITS]
 
 
 def host_name() -> str:

@@ -131,7 +131,7 @@ def test_results_of_every_schema_open_and_show(tmp_path):
     results = eldbench.load(shutil.copytree(ROOT / "tests" / "stored", tmp_path / "stored"))
     assert {1, 2, 3} <= set(results.frame["schema"])
     assert "wood3: 3 units x 1 periods" in repr(results)  # from the file of schema 1
-    assert "medians of 3 interleaved rounds" in repr(results)
+    assert "medians of 3 interleaved rounds" in " ".join(repr(results).split())
     assert "Peers" in results.report("r.html").read_text() and results.plot().axes
 
 

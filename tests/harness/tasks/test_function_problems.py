@@ -105,7 +105,7 @@ def test_a_bundled_function_in_every_task(cli):
     replay = cli.json("task=replay", f"record={record['id']}", ELDBENCH_MACHINE="b")["replay"]
     assert replay["bits_match"]
     a, b = cli.json("task=compare")
-    assert (a["column"], b["column"], b["same_bits"]) == ("a", "b", True)
+    assert (a["host"], b["host"], b["same_bits"]) == ("a", "b", True)
 
     (cli.folder / "two.yaml").write_text(
         "solvers: [auto, ralgb5, dual]\nproblems: ['problem=lq,ql']"

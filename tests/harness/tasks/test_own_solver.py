@@ -66,7 +66,7 @@ def test_the_documented_example_works_in_every_task(cli):
     assert row["cost"] == pytest.approx(OPTIMA["wood3"], abs=1e-3)
     record = cli.json("problem=wood3", *MINE, "eps_x=1e-4", ELDBENCH_MACHINE="b")
     a, b = cli.json("task=compare")
-    assert (a["column"], b["column"], b["same_bits"]) == ("a", "b", True)
+    assert (a["host"], b["host"], b["same_bits"]) == ("a", "b", True)
     cli("task=report", *MINE, *ONE_ROW)
     assert "wood3, solved by mine" in (cli.results / "report.html").read_text()
     assert cli.json("task=replay", f"record={record['id']}", *MINE)["replay"]["bits_match"]
