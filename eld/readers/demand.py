@@ -63,8 +63,9 @@ def read_demand(grid: Grid, mapping: ColumnMap, decimal: str | None) -> Demand:
         _warn_of_shifts(table, columns[0])
 
     # A second column of times, or one that counts rows, says nothing new.
-    redundant = (c for c in labels if not c.has_numbers or counts_periods(c.values))
-    read = [*columns, *(c for c in labels if c.name in periods.names), *redundant]
+    spare = [label for label in labels if label.name not in periods.names]
+    news = [label for label in spare if label.has_numbers and not counts_periods(label.values)]
+    read = [*columns, *(label for label in labels if label not in news)]
     note = "".join(f", where {name!r} is {value!r}" for name, value in table.only)
     if blank := _blank_periods_at_the_end(columns, series):
         note += f", without the last {blank} periods, which have none"
