@@ -2,6 +2,7 @@
 
 import datetime
 import numbers
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -95,10 +96,10 @@ def filled(row: Row) -> Row:
 
 
 def grouped(pairs: Iterable[tuple[_K, _V]]) -> dict[_K, list[_V]]:
-    groups: dict[_K, list[_V]] = {}
+    groups: dict[_K, list[_V]] = defaultdict(list)
     for key, item in pairs:
-        groups.setdefault(key, []).append(item)
-    return groups
+        groups[key].append(item)
+    return dict(groups)
 
 
 def text_of(value: Value) -> str:
