@@ -93,7 +93,7 @@ class Comparer:
         def changes() -> list[Change]:
             return [self._by_values(base, commit, name) for name in series]
 
-        self._measure_unknown(base, commit, series)
+        self._measure(self._unknown(base, commit, series))
         doubtful = [change.series for change in changes() if change.verdict != Verdict.NO_CHANGE]
         self.measure([base, commit], doubtful)
         found = {change.series: change for change in changes()}
@@ -104,12 +104,24 @@ class Comparer:
         """Measure those of one suite's series that this run has not measured yet."""
         self._measure({commit: self._unmeasured(commit, series) for commit in commits})
 
+    def measure_ahead(self, comparisons: list[tuple[str, str, list[str]]]) -> None:
+        """Measure for the next untimed comparisons together, until each core has a commit."""
+        due: dict[str, list[str]] = {}
+        for base, commit, series in comparisons:
+            if len(due) < self._night.computer.cores and not (
+                self.fault(base) or self.fault(commit)
+            ):
+                for side, unknown in self._unknown(base, commit, series).items():
+                    due.setdefault(self._build(side).commit, unknown)
+        self._measure(due)
+
     def prepare(self, base: str, commit: str, series: list[str]) -> None:
         """Compile for the paired timings while the instructions are counted."""
         if not (self.fault(base) or self.fault(commit)):
             counted, paired = ([s for s in series if kind(s) == k] for k in (INSTRUCTIONS, TIME))
             jobs = [functools.partial(self._try_out, each, paired) for each in (base, commit)]
-            _at_once([functools.partial(self._measure_unknown, base, commit, counted), *jobs])
+            count = functools.partial(self._measure, self._unknown(base, commit, counted))
+            _at_once([count, *jobs])
 
     def explain(self, steps: list[Change]) -> None:
         """Note which function grew, in rises of instructions between the same two commits."""
@@ -148,10 +160,10 @@ class Comparer:
         jobs = [functools.partial(one, commit, series) for commit, series in due.items() if series]
         _at_once(jobs, 1 if any(is_timed(s) for each in due.values() for s in each) else _AT_ONCE)
 
-    def _measure_unknown(self, base: str, commit: str, series: list[str]) -> None:
+    def _unknown(self, base: str, commit: str, series: list[str]) -> dict[str, list[str]]:
         old = [name for name in series if self._value(base, name, scope_of(name)) is None]
         new = [name for name in series if self._value(commit, name, WHEEL) is None]
-        self._measure({base: old, commit: new})
+        return {side: unknown for side, unknown in ((base, old), (commit, new)) if unknown}
 
     def _unmeasured(self, commit: str, series: list[str]) -> list[str]:
         tonight = self._night.values.get(self._build(commit).commit, {})

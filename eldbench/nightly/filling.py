@@ -1,7 +1,8 @@
 """What a night measures for the history's sake, although no verdict needs it."""
 
 import functools
-from collections.abc import Container, Iterator, Mapping
+import itertools
+from collections.abc import Container, Iterable, Iterator, Mapping
 
 from eldbench.analysis.intervals import Verdict
 from eldbench.analysis.regressions import IRREPRODUCIBLE
@@ -45,8 +46,7 @@ class Filler:
         yield from self._full_set(branch.tip, anywhere=False)
         covered = branch.commits[branch.position[night.first] : branch.position[night.last] + 1]
         due = [commit for commit in reversed(covered) if tracker.is_due(commit.hash)]
-        for commit in (c for c in due if SOLVERS in c.scopes or c.hash == night.first):
-            yield from self._table(commit.hash)
+        yield from self._tables(c.hash for c in due if SOLVERS in c.scopes or c.hash == night.first)
         for commit in (c for c in due if c.is_release):
             yield from self._full_set(commit.hash, anywhere=True)
         yield from tracker.remaining()
@@ -70,15 +70,16 @@ class Filler:
             group = (name for name in series if suite_of(name) == suite)
             due = [s for s in group if not self._is_known(commit, s, scope_of(s), anywhere)]
             if due and kind(due[0]) != TIME:
-                yield functools.partial(self._measure, commit, due)
+                yield functools.partial(self._measure, [commit], due)
             elif due and self._reference:
                 yield functools.partial(self._time_against_reference, commit, due)
 
-    def _table(self, commit: str) -> Iterator[Work]:
-        """Give the work for the table's counts, which are the same on every computer."""
-        rows = filter(is_in_table, self._tracker.series)
-        if due := [name for name in rows if not self._is_known(commit, name, SOLVERS, True)]:
-            yield functools.partial(self._measure, commit, due)
+    def _tables(self, commits: Iterable[str]) -> Iterator[Work]:
+        """Give the work for the table's counts, which any computer can take, one on each core."""
+        rows = list(filter(is_in_table, self._tracker.series))
+        due = (c for c in commits if not all(self._is_known(c, s, SOLVERS, True) for s in rows))
+        while together := list(itertools.islice(due, max(1, self._night.computer.cores))):
+            yield functools.partial(self._measure, together, rows)
 
     def _irreproducible(self) -> Iterator[Change]:
         """Look at the latest code that two computers have run."""
@@ -116,9 +117,8 @@ class Filler:
         places = [tonight, *(at for m, at in stored.items() if anywhere or m == night.machine)]
         return any(alike in at for alike in branch.alike(commit, scope) for at in places)
 
-    def _measure(self, commit: str, series: list[str]) -> None:
-        if not self._comparer.fault(commit):
-            self._comparer.measure([commit], series)
+    def _measure(self, commits: list[str], series: list[str]) -> None:
+        self._comparer.measure([c for c in commits if not self._comparer.fault(c)], series)
 
     def _time_against_reference(self, commit: str, series: list[str]) -> None:
         branch, base, scope = self._branch, self._reference, scope_of(series[0])

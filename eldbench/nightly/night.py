@@ -10,6 +10,7 @@ import itertools
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -29,6 +30,19 @@ from eldbench.store.series import BUILD, INSTRUCTIONS, TIME, kind, scope_of, sui
 from eldbench.store.verdicts import FORMAT, Change, Night, Regression, Span
 
 Work = Callable[[], None]
+
+
+class _Comparison(NamedTuple):
+    """One that a span awaits. They sort with the most urgent first."""
+
+    is_improvement: bool
+    rank: int
+    is_search: bool
+    age: int
+    suite: str
+    base: str
+    commit: str
+    is_last: bool  # of a search
 
 
 def next_night(project: Project, branch: Branch, earlier: list[Night]) -> Night:
@@ -148,20 +162,39 @@ class Tracker:
 
     def _advance(self, improvements: bool) -> Work | None:
         """Choose the next comparison, for all the spans of one suite that await it."""
-        groups: dict[tuple[int, bool, int, str, str, str, bool], list[Span]] = defaultdict(list)
+        groups: dict[_Comparison, list[Span]] = defaultdict(list)
         for span in self._night.spans:
-            wanted = span.series in self.series and self.is_due(span.end)
-            if wanted and bisection.is_improvement(span) == improvements:
-                probe = bisection.next_commit(span, self._branch) if span.moved else span.end
-                suite, age = suite_of(span.series), -self._branch.position[span.end]
-                ends = (span.base, probe) if probe else (span.good, span.bad)
-                key = (_rank(span.series), bool(span.moved), age, suite, *ends, not probe)
-                groups[key].append(span)
-        if not groups:
+            if span.series in self.series and self.is_due(span.end):
+                groups[self._next_comparison(span)].append(span)
+        queue = sorted(groups)
+        if not queue or (queue[0].is_improvement and not improvements):
             return None
-        *_, base, commit, is_last = key = min(groups)
-        handle = self._conclude if is_last else self._narrow
-        return functools.partial(handle, groups[key], base, commit)
+        first, spans = queue[0], groups[queue[0]]
+        untimed = [
+            (each.base, each.commit, [span.series for span in groups[each]])
+            for each in queue
+            if not names.is_timed(groups[each][0].series)
+        ]
+
+        def work() -> None:
+            if not names.is_timed(spans[0].series):  # a timing needs the computer to itself
+                self._comparer.measure_ahead(untimed)
+            (self._conclude if first.is_last else self._narrow)(spans, first.base, first.commit)
+
+        return work
+
+    def _next_comparison(self, span: Span) -> _Comparison:
+        probe = bisection.next_commit(span, self._branch) if span.moved else span.end
+        return _Comparison(
+            is_improvement=bisection.is_improvement(span),
+            rank=_rank(span.series),
+            is_search=span.moved is not None,
+            age=-self._branch.position[span.end],
+            suite=suite_of(span.series),
+            base=span.base if probe else span.good,
+            commit=probe or span.bad,
+            is_last=not probe,
+        )
 
     def _narrow(self, spans: list[Span], base: str, commit: str) -> None:
         is_search = spans[0].moved is not None

@@ -11,6 +11,7 @@ from filelock import FileLock
 from scripted import CPUS, RESULTS, SERIES, USUAL, Wheel, World
 from support import ROOT
 
+from eldbench.nightly import comparing
 from eldbench.nightly.errors import BrokenCommit, CannotMeasure
 from eldbench.nightly.repository import git
 
@@ -143,6 +144,24 @@ def test_one_slowdown_among_fifty_commits_is_found_by_bisection(world):
     assert blamed(world.run(status=1)) == [("instructions(dual)", commits[36])]
     assert sum(name == "instructions" for _, name in world.measured) <= 8  # both ends, and log2(50)
     assert None in world.timeline().points("instructions(dual)", HERE)
+
+
+def test_two_searches_for_counts_share_the_cores_and_a_timing_has_them_alone(world):
+    faults = {1: {"instructions": 1020}, 6: {"calls": 200}, 7: {"compile": 50}}
+    commits = [world.commit(touch="ralg/a.py", **faults.get(k, {})) for k in range(9)]
+    at_once, batches = comparing._at_once, []
+
+    def watched(jobs, most=4):
+        began = len(world.measured)
+        results = at_once(jobs, most)
+        batches.append((most, {name for _, name in world.measured[began:]}))
+        return results
+
+    world.monkeypatch.setattr(comparing, "_at_once", watched)
+    expected = [(SERIES[name], commits[k]) for k, fault in faults.items() for name in fault]
+    assert blamed(world.run(status=1)) == sorted(expected)
+    assert any(most > 1 and {"instructions", "calls"} <= names for most, names in batches)
+    assert {(most, *names) for most, names in batches if "compile" in names} == {(1, "compile")}
 
 
 def test_a_file_outside_the_series_scope_is_blamed_and_not_its_neighbour(world):
