@@ -1,16 +1,19 @@
 """Where an iteration's time goes on one computer, and so why it differs on another."""
 
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 
 from eldbench.analysis.intervals import Timings, Verdict, unpaired
 from eldbench.analysis.undisturbed import Undisturbed
 from eldbench.store.machine_file import ARITHMETIC, BY_PART, ITERATION, READING, MachineFile, Point
+from eldbench.store.sample import Sample
 from ralg.kernels.clock import PARTS
 from ralg.kernels.state import hold_count
 from ralg.kernels.vectors import padded
 
 _SWEEP_FLOPS, _UPDATE_FLOPS = 4, 2  # for each entry of B
 _SOLE_LIMIT = 1.2  # the lead by which one limit binds alone
+_SHORTEST_PART = 1e-9  # seconds; a coarse clock gives 0, which has no ratio
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Iteration:
     parts: dict[str, float]  # seconds, timed apart from the whole; empty in older files
     flop: Timings  # seconds for one
     byte: Timings  # seconds to read one
+    by_part: dict[str, Timings] = field(default_factory=dict)  # to tell which parts surely differ
 
     @property
     def seconds(self) -> float:
@@ -50,10 +54,12 @@ class Iteration:
         return {name: self.parts[name] - base.parts[name] for name in base.parts if self.parts}
 
     def reason(self, base: "Iteration") -> str | None:
-        """The part that makes up most of the difference from the base, if there surely is one."""
-        signs = {Verdict.SLOWER: 1, Verdict.FASTER: -1}
-        sign, added = signs.get(unpaired(base.whole, self.whole).verdict()), self.added_to(base)
-        return max(added, key=lambda part: sign * added[part]) if sign and added else None
+        """Of the parts that surely differ from the base's as the whole does, the largest."""
+        verdict, added = unpaired(base.whole, self.whole).verdict(), self.added_to(base)
+        if verdict == Verdict.UNCLEAR:
+            return None
+        sure = (p for p in added if unpaired(base.by_part[p], self.by_part[p]).verdict() == verdict)
+        return max(sure, key=lambda part: abs(added[part]), default=None)
 
 
 def iterations(machine: MachineFile) -> list[Iteration]:
@@ -61,7 +67,9 @@ def iterations(machine: MachineFile) -> list[Iteration]:
     is_crowded = any(each and each.crowding > 1 for each in map(Undisturbed.of_run, machine.rows))
 
     def timings(point: Point, probe: str, paces: list[float]) -> Timings:
-        samples = point.timings.get(probe, [])
+        return of_samples(point, point.timings.get(probe, []), paces)
+
+    def of_samples(point: Point, samples: list[Sample], paces: list[float]) -> Timings:
         in_loop = [replace(sample, setup_seconds=None, loop_share=None) for sample in samples]
         best = Undisturbed.of(in_loop, machine.environment)
         if best and is_crowded:  # a probe is too short to see other work, but the rows saw it
@@ -76,6 +84,15 @@ def iterations(machine: MachineFile) -> list[Iteration]:
         scale = timings(point, BY_PART, []).best / best.seconds  # to the top rate of the clock
         return {name: scale * seconds for name, seconds in zip(PARTS, best.parts, strict=True)}
 
+    def by_part(point: Point) -> dict[str, Timings]:
+        samples: dict[str, list[Sample]] = defaultdict(list)
+        for sample in point.timings.get(BY_PART, []):
+            for name, seconds in zip(PARTS, sample.parts or [], strict=False):
+                samples[name].append(replace(sample, seconds=max(seconds, _SHORTEST_PART)))
+        return {
+            name: of_samples(point, own, [s.pace for s in own]) for name, own in samples.items()
+        }
+
     return [
         Iteration(
             point.n,
@@ -84,6 +101,7 @@ def iterations(machine: MachineFile) -> list[Iteration]:
             parts(point),
             timings(point, ARITHMETIC, [1 / rate for rate in point.flops_per_second]),
             timings(point, READING, [1 / rate for rate in point.bytes_per_second]),
+            by_part(point),
         )
         for point in sorted(machine.points, key=lambda point: (point.n, point.threads))
     ]

@@ -85,6 +85,9 @@ def _differences(files: dict[str, MachineFile], base: str, other: str) -> Table:
             ]
             rows[-1].append(new.reason(old) or "-")
     header = ["n", "threads", "time ratio", *[*PARTS, "mostly"] * has_parts]
-    note = "What each part adds, as a share of the other computer's whole iteration."
+    note = (
+        "What each part adds, as a share of the other computer's whole iteration. "
+        "A part is named only if it surely differs."
+    )
     note = note if has_parts else "To see why, measure both again: one file holds no parts."
     return Table(f"An iteration on {other}, against {base}", header, rows, [note], 0)

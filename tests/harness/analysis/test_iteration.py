@@ -1,6 +1,7 @@
 """An iteration's limits and parts, and why two differ, on computers that are made up."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -77,6 +78,20 @@ def test_a_difference_is_put_down_to_the_part_that_makes_most_of_it(changes, rea
     noise = random.Random(0)
     (base,), (other,) = iterations(machine(noise)), iterations(machine(noise, **changes))
     assert other.reason(base) == reason
+
+
+def test_a_part_that_varies_from_round_to_round_is_not_named():
+    """Reading meets a crowded memory in every round, by 15 to 60 ticks."""
+    noise = random.Random(0)
+    crowded = machine(noise, function=16, waiting=0)
+    for probe, samples in crowded.points[0].timings.items():
+        for k, sample in enumerate(samples):
+            more = 8 * (15 + 5 * sample.process) / sample.clock
+            parts = [sample.parts[0] + more, *sample.parts[1:]] if probe == "parts" else None
+            samples[k] = replace(sample, seconds=sample.seconds + more, parts=parts)
+    (base,), (other,) = iterations(machine(noise, waiting=0)), iterations(crowded)
+    assert other.added_to(base)["reading"] > other.added_to(base)["function"]
+    assert other.reason(base) == "function"
 
 
 def test_computers_are_named_by_their_cpus_and_namesakes_by_their_hosts():
