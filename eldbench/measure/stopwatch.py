@@ -53,6 +53,7 @@ class Stopwatch:
     def __init__(self) -> None:
         self.report: Progress | None = None
         self._loaded = Loaded(cpu.vector_set(), target()[0], {}, uses_eps_x=False)
+        self._top_clock = 0.0
 
     def look_in(self, folders: list[str]) -> None:
         """Get ready for a user's code."""
@@ -136,7 +137,12 @@ class Stopwatch:
             return Sample(seconds=seconds, iterations=outcome.iterations, threads=outcome.threads)
 
         with _blas_threads(solver, controls.threads):
-            return with_clock(median_slice, problem.working_bytes(solver))
+            sample = with_clock(median_slice, problem.working_bytes(solver))
+        if sample.clock is None:
+            return sample
+        # A shared host reaches its top rate only now and then, so any burst may vouch for it.
+        self._top_clock = max(self._top_clock, sample.clock)
+        return replace(sample, top_clock=self._top_clock)
 
     def probe(self, name: str, *arguments: Any) -> Any:
         from eldbench.host import probes

@@ -13,7 +13,7 @@ from eldbench.config.wording import counted
 from eldbench.store.computer import Computer
 from eldbench.store.sample import Sample, as_dict
 
-SCHEMA = 5
+SCHEMA = 6
 
 FAILED, SKIPPED, INTERRUPTED, TIME_LIMIT = "failed", "skipped", "interrupted", "time_limit"
 MAX_CALLS, PROBLEM_FAULT = "max_calls", "problem_fault"

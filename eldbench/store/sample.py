@@ -22,6 +22,7 @@ class Sample:
     loop_share: float | None = None  # of the rest of that solve, spent in its compiled loop
     other_cores: float | None = None  # how many of our cores other work kept busy
     clock: float | None = None  # the core's speed at the time: see host.probes.clock_rate
+    top_clock: float | None = None  # the highest so far in its process, whatever was timed
     parts: list[float] | None = None  # the seconds of each of ralg.kernels.clock.PARTS
 
     @property
@@ -36,7 +37,10 @@ def median_by_pace(paces: list[float]) -> int:
 
 
 def are_times(samples: list[Sample]) -> bool:
-    numbers = ((s.seconds, s.clock, s.loop_share, s.threads, s.iterations + 1) for s in samples)
+    numbers = (
+        (s.seconds, s.clock, s.top_clock, s.loop_share, s.threads, s.iterations + 1)
+        for s in samples
+    )
     return all(each is None or 1e-20 < each < 1e20 for row in numbers for each in row)
 
 

@@ -10,6 +10,7 @@ import pytest
 import eld
 import ralg
 from eld.solvers.base import Controls
+from eldbench.host import probes
 from eldbench.measure import rounds
 from eldbench.measure.stopwatch import Stopwatch
 from eldbench.problems.dispatch import Dispatch
@@ -70,3 +71,11 @@ def test_a_slice_is_eight_iterations_or_a_whole_solve_that_has_no_stamps():
     assert watch.burst(eld.Ralgb5(), problem, Controls()).iterations == 8
     steps = eld.solve(problem.system).iterations
     assert watch.burst(eld.Dual(), problem, Controls()).iterations == steps
+
+
+def test_a_slice_notes_the_top_rate_that_any_before_it_met(monkeypatch):
+    rates = iter([1.0, 1.1, 1.3, 1.2, 0.9, 1.0])  # before and after each burst
+    monkeypatch.setattr(probes, "clock_rate", lambda: next(rates))
+    watch, problems = Stopwatch(), [Dispatch(eld.bundled(name)) for name in ("n10", "n12", "n10")]
+    samples = [watch.burst(eld.Ralgb5(), problem, Controls()) for problem in problems]
+    assert [(each.clock, each.top_clock) for each in samples] == [(1.1, 1.1), (1.3, 1.3), (1, 1.3)]

@@ -1,4 +1,4 @@
-"""Real files of schemas 2 to 5 still open whole. Only their folders' paths were shortened."""
+"""Real files of schemas 2 to 6 still open whole. Only their folders' paths were shortened."""
 
 import csv
 import json
@@ -18,7 +18,7 @@ from eldbench.store.reading import all_records, read_record
 from eldbench.store.timeline import Timeline
 
 STORED = ROOT / "tests" / "stored" / "schema-2"
-RUNS = sorted(STORED.parent.glob("schema-[234]/runs/*"))
+RUNS = sorted(STORED.parent.glob("schema-[2346]/runs/*"))
 
 
 def assert_holds(opened, stored):
