@@ -21,9 +21,6 @@ MEANINGS = (
 
 _DIP = 0.9  # of the usual clock; a slice in a deeper dip has too few cycles for its waits
 _SPARE_CORES = 0.3  # other work that takes more than this from our threads slows every slice
-# A clock that reaches its ceiling repeats it to 0.1%. One that does not may have missed it by this
-# many times the gap among its top rates. Fitted to a Zen 3 that stayed 4% short for a whole run.
-_UNSEEN_CEILING = 4
 
 
 @dataclass(frozen=True)
@@ -54,7 +51,7 @@ class Undisturbed:
         python = bests(lambda sample: iterations * sample.pace * (1 / (sample.loop_share or 1) - 1))
         return Undisturbed(
             ticks=list(map(sum, zip(loop, setup, python, strict=True))),
-            clocks=[max(map(_clock, own)) for own in by_process.values()],
+            clocks=[max(s.top_clock or _clock(s) for s in own) for own in by_process.values()],
             crowding=_crowding(samples, here),
         )
 
@@ -73,13 +70,14 @@ class Undisturbed:
         If two runs of n processes are alike, one has all of the k best with a chance of
         2 C(n, k) / C(2n, k), whatever the distribution. So the error reaches from the best to the
         first k for which that is unlikely: the fourth or fifth. It is infinite below n = 4.
-        Crowded threads may have been as slow as a single one.
+        The work and the clock's top rate each get such an error. A crowded host spoils both at
+        once, so they are added. Crowded threads may have been as slow as a single one.
         """
         ticks, clocks, n = sorted(self.ticks), sorted(self.clocks, reverse=True), len(self.ticks)
         for k in range(2, n + 1):
             if 2 * math.comb(n, k) <= (1 - CONFIDENCE) * math.comb(2 * n, k):
                 work = self.crowding * ticks[k - 1] / ticks[0] - 1
-                return work + _UNSEEN_CEILING * (clocks[0] / clocks[k - 1] - 1)
+                return work + clocks[0] / clocks[k - 1] - 1
         return math.inf
 
 

@@ -32,7 +32,7 @@ from ralg.threads import threads_that_pay
 
 SIZES = (120, 240, 480, 960, 1920, 3840)  # B from 0.1 to 118 MB: through every cache and beyond
 _PERIODS = 24
-_BUDGET = 150.0  # seconds
+_BUDGET = 180.0  # seconds; a shared host may hold the clock below its top rate for minutes
 _SOLVES = 3  # of each row; the slices decide a verdict, and get the rest of the time
 _LARGE = 1000  # a probe beyond this n takes long, and waits for memory rather than a quiet moment
 _VISITS, _VISITS_IF_LARGE = 3, 1  # in each round

@@ -62,12 +62,16 @@ def test_few_false_verdicts_and_a_tenth_is_found():
 def test_a_clocks_error_is_how_well_its_top_rate_repeats_however_far_it_dips():
     ticks = [1.0] * 8
     assert Undisturbed(ticks, [2.0] * 5 + [1.2] * 3).error == 0
-    # These are of a real run, on a CPU whose ceiling is 1.074.
-    short = [1.016, 0.976, 0.991, 0.99, 1.004, 1.016, 1.024, 1.024, 1.031]
-    assert 1.074 / 1.031 - 1 < Undisturbed([1.0] * 9, short).error < 0.1
+    scattered = [2.04, 2.03, 2.02, 2.0, 1.9, 1.8, 1.2]
+    assert Undisturbed([1.0] * 7, scattered).error == pytest.approx(2.04 / 1.9 - 1)
     noise = random.Random(0)
     capped = unpaired(run(noise, swing=0.1), run(noise, top=0.93, swing=0.1))
     assert (capped.ratio, verdict(capped)) == (pytest.approx(1 / 0.93, abs=0.01), "slower")
+
+
+def test_the_top_rate_may_be_one_that_another_row_met():
+    sample = Sample(seconds=8.0, iterations=8, clock=1.0, top_clock=1.25)
+    assert Undisturbed.of([sample], HERE).seconds == pytest.approx(0.8)
 
 
 def test_a_ratio_has_one_statistic_on_both_sides():
