@@ -16,6 +16,7 @@ import subprocess
 import sys
 import time
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,13 +25,14 @@ from nightly_rates import busy_core
 from eldbench.analysis.comparison import ONE_THREAD, Comparison, verdict
 from eldbench.analysis.frames import frame_of
 from eldbench.analysis.intervals import Interval
-from eldbench.analysis.iteration import iterations
+from eldbench.analysis.iteration import Iteration, iterations
 from eldbench.output.tables import Table
 from eldbench.store.machine_file import MachineFile, all_machines
 
 ROOT = Path(__file__).resolve().parents[1]
 BUSY, SLOW_LOOP, SLOW_FUNCTION = "f-busy", "slow-loop", "slow-function"
 UNCHANGED = ("a", "b", "c", "d", "e", BUSY)
+PAPERS_N = 960  # its largest
 
 
 class Plant(NamedTuple):
@@ -64,7 +66,7 @@ PLANTS = {
 """,
     ),
 }
-_ONLY_THE_PARTS = ["table.problems=[n10]", "table.eps_x=[1e-4]", "table.seconds=60"]
+_ONLY_THE_PARTS = ["table.problems=[n10]", "table.eps_x=[1e-4]", "table.seconds=90"]
 
 
 def planted_copy(folder: Path, name: str) -> Path:
@@ -129,17 +131,22 @@ def _parts(same: list[MachineFile], planted: MachineFile | None) -> str:
     usual = [each for machine in same for each in iterations(machine)]
     misses = [abs(sum(each.parts.values()) / each.seconds - 1) for each in usual]
     slow = iterations(planted) if planted else []
-    reasons = [
-        new.reason(old)
-        for old, new in itertools.product(usual, slow)
-        if (old.n, old.threads) == (new.n, new.threads)
-    ]
+    innocent = _reasons(itertools.combinations(usual, 2))
+    small = _reasons(itertools.product(usual, (each for each in slow if each.n <= PAPERS_N)))
+    large = _reasons(itertools.product(usual, (each for each in slow if each.n > PAPERS_N)))
+    others = sum(reason not in (None, "function") for reason in small + large)
     return (
         f"The parts add up to within 10% of the iteration in {sum(m <= 0.1 for m in misses)} of "
-        f"{len(misses)} cases; the median miss is {statistics.median(misses):.1%}. A slow function "
-        f"shows in {sum(map(bool, reasons))} of {len(reasons)} pairs of iterations, and "
-        f"{reasons.count('function')} of those are put down to the function."
+        f"{len(misses)} cases; the median miss is {statistics.median(misses):.1%}. The slow "
+        f"function is named in {small.count('function')} of {len(small)} pairs of iterations up to "
+        f"n = {PAPERS_N}, and in {large.count('function')} of {len(large)} above, where it adds "
+        f"little. Another part is named in {others}. With nothing planted, a part is named in "
+        f"{sum(map(bool, innocent))} of {len(innocent)}."
     )
+
+
+def _reasons(pairs: Iterable[tuple[Iteration, Iteration]]) -> list[str | None]:
+    return [new.reason(old) for old, new in pairs if (old.n, old.threads) == (new.n, new.threads)]
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """Where an iteration's time goes on one computer, and so why it differs on another."""
 
+import statistics
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
@@ -66,45 +67,51 @@ def iterations(machine: MachineFile) -> list[Iteration]:
     """Each size and number of threads that was measured, the least first."""
     is_crowded = any(each and each.crowding > 1 for each in map(Undisturbed.of_run, machine.rows))
 
-    def timings(point: Point, probe: str, paces: list[float]) -> Timings:
-        return of_samples(point, point.timings.get(probe, []), paces)
+    def iteration(point: Point) -> Iteration:
+        def timings(samples: list[Sample], paces: list[float]) -> Timings:
+            in_loop = [replace(sample, setup_seconds=None, loop_share=None) for sample in samples]
+            best = Undisturbed.of(in_loop, machine.environment)
+            if best and is_crowded:  # a probe is too short to see other work, but the rows saw it
+                best = replace(best, crowding=point.threads)
+            return Timings(paces, len(paces), machine.sampled_over, best)
 
-    def of_samples(point: Point, samples: list[Sample], paces: list[float]) -> Timings:
-        in_loop = [replace(sample, setup_seconds=None, loop_share=None) for sample in samples]
-        best = Undisturbed.of(in_loop, machine.environment)
-        if best and is_crowded:  # a probe is too short to see other work, but the rows saw it
-            best = replace(best, crowding=point.threads)
-        return Timings(paces, len(paces), machine.sampled_over, best)
-
-    def parts(point: Point) -> dict[str, float]:
-        stamped = (sample for sample in point.timings.get(BY_PART, []) if sample.parts)
-        best = min(stamped, key=lambda sample: sample.pace, default=None)
-        if not (best and best.parts):
-            return {}
-        scale = timings(point, BY_PART, []).best / best.seconds  # to the top rate of the clock
-        return {name: scale * seconds for name, seconds in zip(PARTS, best.parts, strict=True)}
-
-    def by_part(point: Point) -> dict[str, Timings]:
-        samples: dict[str, list[Sample]] = defaultdict(list)
-        for sample in point.timings.get(BY_PART, []):
-            for name, seconds in zip(PARTS, sample.parts or [], strict=False):
-                samples[name].append(replace(sample, seconds=max(seconds, _SHORTEST_PART)))
-        return {
-            name: of_samples(point, own, [s.pace for s in own]) for name, own in samples.items()
-        }
-
-    return [
-        Iteration(
+        samples = defaultdict(list, point.timings)
+        whole, by_part = timings(samples[ITERATION], point.iteration_seconds), _split(point)
+        return Iteration(
             point.n,
             point.threads,
-            timings(point, ITERATION, point.iteration_seconds),
-            parts(point),
-            timings(point, ARITHMETIC, [1 / rate for rate in point.flops_per_second]),
-            timings(point, READING, [1 / rate for rate in point.bytes_per_second]),
-            by_part(point),
+            whole,
+            {name: share * whole.best for name, share in _shares(point).items()},
+            timings(samples[ARITHMETIC], [1 / rate for rate in point.flops_per_second]),
+            timings(samples[READING], [1 / rate for rate in point.bytes_per_second]),
+            {name: timings(own, [s.pace for s in own]) for name, own in by_part.items()},
         )
-        for point in sorted(machine.points, key=lambda point: (point.n, point.threads))
-    ]
+
+    return list(map(iteration, sorted(machine.points, key=lambda point: (point.n, point.threads))))
+
+
+def _shares(point: Point) -> dict[str, float]:
+    """Each part's share of an iteration without stamps, so they need not add up to 1.
+
+    The best stamped slice gives the proportions. Their sum is held against the slice that was
+    timed just before each, since two bests from different moments may be 20% apart.
+    """
+    pairs = zip(point.timings.get(ITERATION, []), point.timings.get(BY_PART, []), strict=False)
+    stamped = [(each.pace, each.parts, plain.seconds) for plain, each in pairs if each.parts]
+    if not stamped:
+        return {}
+    total = statistics.median(sum(parts) / whole for _, parts, whole in stamped)
+    _, best, _ = min(stamped)
+    return {name: total * seconds / sum(best) for name, seconds in zip(PARTS, best, strict=True)}
+
+
+def _split(point: Point) -> dict[str, list[Sample]]:
+    """Make a sample of each part of each stamped slice."""
+    samples = defaultdict(list)
+    for sample in point.timings.get(BY_PART, []):
+        for name, seconds in zip(PARTS, sample.parts or [], strict=False):
+            samples[name].append(replace(sample, seconds=max(seconds, _SHORTEST_PART)))
+    return samples
 
 
 def on_one_thread(machine: MachineFile) -> dict[int, Iteration]:

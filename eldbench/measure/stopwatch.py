@@ -174,8 +174,10 @@ def is_same_answer(one: Outcome, other: Outcome) -> bool:
 def _median_slice(solve: Sample, steps: Array, by_part: bool) -> Sample:
     count = len(steps) // _SLICE
     slices = steps[: count * _SLICE].reshape(count, _SLICE, -1).sum(axis=1)
-    parts = np.median(slices, axis=0).tolist() if by_part else None
-    seconds = float(np.median(slices.sum(axis=1)))
+    totals = slices.sum(axis=1)
+    # Not each part's median: those leave out most waiting, which falls on few slices.
+    parts = slices[np.argsort(totals)[count // 2]].tolist() if by_part else None
+    seconds = float(np.median(totals))
     return replace(solve, seconds=seconds, iterations=_SLICE, calls=0, status=SLICE, parts=parts)
 
 

@@ -19,17 +19,14 @@ def machine(noise, host="pc", design="znver3", **changes):
     """Its parts take so many ticks. A neighbour slows most slices, and the clock dips from 2."""
     ticks = (USUAL | changes).values()
 
-    def sample(process, by_part):
+    def sample(process):
         clock = noise.choice([2.0, 1.9])
         scale = 8 * noise.choice([1, 1.2, 1.5]) / clock
-        parts = [scale * each for each in ticks] if by_part else None
-        seconds = scale * sum(ticks)
-        return Sample(process=process, seconds=seconds, iterations=8, clock=clock, parts=parts)
+        parts = [scale * each for each in ticks]
+        return Sample(process=process, seconds=sum(parts), iterations=8, clock=clock, parts=parts)
 
-    timings = {
-        probe: [sample(k % 10, probe == "parts") for k in range(100)]
-        for probe in ("iteration", "parts")
-    }
+    stamped = [sample(k % 10) for k in range(100)]
+    timings = {"parts": stamped, "iteration": [replace(each, parts=None) for each in stamped]}
     rates = {"flops_per_second": [1.0], "bytes_per_second": [1.0]}
     return MachineFile(
         name=host,
@@ -61,6 +58,15 @@ def test_the_parts_are_undisturbed_and_at_the_top_rate():
     (found,) = iterations(machine(random.Random(0)))
     assert found.parts == pytest.approx({name: ticks / 2 for name, ticks in USUAL.items()})
     assert found.seconds == pytest.approx(50)
+
+
+def test_time_that_no_part_covers_shows_in_their_sum_and_one_lucky_slice_does_not():
+    measured = machine(random.Random(0))
+    plain = measured.points[0].timings["iteration"]
+    plain[:] = [replace(each, seconds=1.25 * each.seconds) for each in plain]
+    plain[0] = replace(plain[0], seconds=plain[0].seconds / 3)
+    (found,) = iterations(measured)
+    assert sum(found.parts.values()) / found.seconds == pytest.approx(0.8)
 
 
 @pytest.mark.parametrize(
