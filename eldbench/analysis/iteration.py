@@ -14,6 +14,7 @@ from ralg.kernels.vectors import padded
 
 _SWEEP_FLOPS, _UPDATE_FLOPS = 4, 2  # for each entry of B
 _SOLE_LIMIT = 1.2  # the lead by which one limit binds alone
+_LEAST_REASON = 0.02  # of an iteration
 _SHORTEST_PART = 1e-9  # seconds; a coarse clock gives 0, which has no ratio
 
 
@@ -55,12 +56,14 @@ class Iteration:
         return {name: self.parts[name] - base.parts[name] for name in base.parts if self.parts}
 
     def reason(self, base: "Iteration") -> str | None:
-        """Of the parts that surely differ from the base's as the whole does, the largest."""
-        verdict, added = unpaired(base.whole, self.whole).verdict(), self.added_to(base)
-        if verdict == Verdict.UNCLEAR:
-            return None
-        sure = (p for p in added if unpaired(base.by_part[p], self.by_part[p]).verdict() == verdict)
-        return max(sure, key=lambda part: abs(added[part]), default=None)
+        """The part that surely differs most from the base's, and not against the whole."""
+        whole, surely = unpaired(base.whole, self.whole).verdict(), {}
+        for part in self.added_to(base):
+            ratio = unpaired(base.by_part[part], self.by_part[part])
+            if whole in (Verdict.UNCLEAR, ratio.verdict()):
+                surely[part] = max(ratio.low - 1, 1 - ratio.high) * base.parts[part] / base.seconds
+        named = (part for part, share in surely.items() if share >= _LEAST_REASON)
+        return max(named, key=surely.__getitem__, default=None)
 
 
 def iterations(machine: MachineFile) -> list[Iteration]:

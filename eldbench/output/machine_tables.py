@@ -87,7 +87,7 @@ def _differences(files: dict[str, MachineFile], base: str, other: str) -> Table:
     header = ["n", "threads", "time ratio", *[*PARTS, "mostly"] * has_parts]
     note = (
         "What each part adds, as a share of the other computer's whole iteration. "
-        "A part is named only if it surely differs."
+        "A part is named only if it surely differs, by 2% of that or more."
     )
     note = note if has_parts else "To see why, measure both again: one file holds no parts."
     return Table(f"An iteration on {other}, against {base}", header, rows, [note], 0)

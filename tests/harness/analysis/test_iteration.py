@@ -77,7 +77,7 @@ def test_time_that_no_part_covers_shows_in_their_sum_and_one_lucky_slice_does_no
         ({"function": 16}, "function"),
         ({"updating": 15}, "updating"),
         ({"waiting": 25, "reading": 70}, "waiting"),
-        ({"reading": 30, "updating": 45, "vectors": 24}, "updating"),
+        ({"reading": 30, "updating": 46, "vectors": 23}, "updating"),
     ],
 )
 def test_a_difference_is_put_down_to_the_part_that_makes_most_of_it(changes, reason):
