@@ -29,7 +29,8 @@ def writable(text: str, stream: TextIO | None = None) -> str:
 
 
 def say(text: str, stream: TextIO | None = None) -> None:
-    print(writable(text, stream), file=stream or sys.stdout, flush=True)
+    # In one write, or two threads' lines may run together.
+    print(f"{writable(text, stream)}\n", end="", file=stream or sys.stdout, flush=True)
 
 
 def note(text: str) -> None:
