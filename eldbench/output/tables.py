@@ -85,10 +85,11 @@ class Table:
         lines = [
             r"\begin{table}\centering\scriptsize\setlength{\tabcolsep}{1.7pt}",
             rf"\caption{{{_latex(self.title)}}}\smallskip",
+            r"\makebox[\linewidth]{%",  # a table that is too wide takes from both margins
             rf"\begin{{tabular}}{{{columns}}}\hline\noalign{{\smallskip}}",
             line([rf"\shortstack{{{stack}}}" for stack in stacks]) + r" \hline\noalign{\smallskip}",
             *(line(list(map(_latex, row))) for row in self.rows),
-            r"\hline\end{tabular}",
+            r"\hline\end{tabular}}",
             *(rf"\par\smallskip\raggedright {_latex(note)}" for note in self.notes),
             r"\end{table}",
         ]
@@ -107,6 +108,5 @@ def _markdown(text: str) -> str:
 
 
 def _latex(text: str) -> str:
-    return "".join(
-        _LATEX.get(character, character) for character in " ".join(printable(text).split())
-    )
+    escaped = (_LATEX.get(character, character) for character in " ".join(printable(text).split()))
+    return "".join(escaped).replace(" +- ", r"$\,\pm\,$")
