@@ -53,6 +53,7 @@ def ten_times_slower(content, name):
     for point in theirs["points"]:
         point["iteration_seconds"] = [10 * s for s in point["iteration_seconds"]]
         point["flops_per_second"] = [rate / 10 for rate in point["flops_per_second"]]
+        point["timings"]["iteration"][0]["seconds"] = 5e-5
         point["timings"]["parts"][0] |= {"seconds": 5e-5, "parts": [1e-6, 46e-6, 1e-6, 1e-6, 1e-6]}
     for row in theirs["rows"]:
         row |= {"id": "theirs", "samples": [10 * sample for sample in row["samples"]]}
@@ -64,7 +65,7 @@ def two_files(cli, content):
     for point in content["points"]:  # a busy test machine must not blur the verdicts
         point["iteration_seconds"] = point["iteration_seconds"][:1] * 2
         parts = {"round": 0, "seconds": 5e-6, "parts": [1e-6] * 5}
-        point["timings"] = {"parts": [parts]}
+        point["timings"] = {"parts": [parts], "iteration": [{"round": 0, "seconds": 5e-6}]}
         point |= {"flops_per_second": [50e9] * 2, "bytes_per_second": [100e9] * 2}
     content["rows"][0]["samples"] = content["rows"][0]["samples"][:1] * 2
     theirs = ten_times_slower(content, "z<img src=x>")
