@@ -104,13 +104,11 @@ class Comparer:
         """Measure those of one suite's series that this run has not measured yet."""
         self._measure({commit: self._unmeasured(commit, series) for commit in commits})
 
-    def measure_ahead(self, comparisons: list[tuple[str, str, list[str]]]) -> None:
-        """Measure for the next untimed comparisons together, until each core has a commit."""
+    def measure_together(self, comparisons: list[tuple[str, str, list[str]]]) -> None:
+        """Measure at once what these untimed comparisons lack, but one suite for each commit."""
         due: dict[str, list[str]] = {}
         for base, commit, series in comparisons:
-            if len(due) < self._night.computer.cores and not (
-                self.fault(base) or self.fault(commit)
-            ):
+            if series != [BUILD] and not (self.fault(base) or self.fault(commit)):
                 for side, unknown in self._unknown(base, commit, series).items():
                     due.setdefault(self._build(side).commit, unknown)
         self._measure(due)

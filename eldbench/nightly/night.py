@@ -161,25 +161,27 @@ class Tracker:
         ]
 
     def _advance(self, improvements: bool) -> Work | None:
-        """Choose the next comparison, for all the spans of one suite that await it."""
+        """Choose the next comparison, for all the spans of one suite that await it.
+
+        A timing needs the computer to itself. Of other comparisons, each core takes one.
+        """
         groups: dict[_Comparison, list[Span]] = defaultdict(list)
         for span in self._night.spans:
-            if span.series in self.series and self.is_due(span.end):
+            is_wanted = span.series in self.series and self.is_due(span.end)
+            if is_wanted and (improvements or not bisection.is_improvement(span)):
                 groups[self._next_comparison(span)].append(span)
-        queue = sorted(groups)
-        if not queue or (queue[0].is_improvement and not improvements):
+        if not (queue := sorted(groups)):
             return None
-        first, spans = queue[0], groups[queue[0]]
-        untimed = [
-            (each.base, each.commit, [span.series for span in groups[each]])
-            for each in queue
-            if not names.is_timed(groups[each][0].series)
-        ]
+        untimed = [each for each in queue if not names.is_timed(groups[each][0].series)]
+        together = untimed[: self._night.computer.cores] if queue[0] in untimed else []
 
         def work() -> None:
-            if not names.is_timed(spans[0].series):  # a timing needs the computer to itself
-                self._comparer.measure_ahead(untimed)
-            (self._conclude if first.is_last else self._narrow)(spans, first.base, first.commit)
+            self._comparer.measure_together(
+                [(c.base, c.commit, [span.series for span in groups[c]]) for c in together]
+            )
+            for each in together or queue[:1]:
+                handle = self._conclude if each.is_last else self._narrow
+                handle(groups[each], each.base, each.commit)
 
         return work
 
