@@ -18,6 +18,7 @@ from eldbench.store.record import (
     Run,
     SolverInfo,
 )
+from eldbench.store.sample import as_dict
 
 Row = dict[str, Any]
 
@@ -63,8 +64,8 @@ def frame_of(records: Sequence[Record]) -> pd.DataFrame:
 
 
 def _derived(record: Record) -> Row:
-    row: Row = {"computer": record.environment.computer.description, "finished": False}
-    row["identity"] = dataclasses.asdict(record.environment.computer)
+    computer = record.environment.computer
+    row: Row = {"computer": computer.description, "identity": as_dict(computer), "finished": False}
     row["settings"] = record.config.get("solver")
     if isinstance(record, Run):
         row |= {"start": record.start, "method": record.method, "code_id": record.code_id}
@@ -80,7 +81,8 @@ def rows_of(frame: pd.DataFrame) -> list[Row]:
     """With None where pandas has NaN, and counts as whole numbers."""
     counts = frame.filter(regex=rf"^(contest\.)?({_COUNTS})$")
     whole = frame.astype(dict.fromkeys(counts, "Int64"))
-    return whole.astype(object).where(whole.notna(), None).to_dict("records")  # type: ignore
+    cells, columns = whole.astype(object).where(whole.notna(), None), list(frame.columns)
+    return [dict(zip(columns, row, strict=True)) for row in cells.to_numpy().tolist()]
 
 
 def load_records(results_dir: str | Path = "results") -> pd.DataFrame:

@@ -1,12 +1,14 @@
 """One timing, with all that belongs to it. Every figure on time is a function of these."""
 
 import dataclasses
+import functools
 from dataclasses import dataclass
 from typing import Any
 
 SLICE = "slice"  # the status of a sample that is a short piece of the work
 _COLUMNS = "columns of samples"  # the one key of a packed list
 _DIGITS = 6  # that it keeps of a time
+_SCALARS = {str, float, int, bool, type(None)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,14 +47,25 @@ def are_times(samples: list[Sample]) -> bool:
 
 
 def as_dict(stored: Any) -> dict[str, Any]:
-    """As dataclasses.asdict, but without a sample's empty fields: a run has hundreds of samples."""
+    """As dataclasses.asdict, without its slow deep copies, and without a sample's empty fields."""
+    kind: type = type(stored)
+    pairs = ((name, getattr(stored, name)) for name in _stored_fields(kind))
+    return {name: _plain(value) for name, value in pairs if value is not None or kind is not Sample}
 
-    def plain(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        is_sample = pairs[0][0] == "round"
-        kept = (pair for pair in pairs if pair[0] != "texts")
-        return {name: value for name, value in kept if value is not None or not is_sample}
 
-    return dataclasses.asdict(stored, dict_factory=plain)
+def _plain(value: Any) -> Any:
+    if type(value) in _SCALARS:
+        return value
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return type(value)(map(_plain, value))
+    return as_dict(value) if dataclasses.is_dataclass(value) else value
+
+
+@functools.cache
+def _stored_fields(kind: type) -> list[str]:
+    return [each.name for each in dataclasses.fields(kind) if each.name != "texts"]
 
 
 def packed(plain: Any) -> Any:
