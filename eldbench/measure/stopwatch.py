@@ -174,11 +174,15 @@ def is_same_answer(one: Outcome, other: Outcome) -> bool:
 def _median_slice(solve: Sample, steps: Array, by_part: bool) -> Sample:
     count = len(steps) // _SLICE
     slices = steps[: count * _SLICE].reshape(count, _SLICE, -1).sum(axis=1)
-    totals = slices.sum(axis=1)
-    # Not each part's median: those leave out most waiting, which falls on few slices.
-    parts = slices[np.argsort(totals)[count // 2]].tolist() if by_part else None
-    seconds = float(np.median(totals))
+    parts = _usual_parts(slices[1:]) if by_part else None  # the first has no updates to apply
+    seconds = float(np.median(slices.sum(axis=1)))
     return replace(solve, seconds=seconds, iterations=_SLICE, calls=0, status=SLICE, parts=parts)
+
+
+def _usual_parts(slices: Array) -> list[float]:
+    """The mean of the middle half. Each part's own median would leave out most of the waiting."""
+    ordered, quarter = slices[np.argsort(slices.sum(axis=1))], len(slices) // 4
+    return list(map(float, ordered[quarter : len(slices) - quarter].mean(axis=0)))
 
 
 def _timed(

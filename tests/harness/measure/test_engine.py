@@ -11,9 +11,10 @@ import eld
 import ralg
 from eld.solvers.base import Controls
 from eldbench.host import probes
-from eldbench.measure import rounds
+from eldbench.measure import rounds, stopwatch
 from eldbench.measure.stopwatch import Stopwatch
 from eldbench.problems.dispatch import Dispatch
+from eldbench.store.sample import Sample
 from ralg.kernels import clock
 
 
@@ -79,3 +80,16 @@ def test_a_slice_notes_the_top_rate_that_any_before_it_met(monkeypatch):
     watch, problems = Stopwatch(), [Dispatch(eld.bundled(name)) for name in ("n10", "n12", "n10")]
     samples = [watch.burst(eld.Ralgb5(), problem, Controls()) for problem in problems]
     assert [(each.clock, each.top_clock) for each in samples] == [(1.1, 1.1), (1.3, 1.3), (1, 1.3)]
+
+
+@pytest.mark.parametrize(
+    ("slices", "parts"),
+    [
+        ([[9, 0, 0], [7, 3, 0], [6, 2, 0]], [6.5, 2.5, 0]),
+        ([[8, 0, 0], [7, 3, 0], [7, 3, 2], [70, 3, 0], [7, 3, 0]], [7, 3, 1]),
+    ],
+    ids=["the first slice does not update", "a rare wait counts, and a disturbance does not"],
+)
+def test_the_parts_of_a_burst(slices, parts):
+    steps = np.repeat(np.array(slices) / 8, 8, axis=0)
+    assert stopwatch._median_slice(Sample(seconds=1), steps, by_part=True).parts == parts
