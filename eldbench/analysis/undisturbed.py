@@ -20,6 +20,7 @@ MEANINGS = (
 )
 
 _DIP = 0.9  # of the usual clock; a slice in a deeper dip has too few cycles for its waits
+_SAME_RATE = 0.997  # well within one step of a clock, which is about 0.8%
 _SPARE_CORES = 0.3  # other work that takes more than this from our threads slows every slice
 
 
@@ -62,6 +63,12 @@ class Undisturbed:
     @property
     def seconds(self) -> float:
         return min(self.ticks) / max(self.clocks)
+
+    @property
+    def top_rate_repeats(self) -> bool:
+        """A clock at its ceiling does, in three rounds. One that a host holds down wanders."""
+        best = sorted(self.clocks, reverse=True)[:3]
+        return best[-1] >= _SAME_RATE * best[0]
 
     @property
     def error(self) -> float:

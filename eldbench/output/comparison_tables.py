@@ -68,6 +68,7 @@ def by_computer(comparison: Comparison) -> Table:
     header += [*(f"{symbols[setup]}/t1" for setup in others), "same bits"]
     legend = [_about(comparison, setup, symbol) for setup, symbol in symbols.items()]
     notes = [*verdicts(comparison), *legend, *_explanations(comparison.cases)]
+    notes += _held_down(comparison)
     rows = list(map(cells, comparison.cases))
     return _table("The paper's table, by computer", comparison, header, rows, notes)
 
@@ -110,6 +111,17 @@ def _about(comparison: Comparison, setup: Setup, symbol: str) -> str:
     code = f", at commit {' and '.join(commits)}" if commits else ""
     hardware = setup.computer.description.removeprefix(setup.computer.name)
     return f"{symbol} is {comparison.columns[setup]}{hardware}{code}."
+
+
+def _held_down(comparison: Comparison) -> Iterator[str]:
+    """No interval covers a ceiling that the run never saw, so the reader is told."""
+    for setup, name in comparison.columns.items():
+        found = (c.times[setup].bounded for c in comparison.cases if c.ratios and setup in c.times)
+        if any(each and not each.top_rate_repeats for each in found):
+            yield (
+                f"On {name} the clock's top rate did not repeat. A busy host may have held it "
+                "down, so that it looks slower than it is. Measure it again at another hour."
+            )
 
 
 def _explanations(cases: list[Case]) -> Iterator[str]:

@@ -11,6 +11,7 @@ from eldbench.analysis.frames import frame_of
 from eldbench.analysis.intervals import Interval, Timings, overall, unpaired
 from eldbench.output.comparison_tables import by_computer, data_rows
 from eldbench.store.reading import read_record
+from eldbench.store.sample import Sample
 
 (STORED,) = map(read_record, ROOT.glob("tests/stored/schema-4/runs/*/record.json"))
 
@@ -139,3 +140,17 @@ def test_a_ratio_says_so_if_it_is_not_to_the_first_column():
     runs = measured("x", 1, "a"), measured("y", 1, "b"), measured("y", 3, "c", x_sha256="0")
     *_, ratio, bits = by_computer(compared(*runs)).rows[0]
     assert (ratio[:4], ratio[-7:], bits) == ("3.00", "(to t2)", "NO")
+
+
+def test_a_computer_whose_top_rate_did_not_repeat_is_named():
+    """Both are the best rounds of real runs, on a CPU whose ceiling is 1.074."""
+    tops = {"calm": [1.074, 1.074, 1.072, 1.057], "crowded": [1.013, 1.010, 1.008, 1.007]}
+    runs = [
+        replace(
+            measured("x", 1, host),
+            timings=[Sample(process=k, seconds=1 / top, clock=top) for k, top in enumerate(own)],
+        )
+        for host, own in tops.items()
+    ]
+    (note,) = (each for each in by_computer(compared(*runs)).notes if "top rate" in each)
+    assert "on crowded the clock's top rate did not repeat" in note
