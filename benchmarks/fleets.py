@@ -60,7 +60,8 @@ class Pglib(_Dual):
         self.outcome = self.case.solve()
 
     def teardown(self, problem: str) -> None:
-        self.case.verified_figures(self.outcome)
+        if hasattr(self, "outcome"):  # asv tears a skipped benchmark down too
+            self.case.verified_figures(self.outcome)
 
 
 class Year(Pglib):
@@ -106,6 +107,8 @@ class MovingYear(_Dual):
         self.outcome = Dual().run(self.system, Controls())
 
     def teardown(self, periods: int) -> None:
+        if not hasattr(self, "outcome"):  # it was skipped
+            return
         solution = Judge(self.system, Tolerances()).judge(Dual(), self.outcome)
         if not solution.verified:
             raise RuntimeError(f"Not verified. {solution.message}")
